@@ -1,0 +1,79 @@
+package engine
+
+import "time"
+
+// A Method is a set of defaults for the engine.
+type Method string
+
+const (
+	// NE is the engine at its best: one part grows at a time, scores stay
+	// fresh, and no part is left idle.
+	NE Method = "ne"
+	// DNE is the paper's settings: all parts grow at once, and a vertex is
+	// scored once, when it joins.
+	DNE Method = "dne"
+)
+
+// A Placement says whether workers and memory are bound to NUMA nodes.
+type Placement string
+
+// Placement is best effort: where the system refuses, the run goes on.
+const (
+	NUMAAuto Placement = "auto" // bind when there are several nodes
+	NUMAOn   Placement = "on"   // bind, and warn of what could not be bound
+	NUMAOff  Placement = "off"
+)
+
+// OneVertex, as Options.Expansion, expands one vertex of each part in a round.
+const OneVertex = -1
+
+// Options configure Partition. Only Parts is required; the zero value of every
+// other field but Seed selects its default.
+type Options struct {
+	Parts     int     // K, from 1 to 65,536
+	Method    Method  // NE by default
+	Imbalance float64 // α, at least 1; 1.1 by default
+	Expansion float64 // λ, the share of the boundary expanded in a round; or OneVertex
+	Width     int     // parts that grow at once; 1 for NE, Parts for DNE
+	Seed      uint64  // the command line's default is 1
+
+	// These three never change the result.
+	Threads int       // GOMAXPROCS by default
+	Shards  int       // one for each NUMA node by default
+	NUMA    Placement // NUMAAuto by default
+
+	// SummaryOnly leaves Result.Assignment nil, which saves time and memory.
+	SummaryOnly bool
+	// Progress, if set, is called often and from one goroutine at a time.
+	Progress func(Progress)
+}
+
+// Progress says how far a phase of the run has come.
+type Progress struct {
+	Phase       string // "build", "partition" or "assign"
+	Done, Total int64  // Total is 0 where it is not known
+}
+
+// A Result is a partition and its figures.
+type Result struct {
+	Assignment   []Part  // the part of each record, in input order
+	Records      int64   // in the whole graph
+	Vertices     int64   // in at least one record
+	PartRecords  []int64 // by part
+	PartVertices []int64 // by part
+	Rounds       int64
+	Warnings     []string // what the system refused under NUMAOn
+
+	BuildTime     time.Duration // the CSR, or the shards
+	PartitionTime time.Duration
+	AssignTime    time.Duration // from the shards' edges back to the records
+}
+
+// ReplicationFactor returns the mean number of parts that hold a vertex.
+func (r *Result) ReplicationFactor() float64 {
+	var replicas int64
+	for _, n := range r.PartVertices {
+		replicas += n
+	}
+	return float64(replicas) / float64(r.Vertices)
+}

@@ -1,0 +1,6 @@
+//go:build race
+
+package mem
+
+// The race detector cannot see mapped memory.
+const onHeap = true
