@@ -1,0 +1,35 @@
+package atomicfile
+
+import (
+	"fmt"
+	"os"
+
+	"golang.org/x/sys/unix"
+)
+
+// openUnnamed returns a draft that the kernel removes however the process ends.
+func openUnnamed(folder string) *os.File {
+	file, err := os.OpenFile(folder, os.O_WRONLY|unix.O_TMPFILE, 0o666)
+	if err != nil {
+		return nil
+	}
+	// Without /proc, only a privileged process could give it a name.
+	if _, err := os.Stat(procName(file)); err != nil {
+		_ = file.Close()
+		return nil
+	}
+	return file
+}
+
+func procName(file *os.File) string { return fmt.Sprintf("/proc/self/fd/%d", file.Fd()) }
+
+func link(file *os.File, name string) error {
+	return unix.Linkat(unix.AT_FDCWD, procName(file), unix.AT_FDCWD, name, unix.AT_SYMLINK_FOLLOW)
+}
+
+// startWriteBack is advice: what fails here fails again in the final sync.
+func startWriteBack(file *os.File) {
+	if conn, err := file.SyscallConn(); err == nil {
+		_ = conn.Control(func(fd uintptr) { _ = unix.SyncFileRange(int(fd), 0, 0, unix.SYNC_FILE_RANGE_WRITE) })
+	}
+}
