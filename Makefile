@@ -1,0 +1,59 @@
+GO ?= go
+# Built on first use and then cached. Name an installed copy to skip the build.
+GOLANGCI_LINT ?= $(GO) run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+FUZZTIME ?= 10s
+CROSS := linux/arm64 darwin/arm64
+
+# The packages that start goroutines or share memory between them.
+RACE_PACKAGES = $(shell $(GO) list -f '{{.ImportPath}} {{join .Imports " "}}' ./... | \
+	grep -E ' (sync|sync/atomic|golang.org/x/sync/errgroup|cleave/internal/parallel)( |$$)|^cleave/internal/numa ' | cut -d' ' -f1)
+
+.PHONY: build run test race lint bench fuzz cross clean
+
+build:
+	CGO_ENABLED=0 $(GO) build -o cleave .
+
+run: build
+	./cleave partition testdata/sample.txt -k 4
+
+test:
+	$(GO) test ./...
+	@$(MAKE) --no-print-directory race
+
+race:
+	@if command -v $(firstword $(shell $(GO) env CC)) >/dev/null; then \
+		echo "Under the race detector:"; \
+		CGO_ENABLED=1 $(GO) test -race $(RACE_PACKAGES); \
+	else \
+		echo "The race detector was not run: it needs a C compiler, and there is none."; \
+	fi
+
+lint:
+	$(GO) vet ./...
+	$(GOLANGCI_LINT) run ./...
+
+# For example: make bench ARGS='--runs 5 speed'
+bench: build
+	$(GO) run ./bench $(ARGS)
+
+# go test fuzzes one function at a time.
+fuzz:
+	@set -e; for package in $$($(GO) list ./...); do \
+		names=$$($(GO) test -list '^Fuzz' $$package) || { echo "$$names"; exit 1; }; \
+		for name in $$(echo "$$names" | grep '^Fuzz'); do \
+			echo "$$package: $$name"; \
+			$(GO) test -run '^$$' -fuzz "^$$name\$$" -fuzztime $(FUZZTIME) $$package; \
+		done; \
+	done
+
+# vet also checks each system's tests and assembly.
+cross:
+	@set -e; for target in $(CROSS); do \
+		echo "Compiling for $$target"; \
+		export CGO_ENABLED=0 GOOS=$${target%/*} GOARCH=$${target#*/}; \
+		$(GO) build ./...; \
+		$(GO) vet ./...; \
+	done
+
+clean:
+	rm -f cleave sample.k4.tsv
