@@ -1,0 +1,124 @@
+// Package mmapcsr stores a graph in a .csr file, which is built once and then
+// used where it is mapped. The file keeps the records' order and the vertices'
+// ids, so it partitions exactly as its source does.
+package mmapcsr
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+
+	"github.com/edsrzf/mmap-go"
+
+	"cleave/internal/graph"
+	"cleave/internal/mem"
+	"cleave/internal/parallel"
+)
+
+// A File is an open .csr file.
+type File struct {
+	path    string
+	threads int
+	file    *os.File
+	layout  layout
+	mapped  mmap.MMap
+	graph   graph.Graph
+}
+
+// Open maps the file at path, after checking every checksum, and that every
+// number in it is in range. That takes one pass over the file, on all threads,
+// and leaves none of it resident.
+func Open(path string) (*File, error) { return OpenContext(context.Background(), path, 0) }
+
+// OpenContext is Open that stops when ctx does. It and Verify use the given
+// number of threads, or GOMAXPROCS for 0.
+func OpenContext(ctx context.Context, path string, threads int) (*File, error) {
+	f := &File{path: path, threads: threads}
+	if err := f.open(ctx); err != nil {
+		_ = f.Close() // the first error says more
+		return nil, f.named(err)
+	}
+	return f, nil
+}
+
+func (f *File) open(ctx context.Context) (err error) {
+	if err := checkByteOrder(); err != nil {
+		return err
+	}
+	// Before opening it, which would wait on a FIFO.
+	if info, err := os.Stat(f.path); err == nil && !info.Mode().IsRegular() {
+		return fmt.Errorf("%w: a folder, pipe or device cannot be mapped; name a regular file", ErrForeign)
+	}
+	if f.file, err = os.Open(f.path); err != nil {
+		return err
+	}
+	if f.layout, err = f.readLayout(); err != nil {
+		return err
+	}
+	err = withPool(f.threads, func(pool *parallel.Pool) error { return scan(ctx, pool, f.file, &f.layout) })
+	if err != nil {
+		return err
+	}
+	if f.mapped, err = mmap.MapRegion(f.file, int(f.layout.bodyEnd), mmap.RDONLY, 0, 0); err != nil {
+		return fmt.Errorf("cannot map the file: %w; raise the limit on address space, or copy it to a local disk", err)
+	}
+	f.graph = view(f.mapped, &f.layout)
+	return nil
+}
+
+func (f *File) readLayout() (layout, error) {
+	info, err := f.file.Stat()
+	if err != nil {
+		return layout{}, err
+	}
+	head := make([]byte, pageSize)
+	n, err := f.file.ReadAt(head, 0)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return layout{}, err
+	}
+	return decode(head[:n], info.Size())
+}
+
+func view(file []byte, l *layout) graph.Graph {
+	section := func(k kind) []byte { return l.sections[k].of(file, 0) }
+	return graph.Graph{
+		Records: mem.Cast[graph.Record](section(records)),
+		Keys:    mem.Cast[graph.Key](section(keys)),
+		Names:   graph.Names{Text: section(nameText), Ends: mem.Cast[uint64](section(nameEnds))},
+		CSR: &graph.CSR{
+			Offsets:   mem.Cast[graph.Slot](section(offsets)),
+			Neighbors: mem.Cast[graph.Vertex](section(neighbors)),
+		},
+	}
+}
+
+// named puts the file's name before err, once.
+func (f *File) named(err error) error {
+	if err == nil {
+		return nil
+	}
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	return fmt.Errorf("%s: %w", f.path, err)
+}
+
+// Graph returns the graph, for package engine. It is valid until Close.
+func (f *File) Graph() graph.Handle { return graph.Wrap(&f.graph) }
+
+// Close unmaps the file. Nothing may be using its graph. A second call does
+// nothing.
+func (f *File) Close() (err error) {
+	f.graph = graph.Graph{}
+	if f.mapped != nil {
+		err = f.mapped.Unmap()
+	}
+	if f.file != nil {
+		_ = f.file.Close() // nothing was written
+		f.file = nil
+	}
+	return f.named(err)
+}
