@@ -35,7 +35,7 @@ func Write(ctx context.Context, pool *parallel.Pool, w io.Writer, layout Layout,
 		ids := renderIDs(pool, g)
 		defer ids.free()
 		job.Format = func(buffer []byte, lo, hi int) []byte {
-			return ids.appendRows(buffer, g.Records[lo:hi], parts[lo:hi])
+			return appendAssignment(buffer, ids, g.Records[lo:hi], parts[lo:hi])
 		}
 	case IDs:
 		job.Format = func(buffer []byte, lo, hi int) []byte { return appendParts(buffer, parts[lo:hi]) }

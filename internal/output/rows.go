@@ -2,6 +2,7 @@ package output
 
 import (
 	"encoding/binary"
+	"math/bits"
 	"slices"
 	"strconv"
 	"sync"
@@ -11,86 +12,120 @@ import (
 	"cleave/internal/parallel"
 )
 
-// A cell is a field rendered ahead of time, so that one store prints it: up to
-// seven bytes of text from the low end, and their count in the top byte.
-type cell uint64
+// Every id and part number is rendered once, into a cell of a fixed size. To
+// print one is to copy the whole cell and step forward by the text's length.
+// That takes half the time of working out the digits for each record.
 
-const cellSize = 8
+// A word is a cell of up to eight digits from the low end, and zeros above.
+type word uint64
 
-// makeCell returns 0 for a text that is too long.
-func makeCell(text []byte) cell {
-	if len(text) >= cellSize {
-		return 0
-	}
-	bytes := [cellSize]byte{cellSize - 1: byte(len(text))}
-	copy(bytes[:], text)
-	return cell(binary.LittleEndian.Uint64(bytes[:]))
+const wordSize = 8
+
+func makeWord(text []byte) word {
+	var padded [wordSize]byte
+	copy(padded[:], text)
+	return word(binary.LittleEndian.Uint64(padded[:]))
 }
 
-// put prints c at buffer[at:], which needs room for a whole cell, and returns
-// where the text ends.
-func (c cell) put(buffer []byte, at int) int {
-	binary.LittleEndian.PutUint64(buffer[at:at+cellSize], uint64(c))
-	return at + int(c>>56)
+// put prints w and then end at buffer[at:], and returns where they stop.
+func (w word) put(buffer []byte, at int, end byte) int {
+	binary.LittleEndian.PutUint64(buffer[at:at+wordSize], uint64(w))
+	at += (bits.Len64(uint64(w)|1) + 7) >> 3
+	buffer[at] = end
+	return at + 1
 }
 
-// partCells holds every part's number with its line end.
-var partCells = sync.OnceValue(func() *[graph.MaxParts]cell {
-	var cells [graph.MaxParts]cell
-	var text [cellSize]byte
-	for part := range cells {
-		cells[part] = makeCell(append(strconv.AppendInt(text[:0], int64(part), 10), '\n'))
+var partWords = sync.OnceValue(func() *[graph.MaxParts]word {
+	var words [graph.MaxParts]word
+	var text []byte
+	for part := range words {
+		text = strconv.AppendInt(text[:0], int64(part), 10)
+		words[part] = makeWord(text)
 	}
-	return &cells
+	return &words
 })
 
 // withRoom lengthens buffer by n bytes of any content.
 func withRoom(buffer []byte, n int) []byte { return slices.Grow(buffer, n)[:len(buffer)+n] }
 
 func appendParts(buffer []byte, parts []graph.Part) []byte {
-	cells, at := partCells(), len(buffer)
-	buffer = withRoom(buffer, cellSize*len(parts))
+	words, at := partWords(), len(buffer)
+	buffer = withRoom(buffer, wordSize*len(parts))
 	for _, part := range parts {
-		at = cells[part].put(buffer, at)
+		at = words[part].put(buffer, at, '\n')
 	}
 	return buffer[:at]
 }
 
-type idTable struct {
-	g     *graph.Graph
-	cells []cell
+// An idTable holds a cell for each vertex of a graph.
+type idTable interface {
+	prefetch(vertices []graph.Vertex)
+	appendRows(buffer []byte, records []graph.Record, parts []graph.Part) []byte
+	free()
 }
 
+// renderIDs makes the smallest table that suits the ids of g.
 func renderIDs(pool *parallel.Pool, g *graph.Graph) idTable {
-	t := idTable{g, mem.Alloc[cell](len(g.Keys))}
-	pool.For(len(t.cells), 1<<14, func(_, lo, hi int) {
-		var text []byte
-		for v := lo; v < hi; v++ {
-			text = g.AppendID(text[:0], graph.Vertex(v))
-			t.cells[v] = makeCell(text)
-		}
-	})
+	longest := longestID(g)
+	if longest <= wordSize && len(g.Names.Ends) == 0 {
+		t := wordTable(mem.Alloc[word](len(g.Keys)))
+		eachID(pool, g, func(v int, text []byte) { t[v] = makeWord(text) })
+		return t
+	}
+	t := newWideTable(g, longest)
+	eachID(pool, g, t.set)
 	return t
 }
 
-func (t idTable) free() { mem.Free(t.cells) }
-
-func (t idTable) appendRows(buffer []byte, records []graph.Record, parts []graph.Part) []byte {
-	cells := partCells()
-	for i, record := range records {
-		for _, v := range [2]graph.Vertex{record.U, record.V} {
-			if c := t.cells[v]; c != 0 {
-				at := len(buffer)
-				buffer = withRoom(buffer, cellSize)
-				buffer = buffer[:c.put(buffer, at)]
-			} else {
-				buffer = t.g.AppendID(buffer, v)
-			}
-			buffer = append(buffer, '\t')
+func eachID(pool *parallel.Pool, g *graph.Graph, visit func(v int, text []byte)) {
+	pool.For(len(g.Keys), 1<<14, func(_, lo, hi int) {
+		var text []byte
+		for v := lo; v < hi; v++ {
+			text = g.AppendID(text[:0], graph.Vertex(v))
+			visit(v, text)
 		}
-		at := len(buffer)
-		buffer = withRoom(buffer, cellSize)
-		buffer = buffer[:cells[parts[i]].put(buffer, at)]
+	})
+}
+
+func longestID(g *graph.Graph) int {
+	var largest graph.Key
+	for _, key := range g.Keys[:len(g.Keys)-len(g.Names.Ends)] {
+		largest = max(largest, key&^graph.SecondSide)
+	}
+	longest := len(strconv.FormatUint(uint64(largest), 10))
+	for i := range g.Names.Ends {
+		longest = max(longest, len(g.Names.At(i)))
+	}
+	return longest
+}
+
+// Records whose cells are fetched together.
+const batch = 32
+
+// appendAssignment prints each batch while the cells of the next are on their way.
+func appendAssignment(buffer []byte, ids idTable, records []graph.Record, parts []graph.Part) []byte {
+	for lo := 0; lo < len(records); lo += batch {
+		hi := min(lo+batch, len(records))
+		ids.prefetch(mem.Cast[graph.Vertex](records[hi:min(hi+batch, len(records))]))
+		buffer = ids.appendRows(buffer, records[lo:hi], parts[lo:hi])
 	}
 	return buffer
+}
+
+// A wordTable serves the usual graph, whose ids are all short numbers.
+type wordTable []word
+
+func (t wordTable) prefetch(vertices []graph.Vertex) { mem.Prefetch(t, vertices) }
+
+func (t wordTable) free() { mem.Free(t) }
+
+func (t wordTable) appendRows(buffer []byte, records []graph.Record, parts []graph.Part) []byte {
+	words, at := partWords(), len(buffer)
+	buffer = withRoom(buffer, len(records)*3*(wordSize+1))
+	for i, record := range records {
+		at = t[record.U].put(buffer, at, '\t')
+		at = t[record.V].put(buffer, at, '\t')
+		at = words[parts[i]].put(buffer, at, '\n')
+	}
+	return buffer[:at]
 }
