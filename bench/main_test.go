@@ -1,0 +1,137 @@
+//go:build unix
+
+package main
+
+import (
+	"context"
+	"crypto/sha256"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+const tinyGraph = "[1 2]\n"
+
+// standIns moves the test to a folder in which scripts play cleave and HEP, and a
+// tiny graph plays the large ones. The scripts list their calls in the file calls.
+func standIns(t *testing.T) {
+	root := t.TempDir()
+	t.Chdir(root)
+	t.Setenv("BENCH_DIR", "cache")
+	t.Setenv("HEP_BIN", "")
+	t.Setenv("CALLS", filepath.Join(root, "calls"))
+	saved := largeGraphs
+	t.Cleanup(func() { largeGraphs = saved })
+	largeGraphs = []largeGraph{{"tiny", "1 2", fmt.Sprintf("%x", sha256.Sum256([]byte(tinyGraph)))}}
+
+	// Each refuses a broken link, and a folder that an earlier run has used.
+	const start = "#!/bin/sh\nset -e\ntest -f \"$2\"\nmkdir used\necho \"$*\" >>\"$CALLS\"\n"
+	for path, text := range map[string]string{
+		"cleave":                    start + "sed \"$(case \"$*\" in *road*dne) echo s/110/111/; esac)\" <<EOF\n" + summary + "\nEOF\n",
+		"hep":                       start + "cat >&2 <<EOF\n" + hepLog + "EOF\n",
+		"broken":                    "#!/bin/sh\necho reading >&2\necho the disk is full >&2\nexit 1\n",
+		"shared/graphs/peers.tsv":   peersFile,
+		"shared/graphs/web.txt.gz":  "",
+		"shared/graphs/road.txt.gz": "",
+		"shared/yardstick/go.mod":   "module yardstick\n",
+		"shared/yardstick/main.go":  "package main\nimport (\"fmt\"; \"os\")\nfunc main() { fmt.Println(os.Args[1:]) }\n",
+	} {
+		write(t, path, text)
+	}
+}
+
+func write(t *testing.T, path, text string) {
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		t.Fatal(err)
+	}
+	if err := os.WriteFile(path, []byte(text), 0o777); err != nil {
+		t.Fatal(err)
+	}
+}
+
+// expect runs the program, and looks for each of wants in what it printed.
+func expect(ctx context.Context, t *testing.T, args string, status int, wants ...string) {
+	t.Helper()
+	var out strings.Builder
+	if got := run(ctx, strings.Fields("--shared shared "+args), &out, &out); got != status {
+		t.Errorf("%s: exit status %d, want %d:\n%s", args, got, status, &out)
+	}
+	for _, want := range wants {
+		if !strings.Contains(out.String(), want) {
+			t.Errorf("%s: no %q in:\n%s", args, want, &out)
+		}
+	}
+	if left, _ := filepath.Glob("cache/*-*"); len(left) > 0 {
+		t.Errorf("%s: left %v behind", args, left)
+	}
+}
+
+func TestQuality(t *testing.T) {
+	standIns(t)
+	expect(t.Context(), t, "quality", 0,
+		"| web | 2.000 | 2.500 | 0.800 | 2.000 | 4.000 | 0.500 |\n| road | 2.000 | 1.600 | 1.250 | 2.000 |  |  |\n",
+		"| ne over the reference: geometric mean of 2 | at most 1.02 | 1.000, met |",
+		"| ne over the reference: worst | at most 1.1 | 1.250, **missed** (road) |",
+		"| ne: graphs with the cap held | all | 2 of 2, met |",
+		"| dne over the paper's program: geometric mean of 1 | at most 1.05 | 0.5000, met |",
+		"| dne: graphs with the cap held | all | 1 of 2, **missed** |")
+	expect(t.Context(), t, "quality --graphs road", 0, "geometric mean of 0 | at most 1.05 | not measured |")
+}
+
+func TestSpeedRunsTheToolsInTurn(t *testing.T) {
+	standIns(t)
+	write(t, "cache/tiny.txt", tinyGraph)
+	t.Setenv("HEP_BIN", "./hep")
+	expect(t.Context(), t, "speed --runs 2", 0,
+		"| tiny | ne | 1.00 | 2.00 | 0.05 | 4.00 |",
+		"| tiny | HEP | 0.16 | 0.02 | 0.10 | 0.00 |",
+		"| replication factor over HEP's | at most 1.05 | 1.044, met |",
+		"| partition phase: speed over HEP's | at least 1.5 | 1.909, met |",
+		"| peak memory from text, bytes an edge | at most 28 | 1.000e+07, **missed** |")
+	const turn = `partition tiny.txt -k 32 --threads 2 --layout none --json --quiet
+-filename tiny.txt -p 32 -method hep -hdf 100
+partition tiny.txt -k 32 --threads 1 --layout none --json --quiet
+partition tiny.txt -k 32 --threads 2 --layout assignment --json --quiet
+partition tiny.txt -k 1024 --threads 2 --layout none --json --quiet
+`
+	if calls, err := os.ReadFile("calls"); err != nil || string(calls) != turn+turn {
+		t.Errorf("%v; the calls were:\n%s", err, calls)
+	}
+}
+
+func TestALargeGraphIsMadeOnceAndChecked(t *testing.T) {
+	standIns(t)
+	largeGraphs[0].recipe = "3 4"
+	expect(t.Context(), t, "speed", 1, "making tiny with shared/yardstick: its SHA-256 starts")
+	largeGraphs[0].recipe = "1 2"
+	expect(t.Context(), t, "speed --runs 1", 0, "Making cache/tiny.txt", "speed over HEP's | at least 3 | not measured |")
+	expect(t.Context(), t, "speed --runs 1 --shared nowhere", 0, "| tiny | ne |")
+	write(t, "cache/tiny.txt", tinyGraph[:3])
+	expect(t.Context(), t, "speed", 1, "cache/tiny.txt: its SHA-256 starts", "remove it")
+}
+
+func TestSkipsAndFaults(t *testing.T) {
+	standIns(t)
+	for _, test := range []struct {
+		args   string
+		status int
+		wants  []string
+	}{
+		{"--shared nowhere", 0, []string{"Quality is skipped: nowhere/graphs/peers.tsv is absent", "tiny is skipped"}},
+		{"--graphs other", 0, []string{"Quality is skipped", "Speed is skipped"}},
+		{"--help", 0, []string{"[quality|speed]", "--runs"}},
+		{"--runs 0", 2, []string{"at least 1"}},
+		{"sped", 2, []string{`no section "sped"`}},
+		{"--cleave ./absent", 1, []string{"run make build"}},
+		{"--hep ./absent", 1, []string{"set HEP_BIN"}},
+		{"--cleave ./broken", 1, []string{"partition web.txt.gz", "exit status 1: the disk is full\n"}},
+		{"--cleave ./hep", 1, []string{"not the JSON expected"}},
+	} {
+		expect(t.Context(), t, test.args, test.status, test.wants...)
+	}
+	interrupted, cancel := context.WithCancel(t.Context())
+	cancel()
+	expect(interrupted, t, "quality", 130, "interrupted")
+}
