@@ -1,0 +1,143 @@
+// Package evaluate verifies and scores an assignment, whichever tool made it.
+// It shares no logic with the engine, so that it can catch the engine's faults.
+//
+// The file streams past in batches of chunks. Each chunk is parsed into rows,
+// the rows are matched with the graph's records, and their replicas are
+// counted. No row outlives its batch.
+package evaluate
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"math/big"
+	"slices"
+	"strconv"
+
+	"cleave/internal/graph"
+	"cleave/internal/metrics"
+	"cleave/internal/parallel"
+)
+
+// Options say what to read and what to demand of it.
+type Options struct {
+	// Path names the assignment, plain or gzip; "-" reads Stdin.
+	Path  string
+	Stdin io.Reader
+	// Graph, if set, holds the records that the assignment must list, each once.
+	Graph *graph.Graph
+	// Parts is the number of parts; 0 means one more than the largest in the file.
+	Parts int
+	// Imbalance, if above 0, is the α of a cap that no part may pass.
+	Imbalance float64
+}
+
+// A Report describes an assignment that passed every check.
+type Report struct {
+	Summary metrics.Summary
+	// Cap is the most records that Options.Imbalance allows a part, or 0.
+	Cap int64
+	// Reordered says that the rows are the graph's records in another order.
+	Reordered bool
+	Warnings  []string
+}
+
+// Run reads the assignment once. An error is one line that names the file.
+func Run(ctx context.Context, pool *parallel.Pool, options Options) (report *Report, err error) {
+	err = parallel.Catch(func() error {
+		report, err = run(ctx, pool, options, chunkSize)
+		return err
+	})
+	return report, err
+}
+
+func run(ctx context.Context, pool *parallel.Pool, options Options, chunkSize int) (*Report, error) {
+	if options.Parts < 0 || options.Parts > graph.MaxParts {
+		return nil, fmt.Errorf("the number of parts must be from 1 to %d, not %d", graph.MaxParts, options.Parts)
+	}
+	if alpha := options.Imbalance; alpha != 0 && (alpha < 1 || math.IsNaN(alpha) || math.IsInf(alpha, 0)) {
+		return nil, fmt.Errorf("the imbalance must be a number of at least 1, not %v", alpha)
+	}
+	s := newScorer(pool, options)
+	defer s.free()
+	err := readBatches(ctx, options, chunkSize, chunksPerWorker*pool.Size(), s.addBatch)
+	var report *Report
+	if err == nil {
+		report, err = s.report(options)
+	}
+	if err == nil || ctx.Err() != nil {
+		return report, ctx.Err()
+	}
+	name := options.Path
+	if name == "-" {
+		name = "standard input"
+	}
+	if at, ok := errors.AsType[*lineError](err); ok {
+		return nil, fmt.Errorf("%s: line %d: %w", name, at.line, err)
+	}
+	return nil, fmt.Errorf("%s: %w", name, err)
+}
+
+// A lineError blames one line, counted from 1.
+type lineError struct {
+	error
+	line int64
+}
+
+func (s *scorer) report(options Options) (*Report, error) {
+	if s.rows == 0 {
+		return nil, errors.New("the file holds no rows; give an assignment of `u v part` lines")
+	}
+	report := &Report{}
+	var vertices int64
+	if s.proof == nil {
+		vertices = s.replicas.countVertices(s.pool)
+	} else {
+		if err := s.proof.conclude(s.rows); err != nil {
+			return nil, err
+		}
+		vertices, report.Reordered = int64(len(options.Graph.Keys)), s.proof.ledger != nil
+	}
+	records := s.records.sum()
+	parts := cmp.Or(options.Parts, usedParts(records))
+	report.Summary = metrics.Summarize(vertices, records[:parts], s.replicas.countByPart(s.pool, parts))
+
+	if largest := report.Summary.LargestPart; options.Imbalance > 0 {
+		if report.Cap = partCap(options.Imbalance, s.rows, parts); largest > report.Cap {
+			return nil, fmt.Errorf("part %d holds %d records, over the cap of %d that imbalance %v sets for %d records in %d parts",
+				slices.Index(records, largest), largest, report.Cap, options.Imbalance, s.rows, parts)
+		}
+	}
+	if empty := report.Summary.EmptyParts; empty == 1 && records[0] == 0 && options.Parts == 0 {
+		report.Warnings = append(report.Warnings, "part 0 is empty; if the file counts parts from 1, the balance looks worse than it is")
+	} else if empty > 0 {
+		report.Warnings = append(report.Warnings, fmt.Sprintf("empty parts: %d of %d", empty, parts))
+	}
+	if id := s.ids.paddedNumber(); id != "" && options.Graph == nil {
+		report.Warnings = append(report.Warnings, fmt.Sprintf("the id %.40q is not a number in its plain form, so it is a name and a vertex of its own", id))
+	}
+	return report, nil
+}
+
+func usedParts(records []int64) int {
+	parts := len(records)
+	for records[parts-1] == 0 {
+		parts--
+	}
+	return parts
+}
+
+// partCap returns ⌈α·records/parts⌉, or records if that is less. It takes α as
+// the shortest decimal that gives the float, which is what the user typed.
+func partCap(alpha float64, records int64, parts int) int64 {
+	exact, _ := new(big.Rat).SetString(strconv.FormatFloat(min(alpha, float64(parts)), 'f', -1, 64))
+	exact.Mul(exact, big.NewRat(records, int64(parts)))
+	floor := new(big.Int).Quo(exact.Num(), exact.Denom()).Int64()
+	if exact.IsInt() {
+		return floor
+	}
+	return floor + 1
+}

@@ -1,0 +1,188 @@
+package evaluate
+
+import (
+	"fmt"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"cleave/internal/graph"
+	"cleave/internal/mem"
+	"cleave/internal/parallel"
+)
+
+// A proof shows that the rows and the graph's records are the same multiset.
+// While row i is record i that takes one comparison. From the first batch where
+// it is not, the records that remain go into a ledger and rows tick them off.
+type proof struct {
+	pool *parallel.Pool
+	g    *graph.Graph
+	ids  *codebook
+
+	ledger    *ledger
+	remaining []graph.Record // those in the ledger
+
+	lock sync.Mutex
+	// surplus is the first row that found no open record. Only the end of the
+	// file tells whether it is a turned record, by the one left open.
+	surplus     graph.Record
+	surplusLine int64
+}
+
+// match takes the next batch. To rows that hold a part alone it adds the ids.
+func (p *proof) match(chunks []chunk, partsOnly bool) error {
+	if partsOnly {
+		return p.supplyIDs(chunks)
+	}
+	if p.ledger == nil {
+		if p.inOrder(chunks) {
+			return nil
+		}
+		p.remaining = p.g.Records[chunks[0].rowsBefore:]
+		p.ids.buildDirectory()
+		p.ledger = newLedger(p.pool, len(p.g.Keys), p.remaining)
+	}
+	errs := make([]error, len(chunks))
+	p.pool.For(len(chunks), 1, func(_, i, _ int) { errs[i] = p.tickOff(&chunks[i]) })
+	for _, err := range errs {
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Rows whose keys are fetched together.
+const rowsPerFetch = 32
+
+// eachBeside calls visit with some rows of c at a time, and the records at the
+// same places, which must exist.
+func (p *proof) eachBeside(c *chunk, visit func([]row, []graph.Record)) {
+	records := p.g.Records[c.rowsBefore:][:len(c.rows)]
+	for lo := 0; lo < len(records); lo += rowsPerFetch {
+		hi := min(lo+rowsPerFetch, len(records))
+		mem.Prefetch(p.g.Keys, mem.Cast[graph.Vertex](records[hi:min(hi+rowsPerFetch, len(records))]))
+		visit(c.rows[lo:hi], records[lo:hi])
+	}
+}
+
+// firstPastEnd returns the line of the first row for which the graph has no
+// place, or 0.
+func (p *proof) firstPastEnd(chunks []chunk) int64 {
+	for i := range chunks {
+		if room := int64(len(p.g.Records)) - chunks[i].rowsBefore; room < int64(len(chunks[i].rows)) {
+			return chunks[i].lineOf(chunks[i].rows[room])
+		}
+	}
+	return 0
+}
+
+func (p *proof) supplyIDs(chunks []chunk) error {
+	if line := p.firstPastEnd(chunks); line > 0 {
+		return &lineError{fmt.Errorf("extra row: the graph has only %d records; check that it is the right graph", len(p.g.Records)), line}
+	}
+	p.pool.For(len(chunks), 1, func(_, i, _ int) {
+		p.eachBeside(&chunks[i], func(rows []row, records []graph.Record) {
+			for j, record := range records {
+				rows[j].u, rows[j].v = p.ids.codeOf(record.U), p.ids.codeOf(record.V)
+			}
+		})
+	})
+	return nil
+}
+
+func (p *proof) inOrder(chunks []chunk) bool {
+	if p.firstPastEnd(chunks) > 0 {
+		return false
+	}
+	var differs atomic.Bool
+	p.pool.For(len(chunks), 1, func(_, i, _ int) {
+		p.eachBeside(&chunks[i], func(rows []row, records []graph.Record) {
+			for j, record := range records {
+				if rows[j].u != p.ids.codeOf(record.U) || rows[j].v != p.ids.codeOf(record.V) {
+					differs.Store(true)
+					return
+				}
+			}
+		})
+	})
+	return !differs.Load()
+}
+
+func (p *proof) tickOff(c *chunk) error {
+	noted := false
+	for _, r := range c.rows {
+		var ends [2]graph.Vertex
+		for i, id := range [2]code{r.u, r.v} {
+			var ok bool
+			if ends[i], ok = p.ids.vertexOf(id); !ok {
+				return &lineError{foreignID(fmt.Sprint(id)), c.lineOf(r)}
+			}
+		}
+		if record := (graph.Record{U: ends[0], V: ends[1]}); !p.ledger.tick(record) && !noted {
+			p.noteSurplus(record, c.lineOf(r))
+			noted = true
+		}
+	}
+	return nil
+}
+
+func (p *proof) noteSurplus(record graph.Record, line int64) {
+	p.lock.Lock()
+	defer p.lock.Unlock()
+	if p.surplusLine == 0 || line < p.surplusLine {
+		p.surplus, p.surplusLine = record, line
+	}
+}
+
+// conclude gives the verdict once all rows are matched.
+func (p *proof) conclude(rows int64) error {
+	if p.surplusLine > 0 {
+		return &lineError{p.explainSurplus(), p.surplusLine}
+	}
+	// Every row has a record of its own, so equal counts complete the proof.
+	records := int64(len(p.g.Records))
+	if rows == records {
+		return nil
+	}
+	missing := p.g.Records[rows]
+	if p.ledger != nil {
+		missing = p.remaining[p.first(p.remaining, p.ledger.isOpen)]
+	}
+	return fmt.Errorf("missing record %s: the file lists %d of the graph's %d records; check that it is whole, and that the tool kept duplicates and self loops",
+		p.spell(missing), rows, records)
+}
+
+func (p *proof) explainSurplus() error {
+	row, turned := p.surplus, graph.Record{U: p.surplus.V, V: p.surplus.U}
+	switch {
+	case p.ledger.isOpen(turned):
+		return fmt.Errorf("turned record %s: the graph has %s; a row must keep the direction of its record", p.spell(row), p.spell(turned))
+	case p.first(p.g.Records, func(r graph.Record) bool { return r == row }) >= 0:
+		return fmt.Errorf("extra record %s: the file lists it more often than the graph; each record belongs in one part", p.spell(row))
+	}
+	return fmt.Errorf("extra record %s: it is not in the graph; check that this is the right graph, and that the tool kept its ids", p.spell(row))
+}
+
+// first is slices.IndexFunc on all workers.
+func (p *proof) first(records []graph.Record, wanted func(graph.Record) bool) int {
+	var found atomic.Bool
+	firsts := slices.Repeat([]int{len(records)}, p.pool.Size())
+	p.pool.For(len(records), recordGrain, func(worker, lo, hi int) {
+		if lo > firsts[worker] {
+			return
+		}
+		if at := slices.IndexFunc(records[lo:hi], wanted); at >= 0 {
+			firsts[worker] = lo + at
+			found.Store(true)
+		}
+	})
+	if !found.Load() {
+		return -1
+	}
+	return slices.Min(firsts)
+}
+
+func (p *proof) spell(r graph.Record) string {
+	return fmt.Sprintf("%.100q", p.g.AppendID(append(p.g.AppendID(nil, r.U), ' '), r.V))
+}
