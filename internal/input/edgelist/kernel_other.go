@@ -1,0 +1,8 @@
+//go:build !amd64
+
+package edgelist
+
+const hasKernel = false
+
+// commonLines leaves every line to the parser on this processor.
+func commonLines([]byte, []uint32) (used, records int) { return 0, 0 }

@@ -1,0 +1,173 @@
+package ids
+
+import (
+	"context"
+
+	"cleave/internal/graph"
+	"cleave/internal/mem"
+	"cleave/internal/parallel"
+)
+
+// A numbering gives the vertices their order: dense numbers by a bitmap, the
+// other numbers by sorting, and names by a bitmap of their first places.
+type numbering struct {
+	ctx      context.Context
+	pool     *parallel.Pool
+	table    *table
+	ends     []uint32
+	dense    rankSet
+	vertexOf []uint32 // by entry
+	graph    graph.Graph
+}
+
+// Finish returns the Graph of all the batches, for Free to release. After it,
+// only Close may be called.
+func (b *Builder) Finish(ctx context.Context, pool *parallel.Pool) (*graph.Graph, error) {
+	n := numbering{ctx: ctx, pool: pool, table: b.table, ends: mem.Cast[uint32](b.records[:b.count])}
+	err := parallel.Catch(func() error {
+		if b.anySmall.Load() {
+			// The bitmap may cost a byte a record, however large the ids are.
+			n.markDense(min(uint64(b.smallBits.Load())+1, 4*uint64(b.count)+1<<16))
+		}
+		b.table.endLookups()
+		unchanged := n.order()
+		b.table.free()
+		if !unchanged {
+			n.renumber()
+		}
+		return ctx.Err()
+	})
+	mem.Free(n.dense)
+	mem.Free(n.vertexOf)
+	g := n.graph
+	if err != nil {
+		Free(&g)
+		return nil, err
+	}
+	g.Records, b.records = b.records[:b.count], nil
+	return &g, nil
+}
+
+// pass is Pool.For that stops when the context ends.
+func (n *numbering) pass(items int, job func(worker, lo, hi int)) {
+	n.pool.For(items, grain, func(worker, lo, hi int) {
+		if err := n.ctx.Err(); err != nil {
+			parallel.Abort(err)
+		}
+		job(worker, lo, hi)
+	})
+}
+
+// markDense notes the small ids below limit, and moves the others to the table.
+func (n *numbering) markDense(limit uint64) {
+	n.dense = newRankSet(limit)
+	batches := make([]Batch, n.pool.Size())
+	n.pass(len(n.ends), func(worker, lo, hi int) {
+		ends := n.ends[lo:hi]
+		if !markBelow(n.dense, ends, limit) {
+			return
+		}
+		sparse := batches[worker].pending[:0]
+		for i, code := range ends {
+			if uint64(code) >= limit && code < SmallLimit {
+				sparse = append(sparse, pendingID{uint64(code), numberSize, uint32(i)})
+			}
+		}
+		batches[worker].Ends, batches[worker].pending = ends, sparse
+		n.table.intern(&batches[worker], uint64(lo))
+	})
+}
+
+// markBelow adds the codes below limit to set, and reports whether there were others.
+func markBelow(set rankSet, codes []uint32, limit uint64) (others bool) {
+	for _, code := range codes {
+		if uint64(code) < limit {
+			set.add(uint64(code))
+		} else {
+			others = true
+		}
+	}
+	return others
+}
+
+// order fills in the keys, the names and vertexOf. It reports whether every
+// code is already the number of its vertex.
+func (n *numbering) order() (unchanged bool) {
+	entries := n.table.used()
+	numbers := sortedNumbers(n.pool, entries)
+	defer mem.Free(numbers)
+	places := n.firstPlaces(entries)
+	defer mem.Free(places)
+	dense, names := n.dense.seal(n.pool), places.seal(n.pool)
+	if dense+len(numbers)+names > graph.MaxVertices {
+		parallel.Abort(ErrTooMany)
+	}
+	keys := mem.Alloc[graph.Key](dense + len(numbers) + names)
+	n.graph.Keys = keys
+	n.vertexOf = mem.Alloc[uint32](len(entries))
+
+	n.dense.each(n.pool, func(id uint64, rank uint32) { keys[rank] = graph.Key(id) })
+	n.pass(len(numbers), func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			keys[dense+i], n.vertexOf[numbers[i].entry] = graph.Key(numbers[i].value), uint32(dense+i)
+		}
+	})
+	if names > 0 {
+		n.orderNames(entries, places, names)
+	}
+	return dense == len(keys) && (dense == 0 || keys[dense-1] == graph.Key(dense-1))
+}
+
+// eachName calls visit with the index of every entry that holds a name, on many goroutines.
+func (n *numbering) eachName(entries []entry, visit func(index int, place uint64)) {
+	n.pass(len(entries), func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			if key := graph.Key(entries[i].key); key >= graph.Named {
+				visit(i, uint64(key-graph.Named))
+			}
+		}
+	})
+}
+
+// firstPlaces returns the places where a name appears for the first time.
+func (n *numbering) firstPlaces(entries []entry) rankSet {
+	if len(entries) == entryBlock { // no worker has claimed any
+		return nil
+	}
+	places := newRankSet(uint64(len(n.ends)))
+	n.eachName(entries, func(_ int, place uint64) { places.add(place) })
+	return places
+}
+
+// orderNames numbers the last count vertices and lays their text end to end.
+func (n *numbering) orderNames(entries []entry, places rankSet, count int) {
+	keys, names := n.graph.Keys, &n.graph.Names
+	first := uint32(len(keys) - count)
+	names.Ends = mem.Alloc[uint64](count)
+	n.eachName(entries, func(index int, place uint64) {
+		rank := places.rank(place)
+		n.vertexOf[index] = first + rank
+		keys[first+rank] = graph.Named | graph.Key(place)
+		names.Ends[rank] = uint64(entries[index].size)
+	})
+	names.Text = mem.Alloc[byte](prefixSums(n.pool, count,
+		func(i int) int { return int(names.Ends[i]) },
+		func(i, before int) { names.Ends[i] += uint64(before) }))
+	n.eachName(entries, func(index int, _ uint64) {
+		n.table.copyName(names.At(int(n.vertexOf[index]-first)), &entries[index])
+	})
+}
+
+// renumber replaces every code by its vertex.
+func (n *numbering) renumber() {
+	n.pass(len(n.ends), func(_, lo, hi int) {
+		ends, dense, vertexOf := n.ends[lo:hi], n.dense, n.vertexOf
+		for i, code := range ends {
+			if code < SmallLimit {
+				ends[i] = dense.rank(uint64(code))
+			} else {
+				ends[i] = vertexOf[code-SmallLimit]
+			}
+		}
+	})
+}

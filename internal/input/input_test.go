@@ -1,0 +1,123 @@
+package input
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"cleave/internal/input/lines"
+)
+
+// eachWay reads text as a file, as gzip and from a pipe, in chunks small and large.
+func eachWay(t *testing.T, text string, check func(source *Source, err error)) {
+	t.Helper()
+	plain, compressed := writeFile(t, text), writeFile(t, gzipped(t, text))
+	for _, s := range []setup{{1, lines.MaxLength}, {3, 1 + len(text)/40}} {
+		check(s.read(t, Options{}, plain))
+		check(s.read(t, Options{}, compressed))
+		check(s.pipe(t, text))
+	}
+}
+
+// path returns n edges in a row, each written by format.
+func path(format string, n int) string {
+	var text strings.Builder
+	for i := 1; i <= n; i++ {
+		fmt.Fprintf(&text, format, i, i+1)
+	}
+	return text.String()
+}
+
+func TestReadsEdgeLists(t *testing.T) {
+	longName := strings.Repeat("n", lines.MaxLength-2)
+	for _, c := range []struct{ name, text, want, warning string }{
+		{"loops and duplicates", "1 1\n1 2\n1 2\n", "1 1; 1 2; 1 2", ""},
+		{"64-bit ids", "9000000000 7\n7 18446744073709551615\n7 -3\n", "9000000000 7; 7 18446744073709551615; 7 -3", ""},
+		{"leading zeros", "007 7\n7 8\n", "007 7; 7 8", `"007" was read as a name`},
+		{"floats", "1.0 2e3\n+1 -0\n", "1.0 2e3; +1 -0", "4 such"},
+		{"no last line feed", "1 2\n3 4", "1 2; 3 4", ""},
+		{"CRLF", "# a\r\n\r\n1\t2\r\n3\t4\r\r\n5 6\r", "1 2; 3 4; 5 6", ""},
+		{"byte order marks", "\ufeff1 2\n\ufeff# joined\n\ufeff3 4\n", "1 2; 3 4", ""},
+		{"comments and blanks", "% a\n\n  # b\n \t\n  1   2  \n3 4 # c d\n#", "1 2; 3 4", ""},
+		{"extra columns", "1 2 0,5 x\n3 4 -1 y\n", "1 2; 3 4", ""},
+		{"optional columns", "1 2\n2 3 5\n3 4 5 6\n", "1 2; 2 3; 3 4", "2 to 4 columns"},
+		{"names", "ann bob\nbob zoë\nann #go\n", "ann bob; bob zoë; ann #go", ""},
+		{"names like headings", "node1 node2\nnode3 node4\n", "node1 node2; node3 node4", ""},
+		{"names like DIMACS", "c d\np q\n", "c d; p q", ""},
+		{"a comma in a name", "Paris\tTexas\nParis,_Texas\tTexas\nA\tB\n", "Paris Texas; Paris,_Texas Texas; A B", ""},
+		{"a footer", path("%d %d\n", 20) + "Total 20\n", path("%d %d; ", 20) + "Total 20", `"Total" was read as a name`},
+		{"a first edge like counts", "4 3\n3 2\n2 1\n1 0\n", "4 3; 3 2; 2 1; 1 0", "line 1"},
+		{"the longest line", "1 2\n1 " + longName + "\n3 4\n", "1 2; 1 " + longName + "; 3 4", ""},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			eachWay(t, c.text, func(source *Source, err error) {
+				if err != nil {
+					t.Fatal(err)
+				}
+				if got := spell(source.Graph); got != c.want {
+					t.Errorf("got %.200q, want %.200q", got, c.want)
+				}
+				if got := strings.Join(source.Warnings, "\n"); !strings.Contains(got, c.warning) || (got == "") != (c.warning == "") {
+					t.Errorf("warnings are %q, want %q", got, c.warning)
+				}
+			})
+		})
+	}
+}
+
+func TestRefusesWithTheCause(t *testing.T) {
+	numbers, names := path("%d %d\n", 300), path("a%d\ta%d\t1\n", 20)
+	for _, c := range []struct{ name, text, want string }{
+		{"empty", "", "holds no edges"},
+		{"only comments", "# a\n\n% b\n", "holds no edges"},
+		{"one id", "1 2\n3\n", `line 2: "3" is one id`},
+		{"one id and a comment", "1 2\n3 # x\n", "line 2:"},
+		{"the first of many faults", numbers + "\n# x\n" + strings.Repeat("7\n1 2\n", 500), "line 303:"},
+		{"a long line", numbers + "1 " + strings.Repeat("2", lines.MaxLength-1) + "\n3\n", "line 301: the line is longer"},
+		{"a long comment", strings.Repeat("#", 5*lines.MaxLength), "line 1: the line is longer"},
+		{"zeros at the end", numbers + "1 2\x00\x00", "line 301: the control character 0x00"},
+		{"bare returns", "1 2\r3 4\r", "line 1: a carriage return"},
+		{"many bare returns", strings.Repeat("1 2\r", lines.MaxLength), "line 1: a carriage return"},
+		{"a late bare return", numbers + "1 2 5\r3 4 5\n", "line 301: a carriage return"},
+		{"a bare return in a comment", numbers + "# a\r3 4\n", "line 301: a carriage return"},
+		{"commas", "1,2\n3,4\n", `line 1: the fields are separated by ","`},
+		{"commas and spaces", "1, 2\n3, 4\n", `separated by ","`},
+		{"semicolons and names", "Ann Lee;Bob Ray\nBob Ray;Cy\n", `separated by ";"`},
+		{"arrows", "1 -> 2\n2 -> 3\n", `separated by "->"`},
+		{"colons", "1: 2 3\n2: 3 4\n", `separated by ":"`},
+		{"quotes", "\"a\" \"b\"\n", "line 1: an id is in quotes"},
+		{"a space in the first name", names + "New York\tBoston\n", "line 21: both tabs and spaces"},
+		{"a space in the second name", names + "Boston\tNew York\n", "line 21: both tabs and spaces"},
+		{"a header", "# x\nleft right\n1 2\n", `line 2: "left right" looks like a header`},
+		{"a title and a header", "My graph\n\nleft right\n" + numbers, "line 1: \"My graph\" looks like a header"},
+		{"a title with a number", "Survey 2024\n" + numbers, "looks like a header"},
+		{"known headings", "Source\tTarget\nann\tbob\n", "looks like a header"},
+		{"a heading above weights", "who\twhom\thow\n" + names, "looks like a header"},
+		{"counts", "3 4\n1 2\n2 3\n3 1\n1 3\n", `line 1: "3 4" counts`},
+		{"a matrix without its banner", "301 301 300\n" + numbers, "counts the vertices"},
+		{"Matrix Market", "%%MatrixMarket matrix coordinate pattern general\n2 2 1\n1 2\n", "Matrix Market"},
+		{"a small METIS file", "4 5\n2 3 4\n1 3\n1 2 4\n1 3\n", "METIS"},
+		{"a METIS ring", "4 4\n2 4\n1 3\n2 4\n1 3\n", "METIS"},
+		{"a weighted METIS file", "3 2 1\n2 7\n1 7 3 9\n2 9\n", "METIS"},
+		{"DIMACS", "c x\np edge 2 1\ne 1 2\n", "line 2: this is a DIMACS"},
+		{"bipartite", "% bip unweighted\n1 1\n", "bipartite"},
+		{"Pajek", "*Vertices 2\n1 a\n", "Pajek"},
+		{"a web page", "<!DOCTYPE html>\n", "HTML"},
+		{"UTF-16", "\xff\xfe1\x00 \x002\x00", "UTF-16"},
+		{"UTF-16 without a mark", "1\x00 \x002\x00\n\x00", "UTF-16"},
+		{"binary", "\x05\x00\x00\x00\x20\x01\x00\x00", "binary data"},
+		{"zstd", "\x28\xb5\x2f\xfd a b\n", "zstd -dc"},
+		{"bzip2", "BZh91AY&SY a b\n", "bzip2 -dc"},
+		{"tar", strings.Repeat("\x00", 257) + "ustar\x0000", "tar archive"},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			eachWay(t, c.text, func(_ *Source, err error) {
+				message := fmt.Sprint(err)
+				named := strings.Contains(message, "g.txt: ") || strings.HasPrefix(message, "standard input: ")
+				if !named || !strings.Contains(message, c.want) || strings.Contains(message, "\n") {
+					t.Errorf("got %q, want one line with the file and %q", message, c.want)
+				}
+			})
+		})
+	}
+}

@@ -1,0 +1,63 @@
+// Package lines cuts text into chunks of whole lines, for workers to parse at
+// once. It knows nothing of what a line holds.
+package lines
+
+import (
+	"bytes"
+	"errors"
+	"slices"
+)
+
+const (
+	// MaxLength is the most bytes that may stand before a line feed.
+	MaxLength = 1 << 20
+	// Padding bytes past the end of a chunk's text may be read, so that parsers
+	// can load whole words and vectors. Their values mean nothing.
+	Padding = 32
+)
+
+// ErrTooLong reports a line of more than MaxLength bytes.
+var ErrTooLong = errors.New("the line is longer than the limit of 1 MiB; give one edge a line")
+
+// A Chunk is a run of whole lines. Each worker keeps one and has it refilled.
+type Chunk struct {
+	// Text is empty or ends in a line feed, even where the input does not.
+	Text []byte
+	// Index counts the chunks of one Splitter, from 0, in the order of the text.
+	Index int
+	// Done is how many bytes of the source lie before the end of this chunk.
+	Done int64
+	// Err is what stopped the reading just after Text.
+	Err error
+
+	buffer []byte
+}
+
+// A Splitter hands out each chunk of a text once, to any goroutine that asks.
+type Splitter interface {
+	// Next refills c, or reports that no chunk is left.
+	Next(c *Chunk) bool
+}
+
+// extend makes the buffer n bytes longer and returns those bytes.
+func (c *Chunk) extend(n int) []byte {
+	size := len(c.buffer)
+	c.buffer = slices.Grow(c.buffer, n+1+Padding)[:size+n]
+	return c.buffer[size:]
+}
+
+// seal sets Text to the buffer from start on. Chunks are no larger than
+// MaxLength but for their last line, so only that one can be too long.
+func (c *Chunk) seal(start int) {
+	text := c.buffer[start:]
+	if len(text) > 0 && text[len(text)-1] != '\n' {
+		text = append(text, '\n')
+	}
+	if len(text) > MaxLength {
+		last := bytes.LastIndexByte(text[:len(text)-1], '\n') + 1
+		if len(text)-1-last > MaxLength {
+			text, c.Err = text[:last], ErrTooLong
+		}
+	}
+	c.Text = text
+}
