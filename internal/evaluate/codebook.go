@@ -8,7 +8,7 @@ import (
 	"sync"
 
 	"cleave/internal/graph"
-	"cleave/internal/parallel"
+	"cleave/internal/input/edgelist"
 )
 
 // A code stands for an id in 36 bits. A plain number below firstName is its
@@ -39,7 +39,7 @@ type codebook struct {
 	shift     int
 }
 
-func newCodebook(pool *parallel.Pool, g *graph.Graph) *codebook {
+func newCodebook(pool crew, g *graph.Graph) *codebook {
 	b := &codebook{seed: maphash.MakeSeed(), g: g}
 	for i := range b.shards {
 		b.shards[i].codes = map[string]code{}
@@ -66,7 +66,7 @@ func (b *codebook) shardOf(id []byte) uint64 { return maphash.Bytes(b.seed, id) 
 
 // encode may be called by many workers at once.
 func (b *codebook) encode(id []byte) (code, error) {
-	if number, ok := digits(id, uint64(firstName)); ok && code(number) < firstName && !isPadded(id) {
+	if number, ok := digits(id, uint64(firstName)); ok && code(number) < firstName && (len(id) == 1 || id[0] != '0') {
 		return code(number), nil
 	}
 	index := b.shardOf(id)
@@ -87,22 +87,32 @@ func (b *codebook) encode(id []byte) (code, error) {
 	return c, nil
 }
 
-func isPadded[Text string | []byte](number Text) bool { return len(number) > 1 && number[0] == '0' }
-
 func foreignID(id string) error {
 	return fmt.Errorf("the graph has no vertex %.40q; check that this is the right graph, and that the tool kept its ids", id)
 }
 
-// paddedNumber returns the least id that is a number with zeros in front, or "".
-func (b *codebook) paddedNumber() (least string) {
+// oddNumber returns the least name that is a number in an unusual spelling, such
+// as 007 or 7.0, or "". With a graph, its reader has said so already.
+func (b *codebook) oddNumber() (least string) {
+	if b.g != nil {
+		return ""
+	}
+	odd, words := 0, 0
+	var text []byte
 	for i := range b.shards {
 		for id := range b.shards[i].codes {
-			if isPadded(id) && (least == "" || id < least) {
-				if _, ok := digits([]byte(id), 0); ok {
+			if text = append(text[:0], id...); !edgelist.IsNumeric(text) {
+				words++
+			} else if !edgelist.IsInteger(text) {
+				if odd++; least == "" || id < least {
 					least = id
 				}
 			}
 		}
+	}
+	// Among many hashes, a few look like numbers by chance.
+	if odd <= words/10 {
+		return ""
 	}
 	return least
 }

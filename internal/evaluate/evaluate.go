@@ -16,6 +16,8 @@ import (
 	"math/big"
 	"slices"
 	"strconv"
+	"strings"
+	"unicode"
 
 	"cleave/internal/graph"
 	"cleave/internal/metrics"
@@ -33,6 +35,9 @@ type Options struct {
 	Parts int
 	// Imbalance, if above 0, is the α of a cap that no part may pass.
 	Imbalance float64
+	// Progress, if set, is told the bytes read so far and in all; total is 0 if
+	// it is unknown.
+	Progress func(done, total int64)
 }
 
 // A Report describes an assignment that passed every check.
@@ -61,31 +66,49 @@ func run(ctx context.Context, pool *parallel.Pool, options Options, chunkSize in
 	if alpha := options.Imbalance; alpha != 0 && (alpha < 1 || math.IsNaN(alpha) || math.IsInf(alpha, 0)) {
 		return nil, fmt.Errorf("the imbalance must be a number of at least 1, not %v", alpha)
 	}
-	s := newScorer(pool, options)
-	defer s.free()
-	err := readBatches(ctx, options, chunkSize, chunksPerWorker*pool.Size(), s.addBatch)
-	var report *Report
-	if err == nil {
-		report, err = s.report(options)
+	report, err := score(ctx, pool, options, chunkSize)
+	switch {
+	case ctx.Err() != nil:
+		return nil, ctx.Err()
+	case err == nil:
+		return report, nil
+	case options.Path == stdinPath:
+		return nil, fmt.Errorf("standard input: %w", err)
+	case options.Path == "" || strings.ContainsFunc(options.Path, unicode.IsControl):
+		return nil, fmt.Errorf("%q: %w", options.Path, err)
 	}
-	if err == nil || ctx.Err() != nil {
-		return report, ctx.Err()
-	}
-	name := options.Path
-	if name == "-" {
-		name = "standard input"
-	}
-	if at, ok := errors.AsType[*lineError](err); ok {
-		return nil, fmt.Errorf("%s: line %d: %w", name, at.line, err)
-	}
-	return nil, fmt.Errorf("%s: %w", name, err)
+	return nil, fmt.Errorf("%s: %w", options.Path, err)
 }
 
-// A lineError blames one line, counted from 1.
-type lineError struct {
-	error
-	line int64
+func score(ctx context.Context, pool *parallel.Pool, options Options, chunkSize int) (*Report, error) {
+	ctx, closeSource := context.WithCancel(ctx)
+	defer closeSource()
+	batch := make([]chunk, chunksPerWorker*pool.Size())
+	text, err := openSource(ctx, options, chunkSize, len(batch))
+	if err != nil {
+		return nil, err
+	}
+	s := newScorer(ctx, pool, options)
+	defer s.free()
+	for {
+		chunks := s.fill(batch, text)
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		if len(chunks) == 0 {
+			return s.report(options)
+		}
+		if err := s.add(chunks); err != nil {
+			return nil, err
+		}
+		if options.Progress != nil {
+			options.Progress(chunks[len(chunks)-1].Done, text.size)
+		}
+	}
 }
+
+// atLine blames one line, counted from 1.
+func atLine(line int64, cause error) error { return fmt.Errorf("line %d: %w", line, cause) }
 
 func (s *scorer) report(options Options) (*Report, error) {
 	if s.rows == 0 {
@@ -116,7 +139,7 @@ func (s *scorer) report(options Options) (*Report, error) {
 	} else if empty > 0 {
 		report.Warnings = append(report.Warnings, fmt.Sprintf("empty parts: %d of %d", empty, parts))
 	}
-	if id := s.ids.paddedNumber(); id != "" && options.Graph == nil {
+	if id := s.ids.oddNumber(); id != "" {
 		report.Warnings = append(report.Warnings, fmt.Sprintf("the id %.40q is not a number in its plain form, so it is a name and a vertex of its own", id))
 	}
 	return report, nil

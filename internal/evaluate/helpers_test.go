@@ -3,6 +3,8 @@ package evaluate
 import (
 	"cmp"
 	"maps"
+	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -90,14 +92,22 @@ func naiveScore(rows []naiveRow) metrics.Summary {
 }
 
 // A setting is a way to cut the work up, which must not change the answer.
-type setting struct{ threads, chunkSize int }
+type setting struct {
+	threads, chunkSize int
+	fromFile           bool
+}
 
-var settings = []setting{{1, chunkSize}, {1, 7}, {3, 64}}
+var settings = []setting{{1, chunkSize, false}, {1, 7, true}, {3, 64, false}, {4, 40, true}, {2, 5, false}}
 
-// evaluate gives text to the evaluator as standard input.
 func (s setting) evaluate(tb testing.TB, text string, options Options) (*Report, error) {
 	pool := parallel.NewPool(s.threads, nil)
 	defer pool.Close()
 	options.Path, options.Stdin = "-", strings.NewReader(text)
+	if s.fromFile {
+		options.Path = filepath.Join(tb.TempDir(), "assignment")
+		if err := os.WriteFile(options.Path, []byte(text), 0o600); err != nil {
+			tb.Fatal(err)
+		}
+	}
 	return run(tb.Context(), pool, options, s.chunkSize)
 }

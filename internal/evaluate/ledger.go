@@ -7,7 +7,6 @@ import (
 
 	"cleave/internal/graph"
 	"cleave/internal/mem"
-	"cleave/internal/parallel"
 )
 
 // A ledger is a multiset of records from which workers tick off rows in any
@@ -25,8 +24,9 @@ const recordGrain = 1 << 14
 
 func openEntry(v graph.Vertex) uint32 { return uint32(v)<<1 | 1 }
 
-func newLedger(pool *parallel.Pool, vertices int, records []graph.Record) *ledger {
-	l := &ledger{mem.Alloc[uint64](vertices + 1), mem.Alloc[uint32](len(records))}
+// open enters the records in an empty ledger.
+func (l *ledger) open(pool crew, vertices int, records []graph.Record) {
+	l.starts, l.entries = mem.Alloc[uint64](vertices+1), mem.Alloc[uint32](len(records))
 	// Runs of one U are common, and cost one atomic step each.
 	eachRun := func(visit func(u graph.Vertex, run []graph.Record)) {
 		pool.For(len(records), recordGrain, func(_, lo, hi int) {
@@ -54,7 +54,6 @@ func newLedger(pool *parallel.Pool, vertices int, records []graph.Record) *ledge
 			slices.Sort(l.entries[l.starts[u]:l.starts[u+1]])
 		}
 	})
-	return l
 }
 
 // from returns the entries of r.U from the first open copy of r, or from where

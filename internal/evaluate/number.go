@@ -16,10 +16,11 @@ func digits(field []byte, limit uint64) (value uint64, ok bool) {
 	return value, true
 }
 
-const shortWindow = 9
+// Any number of so many digits is its own code.
+const shortDigits = 10
 
-// shortNumber reads up to eight digits at once from text, which has at least
-// shortWindow bytes. The length is 0 unless they are a number in its plain form.
+// shortNumber reads the digits that start a padded text, shortDigits at most and
+// eight of them at once. The length is 0 unless the number is in its plain form.
 func shortNumber(text []byte) (value uint64, length int) {
 	const ones = 0x0101010101010101
 	word := binary.LittleEndian.Uint64(text) ^ '0'*ones
@@ -31,5 +32,9 @@ func shortNumber(text []byte) (value uint64, length int) {
 	word <<= (64 - 8*length) & 63
 	word = (word * (10<<8 + 1) >> 8) & 0x00ff00ff00ff00ff
 	word = (word * (100<<16 + 1) >> 16) & 0x0000ffff0000ffff
-	return word * (10000<<32 + 1) >> 32, length
+	value = word * (10000<<32 + 1) >> 32
+	for ; length >= 8 && length < shortDigits && text[length]-'0' <= 9; length++ {
+		value = value*10 + uint64(text[length]-'0')
+	}
+	return value, length
 }

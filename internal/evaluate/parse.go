@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"cleave/internal/graph"
+	"cleave/internal/input/lines"
 )
 
 // A row is one line of an assignment.
@@ -17,9 +18,10 @@ type row struct {
 
 // A chunk holds the rows of a run of lines, up to the first bad one.
 type chunk struct {
+	lines.Chunk
 	rows  []row
 	lines int // the bad one included
-	err   error
+	fault error
 
 	linesBefore, rowsBefore int64
 }
@@ -34,95 +36,115 @@ type parser struct {
 	settled, partsOnly bool
 }
 
-const (
-	rowFields = 3
-	newline   = '\n'
-)
+const rowFields = 3
 
-func isBlank(b byte) bool { return b <= ' ' && (b == ' ' || b == '\t' || b == '\r') }
+// A byteOrderMark may open any line, since files are joined with their marks.
+var byteOrderMark = []byte("\ufeff")
 
-// splitLine cuts the first line of text into fields. It counts them all, and
-// none in a comment.
-func splitLine(text []byte, fields *[rowFields][]byte) (count int, rest []byte) {
-	line, rest, _ := bytes.Cut(text, []byte{newline})
-	for at := 0; at < len(line); at++ {
-		if isBlank(line[at]) {
-			continue
-		}
-		if count == 0 && (line[at] == '#' || line[at] == '%') {
-			break
-		}
-		start := at
-		for at < len(line) && !isBlank(line[at]) {
-			at++
-		}
-		if count < rowFields {
-			fields[count] = line[start:at]
-		}
-		count++
+func isBlank(b byte) bool { return b == ' ' || b == '\t' }
+
+// A line is cut into fields. It counts them all, and none in a comment.
+type line struct {
+	fields [rowFields][]byte
+	count  int
+}
+
+// split reads the first line of text, and returns the others.
+func (l *line) split(text []byte) (rest []byte, err error) {
+	end := bytes.IndexByte(text, '\n')
+	text, rest = bytes.TrimPrefix(text[:end], byteOrderMark), text[end+1:]
+	for len(text) > 0 && text[len(text)-1] == '\r' {
+		text = text[:len(text)-1]
 	}
-	return count, rest
+	l.count = 0
+	for at := 0; at < len(text); at++ {
+		switch b := text[at]; {
+		case isBlank(b):
+		case b < ' ':
+			return rest, controlError(b)
+		case l.count == 0 && (b == '#' || b == '%'):
+			// A carriage return in a comment would hide the rows behind it.
+			if bytes.IndexByte(text, '\r') >= 0 {
+				err = controlError('\r')
+			}
+			return rest, err
+		default:
+			start := at
+			for at+1 < len(text) && text[at+1] > ' ' {
+				at++
+			}
+			if l.count < rowFields {
+				l.fields[l.count] = text[start : at+1]
+			}
+			l.count++
+		}
+	}
+	return rest, nil
+}
+
+func controlError(b byte) error {
+	if b == '\r' {
+		return errors.New("a carriage return alone ends a line; save the file with LF or CRLF line ends")
+	}
+	return fmt.Errorf("byte 0x%02x is not text, so the file is binary, UTF-16 or compressed by another tool than gzip; give it as UTF-8 text", b)
 }
 
 func (p *parser) detectLayout(text []byte) {
-	var fields [rowFields][]byte
+	var l line
 	for !p.settled && len(text) > 0 {
-		var count int
-		count, text = splitLine(text, &fields)
-		p.settled, p.partsOnly = count > 0, count == 1
+		text, _ = l.split(text) // parse meets the same fault
+		p.settled, p.partsOnly = l.count > 0, l.count == 1
 	}
 }
 
-func (p *parser) parse(c *chunk, text []byte) {
-	rows, lines := c.rows[:0], 0
+func (p *parser) parse(c *chunk) {
+	text, rows, count := c.Text, c.rows[:0], 0
+	var l line
 	var err error
 	for len(text) > 0 && err == nil {
-		lines++
-		r := row{line: uint32(lines)}
-		if n := p.plainRow(text, &r); n > 0 {
+		count++
+		r := row{line: uint32(count)}
+		if n := p.plainRow(text[:cap(text)], &r); n > 0 {
 			rows, text = append(rows, r), text[n:]
-			continue
-		}
-		var fields [rowFields][]byte
-		var count int
-		if count, text = splitLine(text, &fields); count == 0 {
-			continue
-		}
-		if err = p.anyRow(&fields, count, &r); err == nil {
-			rows = append(rows, r)
+		} else if text, err = l.split(text); err == nil && l.count > 0 {
+			if err = p.anyRow(&l, &r); err == nil {
+				rows = append(rows, r)
+			}
 		}
 	}
-	*c = chunk{rows: rows, lines: lines, err: err}
+	c.rows, c.lines, c.fault = rows, count, err
 }
 
-// plainRow reads the usual line, three short plain numbers with one blank
-// between them, and returns its length. It returns 0 for every other line.
-func (p *parser) plainRow(text []byte, r *row) int {
-	if p.partsOnly || len(text) < rowFields*(shortWindow+1) {
+// plainRow reads the usual line, short plain numbers with one blank between
+// them, and returns its length. It returns 0 for every other line.
+func (p *parser) plainRow(padded []byte, r *row) int {
+	at := 0
+	if !p.partsOnly {
+		u, n := shortNumber(padded)
+		if n == 0 || !isBlank(padded[n]) {
+			return 0
+		}
+		v, m := shortNumber(padded[n+1:])
+		if at = n + 1 + m + 1; m == 0 || !isBlank(padded[at-1]) {
+			return 0
+		}
+		r.u, r.v = code(u), code(v)
+	} else if p.ids.g == nil {
 		return 0
 	}
-	u, at := shortNumber(text)
-	if at == 0 || !isBlank(text[at]) {
-		return 0
-	}
-	at++
-	v, n := shortNumber(text[at:])
-	if at += n; n == 0 || !isBlank(text[at]) {
-		return 0
-	}
-	at++
-	part, n := shortNumber(text[at:])
-	if at += n; text[at] == '\r' {
+	part, n := shortNumber(padded[at:])
+	if at += n; padded[at] == '\r' {
 		at++
 	}
-	if n == 0 || text[at] != newline || part >= uint64(p.parts) {
+	if n == 0 || padded[at] != '\n' || part >= uint64(p.parts) {
 		return 0
 	}
-	r.u, r.v, r.part = code(u), code(v), graph.Part(part)
+	r.part = graph.Part(part)
 	return at + 1
 }
 
-func (p *parser) anyRow(fields *[rowFields][]byte, count int, r *row) (err error) {
+func (p *parser) anyRow(l *line, r *row) (err error) {
+	fields, count := &l.fields, l.count
 	switch {
 	case p.partsOnly && count != 1:
 		return fmt.Errorf("%s, but the first row holds a part alone; give every row the same form", countFields(count))

@@ -1,6 +1,7 @@
 package evaluate
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"sync"
@@ -8,14 +9,13 @@ import (
 
 	"cleave/internal/graph"
 	"cleave/internal/mem"
-	"cleave/internal/parallel"
 )
 
 // A proof shows that the rows and the graph's records are the same multiset.
 // While row i is record i that takes one comparison. From the first batch where
 // it is not, the records that remain go into a ledger and rows tick them off.
 type proof struct {
-	pool *parallel.Pool
+	pool crew
 	g    *graph.Graph
 	ids  *codebook
 
@@ -40,16 +40,12 @@ func (p *proof) match(chunks []chunk, partsOnly bool) error {
 		}
 		p.remaining = p.g.Records[chunks[0].rowsBefore:]
 		p.ids.buildDirectory()
-		p.ledger = newLedger(p.pool, len(p.g.Keys), p.remaining)
+		p.ledger = &ledger{}
+		p.ledger.open(p.pool, len(p.g.Keys), p.remaining)
 	}
 	errs := make([]error, len(chunks))
 	p.pool.For(len(chunks), 1, func(_, i, _ int) { errs[i] = p.tickOff(&chunks[i]) })
-	for _, err := range errs {
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+	return cmp.Or(errs...)
 }
 
 // Rows whose keys are fetched together.
@@ -79,7 +75,7 @@ func (p *proof) firstPastEnd(chunks []chunk) int64 {
 
 func (p *proof) supplyIDs(chunks []chunk) error {
 	if line := p.firstPastEnd(chunks); line > 0 {
-		return &lineError{fmt.Errorf("extra row: the graph has only %d records; check that it is the right graph", len(p.g.Records)), line}
+		return atLine(line, fmt.Errorf("extra row: the graph has only %d records; check that it is the right graph", len(p.g.Records)))
 	}
 	p.pool.For(len(chunks), 1, func(_, i, _ int) {
 		p.eachBeside(&chunks[i], func(rows []row, records []graph.Record) {
@@ -116,7 +112,7 @@ func (p *proof) tickOff(c *chunk) error {
 		for i, id := range [2]code{r.u, r.v} {
 			var ok bool
 			if ends[i], ok = p.ids.vertexOf(id); !ok {
-				return &lineError{foreignID(fmt.Sprint(id)), c.lineOf(r)}
+				return atLine(c.lineOf(r), foreignID(fmt.Sprint(id)))
 			}
 		}
 		if record := (graph.Record{U: ends[0], V: ends[1]}); !p.ledger.tick(record) && !noted {
@@ -138,7 +134,7 @@ func (p *proof) noteSurplus(record graph.Record, line int64) {
 // conclude gives the verdict once all rows are matched.
 func (p *proof) conclude(rows int64) error {
 	if p.surplusLine > 0 {
-		return &lineError{p.explainSurplus(), p.surplusLine}
+		return atLine(p.surplusLine, p.explainSurplus())
 	}
 	// Every row has a record of its own, so equal counts complete the proof.
 	records := int64(len(p.g.Records))

@@ -6,7 +6,6 @@ import (
 
 	"cleave/internal/graph"
 	"cleave/internal/mem"
-	"cleave/internal/parallel"
 )
 
 // A replicaSet is the set of (vertex, part) pairs seen so far. It is one hash
@@ -41,7 +40,7 @@ func (s *replicaSet) home(word uint64) uint64 {
 }
 
 // reserve makes room for n more words. No worker may be adding.
-func (s *replicaSet) reserve(pool *parallel.Pool, n int) {
+func (s *replicaSet) reserve(pool crew, n int) {
 	need := int(s.used.Load()) + n
 	if need < len(s.slots)/5*4 {
 		return
@@ -115,7 +114,7 @@ func (a *adder) close() {
 }
 
 // countByPart returns the number of vertices in each of the parts.
-func (s *replicaSet) countByPart(pool *parallel.Pool, parts int) []int64 {
+func (s *replicaSet) countByPart(pool crew, parts int) []int64 {
 	counts := make(tally, pool.Size())
 	pool.For(len(s.slots), slotGrain, func(worker, lo, hi int) {
 		mine := counts.of(worker)
@@ -131,7 +130,7 @@ func (s *replicaSet) countByPart(pool *parallel.Pool, parts int) []int64 {
 
 // countVertices returns the number of distinct vertices. It files them in a
 // second set, 16 neighbouring codes to a word.
-func (s *replicaSet) countVertices(pool *parallel.Pool) int64 {
+func (s *replicaSet) countVertices(pool crew) int64 {
 	var seen replicaSet
 	defer seen.free()
 	step := slotGrain * chunksPerWorker * pool.Size()

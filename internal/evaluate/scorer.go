@@ -2,31 +2,52 @@ package evaluate
 
 import (
 	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"sync/atomic"
 
 	"cleave/internal/graph"
+	"cleave/internal/input/lines"
 	"cleave/internal/parallel"
 )
 
 // A batch has enough chunks that few workers idle at its end.
 const chunksPerWorker = 4
 
+// A crew is a pool whose passes end with its context, by parallel.Abort: one
+// pass over a billion records is too long a wait after Ctrl-C.
+type crew struct {
+	ctx context.Context
+	*parallel.Pool
+}
+
+func (c crew) For(n, grain int, job func(worker, lo, hi int)) {
+	c.Pool.For(n, grain, func(worker, lo, hi int) {
+		if err := c.ctx.Err(); err != nil {
+			parallel.Abort(err)
+		}
+		job(worker, lo, hi)
+	})
+}
+
 // A scorer holds what is known of the rows so far.
 type scorer struct {
 	parser
-	pool     *parallel.Pool
+	pool     crew
 	proof    *proof // nil without a graph
 	records  tally
 	replicas replicaSet
-	chunks   []chunk
 
 	lines, rows int64
 }
 
-func newScorer(pool *parallel.Pool, options Options) *scorer {
-	s := &scorer{pool: pool, records: make(tally, pool.Size())}
-	s.parser = parser{parts: cmp.Or(options.Parts, graph.MaxParts), ids: newCodebook(pool, options.Graph)}
+func newScorer(ctx context.Context, pool *parallel.Pool, options Options) *scorer {
+	s := &scorer{pool: crew{ctx, pool}, records: make(tally, pool.Size())}
+	s.parser = parser{parts: cmp.Or(options.Parts, graph.MaxParts), ids: newCodebook(s.pool, options.Graph)}
 	if options.Graph != nil {
-		s.proof = &proof{pool: pool, g: options.Graph, ids: s.ids}
+		s.proof = &proof{pool: s.pool, g: options.Graph, ids: s.ids}
 	}
 	return s
 }
@@ -38,16 +59,26 @@ func (s *scorer) free() {
 	}
 }
 
-// addBatch takes the next texts of the file, each a run of whole lines.
-func (s *scorer) addBatch(texts [][]byte) error {
-	for len(s.chunks) < len(texts) {
-		s.chunks = append(s.chunks, chunk{})
+// fill reads the next chunks of text into batch, and returns them in order.
+func (s *scorer) fill(batch []chunk, text lines.Splitter) []chunk {
+	var filled atomic.Int64
+	s.pool.For(len(batch), 1, func(_, i, _ int) {
+		if text.Next(&batch[i].Chunk) {
+			filled.Add(1)
+		} else {
+			batch[i].Index = math.MaxInt
+		}
+	})
+	slices.SortFunc(batch, func(a, b chunk) int { return cmp.Compare(a.Index, b.Index) })
+	return batch[:filled.Load()]
+}
+
+// add scores a batch, or returns its first fault.
+func (s *scorer) add(chunks []chunk) error {
+	for i := range chunks {
+		s.detectLayout(chunks[i].Text)
 	}
-	chunks := s.chunks[:len(texts)]
-	for _, text := range texts {
-		s.detectLayout(text)
-	}
-	s.pool.For(len(chunks), 1, func(_, i, _ int) { s.parse(&chunks[i], texts[i]) })
+	s.pool.For(len(chunks), 1, func(_, i, _ int) { s.parse(&chunks[i]) })
 
 	rowsBefore := s.rows
 	for i := range chunks {
@@ -55,8 +86,13 @@ func (s *scorer) addBatch(texts [][]byte) error {
 		c.linesBefore, c.rowsBefore = s.lines, s.rows
 		s.lines += int64(c.lines)
 		s.rows += int64(len(c.rows))
-		if c.err != nil {
-			return &lineError{c.err, s.lines}
+		switch {
+		case c.fault != nil:
+			return atLine(s.lines, c.fault)
+		case errors.Is(c.Err, lines.ErrTooLong):
+			return atLine(s.lines+1, c.Err)
+		case c.Err != nil:
+			return explainRead(c.Err)
 		}
 	}
 	if s.proof != nil {

@@ -2,68 +2,144 @@ package evaluate
 
 import (
 	"bufio"
-	"bytes"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"os"
 
+	"github.com/klauspost/compress/flate"
 	"github.com/klauspost/compress/gzip"
+
+	"cleave/internal/input/lines"
 )
 
 const (
-	chunkSize   = 256 << 10
-	longestLine = 1 << 20
+	stdinPath = "-"
+	// A chunk's text and rows should stay in the cache between the steps.
+	chunkSize = 256 << 10
 )
 
-// readBatches hands the text to visit as batches of runs of whole lines.
-func readBatches(ctx context.Context, options Options, chunkSize, perBatch int, visit func([][]byte) error) error {
-	from := options.Stdin
-	if options.Path != "-" {
+// A source is the text of an assignment, in chunks.
+type source struct {
+	lines.Splitter
+	size int64 // of the file, or 0 if that is unknown
+}
+
+// openSource opens the assignment, and closes it when ctx ends. Neither it nor
+// the source blocks after that, even on a silent pipe.
+func openSource(ctx context.Context, options Options, chunkSize, readAhead int) (source, error) {
+	var s source
+	opened := make(chan error, 1)
+	go func() { opened <- s.open(ctx, options, chunkSize, readAhead) }()
+	select {
+	case err := <-opened:
+		return s, explainRead(err)
+	case <-ctx.Done():
+		return source{}, ctx.Err()
+	}
+}
+
+func (s *source) open(ctx context.Context, options Options, chunkSize, readAhead int) error {
+	raw := &meter{from: options.Stdin}
+	var section *io.SectionReader
+	if options.Path != stdinPath {
 		file, err := os.Open(options.Path)
-		if cause, ok := errors.AsType[*fs.PathError](err); ok {
-			return cause.Err
-		}
-		defer func() { _ = file.Close() }()
-		from = file
-	}
-	text := bufio.NewReader(from)
-	if magic, _ := text.Peek(2); string(magic) == "\x1f\x8b" {
-		inflated, err := gzip.NewReader(text)
 		if err != nil {
-			return fmt.Errorf("gzip: %w", err)
-		}
-		text = bufio.NewReader(inflated)
-	}
-	if mark, _ := text.Peek(3); string(mark) == "\xef\xbb\xbf" {
-		_, _ = text.Discard(3)
-	}
-	buffers := make([]bytes.Buffer, perBatch)
-	var rest []byte
-	for done := false; !done && ctx.Err() == nil; {
-		var batch [][]byte
-		for len(batch) < perBatch && !done {
-			buffer := &buffers[len(batch)]
-			buffer.Reset()
-			buffer.Write(rest)
-			_, err := io.CopyN(buffer, text, int64(chunkSize))
-			if done = errors.Is(err, io.EOF); err != nil && !done {
-				return err
-			}
-			end := buffer.Len()
-			if !done {
-				end = bytes.LastIndexByte(buffer.Bytes(), newline) + 1
-			}
-			if rest = append(rest[:0], buffer.Bytes()[end:]...); len(rest) > longestLine {
-				return fmt.Errorf("a line is longer than %d bytes", longestLine)
-			}
-			batch = append(batch, buffer.Bytes()[:end])
-		}
-		if err := visit(batch); err != nil {
 			return err
 		}
+		context.AfterFunc(ctx, func() { _ = file.Close() }) // nothing was written
+		if info, err := file.Stat(); err == nil && info.Mode().IsRegular() && info.Size() > 0 {
+			s.size, section = info.Size(), io.NewSectionReader(file, 0, info.Size())
+		}
+		raw.from = file
 	}
-	return ctx.Err()
+	buffered := bufio.NewReaderSize(raw, 64<<10)
+	magic, err := buffered.Peek(2)
+	var text io.Reader = buffered
+	switch {
+	case errors.Is(err, io.EOF):
+	case err != nil:
+		return err
+	case string(magic) == "\x1f\x8b":
+		if text, err = gzip.NewReader(buffered); errors.Is(err, io.EOF) {
+			return io.ErrUnexpectedEOF
+		} else if err != nil {
+			return err
+		}
+	case section != nil:
+		s.Splitter = lines.NewRange(section, 0, s.size, chunkSize)
+		return nil
+	}
+	s.Splitter = startReadingAhead(ctx, lines.NewStream(text, func() int64 { return raw.bytes }, chunkSize), readAhead)
+	return nil
+}
+
+// explainRead rewords an error of the file or of gzip, to follow the file's name.
+func explainRead(err error) error {
+	if inPath, ok := errors.AsType[*fs.PathError](err); ok {
+		return inPath.Err
+	}
+	if _, corrupt := errors.AsType[flate.CorruptInputError](err); corrupt || errors.Is(err, gzip.ErrChecksum) || errors.Is(err, gzip.ErrHeader) {
+		return errors.New("the gzip data is damaged; write or copy the assignment again")
+	}
+	if errors.Is(err, io.ErrUnexpectedEOF) {
+		return errors.New("the gzip data is cut short; write or copy the assignment again")
+	}
+	return err
+}
+
+// A meter counts the bytes read.
+type meter struct {
+	from  io.Reader
+	bytes int64
+}
+
+func (m *meter) Read(p []byte) (int, error) {
+	n, err := m.from.Read(p)
+	m.bytes += int64(n)
+	return n, err
+}
+
+// An aheadReader fills chunks on a goroutine of its own, so that a pipe or gzip
+// keeps flowing while the workers score the last batch.
+type aheadReader struct {
+	stop        <-chan struct{}
+	full, spent chan lines.Chunk
+}
+
+func startReadingAhead(ctx context.Context, from lines.Splitter, chunks int) aheadReader {
+	r := aheadReader{ctx.Done(), make(chan lines.Chunk, chunks), make(chan lines.Chunk, chunks)}
+	for range chunks {
+		r.spent <- lines.Chunk{}
+	}
+	go func() {
+		defer close(r.full)
+		for {
+			select {
+			case c := <-r.spent:
+				if !from.Next(&c) {
+					return
+				}
+				r.full <- c
+			case <-r.stop:
+				return
+			}
+		}
+	}()
+	return r
+}
+
+// Next trades c for a full chunk, so neither channel ever overflows.
+func (r aheadReader) Next(c *lines.Chunk) bool {
+	select {
+	case next, ok := <-r.full:
+		if ok {
+			r.spent <- *c
+			*c = next
+		}
+		return ok
+	case <-r.stop:
+		return false
+	}
 }
