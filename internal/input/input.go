@@ -18,6 +18,8 @@ import (
 	"cleave/internal/parallel"
 )
 
+var errNoEdges = errors.New("the file holds no edges; check that it is the right one")
+
 // Options are the optional parts of a Read.
 type Options struct {
 	// Stdin is what the path "-" reads. If it is nil, that is os.Stdin.
@@ -87,6 +89,9 @@ func (r *reading) readAll(ctx context.Context, paths []string) (*Source, error) 
 	if err := r.survey(paths); err != nil {
 		return nil, err
 	}
+	if len(paths) == 1 && isCSR(paths[0]) {
+		return r.openCSR(ctx, paths[0])
+	}
 	for _, path := range paths {
 		if err := r.readFile(ctx, path); err != nil {
 			return nil, inFile(path, err)
@@ -96,7 +101,7 @@ func (r *reading) readAll(ctx context.Context, paths []string) (*Source, error) 
 		if len(paths) > 1 {
 			return nil, fmt.Errorf("%s and the other files hold no edges; check that they are the right ones", displayName(paths[0]))
 		}
-		return nil, inFile(paths[0], errors.New("the file holds no edges; check that it is the right one"))
+		return nil, inFile(paths[0], errNoEdges)
 	}
 	g, err := r.builder.Finish(ctx, r.pool)
 	if err != nil {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"cleave/internal/csrmagic"
 	"cleave/internal/input/edgelist"
 )
 
@@ -23,6 +24,7 @@ var magics = []struct {
 	magic  string
 	err    error
 }{
+	{0, csrmagic.Magic, errStrayCSR},
 	{0, gzipMagic, packed("gzip within gzip", "gzip -dc")},
 	{0, "\x28\xb5\x2f\xfd", packed("zstd data", "zstd -dc")},
 	{0, "\xfd7zXZ\x00", packed("xz data", "xz -dc")},

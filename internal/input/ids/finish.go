@@ -26,8 +26,7 @@ func (b *Builder) Finish(ctx context.Context, pool *parallel.Pool) (*graph.Graph
 	n := numbering{ctx: ctx, pool: pool, table: b.table, ends: mem.Cast[uint32](b.records[:b.count])}
 	err := parallel.Catch(func() error {
 		if b.anySmall.Load() {
-			// The bitmap may cost a byte a record, however large the ids are.
-			n.markDense(min(uint64(b.smallBits.Load())+1, 4*uint64(b.count)+1<<16))
+			n.markDense(b.denseLimit())
 		}
 		b.table.endLookups()
 		unchanged := n.order()
@@ -46,6 +45,12 @@ func (b *Builder) Finish(ctx context.Context, pool *parallel.Pool) (*graph.Graph
 	}
 	g.Records, b.records = b.records[:b.count], nil
 	return &g, nil
+}
+
+// denseLimit bounds the ids of the bitmap, so that it costs at most a byte a
+// record, however large they are.
+func (b *Builder) denseLimit() uint64 {
+	return min(uint64(b.smallBits.Load())+1, 4*uint64(b.count)+1<<16)
 }
 
 // pass is Pool.For that stops when the context ends.
