@@ -16,17 +16,26 @@ func BuildCSR(pool *parallel.Pool, records []Record, vertices int) *CSR {
 	b := builder{records: records, vertices: vertices, shift: blockShift(vertices, len(records))}
 	cursors := b.countBlocks(pool)
 	slots := b.blockStart[len(b.blockStart)-1]
-	b.csr = &CSR{Offsets: mem.Alloc[Slot](vertices + 1), Neighbors: mem.Alloc[Vertex](int(slots))}
+	b.csr = &CSR{}
+	sorters, built := make([]blockSorter, pool.Size()), false
+	// The collector would not free these after a panic that a caller catches.
+	defer func() {
+		for _, s := range sorters {
+			mem.Free(s.scratch)
+		}
+		if !built {
+			b.csr.Free()
+		}
+	}()
+	b.csr.Offsets = mem.Alloc[Slot](vertices + 1)
+	b.csr.Neighbors = mem.Alloc[Vertex](int(slots))
 	b.csr.Offsets[vertices] = slots
 	b.within = mem.Alloc[uint16](int(slots))
 	defer mem.Free(b.within)
 
 	pool.For(len(cursors), 1, func(_, piece, _ int) { b.scatter(b.piece(piece, len(cursors)), cursors[piece]) })
-	sorters := make([]blockSorter, pool.Size())
 	pool.For(len(b.blockStart)-1, 1, func(worker, block, _ int) { sorters[worker].sort(&b, block) })
-	for _, s := range sorters {
-		mem.Free(s.scratch)
-	}
+	built = true
 	return b.csr
 }
 
@@ -112,6 +121,7 @@ func (s *blockSorter) sort(b *builder, block int) {
 	neighbors, within := b.csr.Neighbors[lo:hi], b.within[lo:hi]
 	if len(s.scratch) < len(neighbors) {
 		mem.Free(s.scratch)
+		s.scratch = nil // so that it is not freed again if Alloc panics
 		s.scratch = mem.Alloc[Vertex](len(neighbors) + len(neighbors)/4)
 	}
 	ends := append(s.ends[:0], make([]Slot, len(offsets))...)
