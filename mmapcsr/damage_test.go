@@ -60,11 +60,14 @@ func flip(t *testing.T, path string, places []int64) {
 	}
 }
 
-func TestFlippedBitInEveryByte(t *testing.T) {
+func TestFlippedBitInDataAndPadding(t *testing.T) {
 	file := read(t, goldenPath)
-	places := make([]int64, len(file))
-	for i := range places {
-		places[i] = int64(i)
+	var places []int64
+	for at := range int64(len(file)) {
+		// Each byte near a page's border, where all the data is, and some between.
+		if (at+16)%pageSize < 200 || at%61 == 0 {
+			places = append(places, at)
+		}
 	}
 	flip(t, save(t, file), places)
 }

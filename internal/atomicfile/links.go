@@ -29,8 +29,8 @@ func followLinks(path string) (string, error) {
 			return "", err
 		}
 		path = filepath.Join(folder, name)
-		next, err := os.Readlink(path)
-		if _, ours := descriptorNamed(path); ours || err != nil {
+		next, _ := os.Readlink(path) // empty unless path is a link
+		if _, ours := descriptorNamed(path); ours || next == "" {
 			return path, nil
 		}
 		if path = next; !filepath.IsAbs(next) {
