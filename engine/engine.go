@@ -1,11 +1,111 @@
 // Package engine splits the edges of a graph into balanced parts while copying
-// few vertices.
+// few vertices. It is Distributed NE (Hanai et al., PVLDB 2019) with a width:
+// the number of parts that grow at once. The round is in round.go.
 package engine
 
-import "cleave/internal/graph"
+import (
+	"context"
+	"errors"
+	"runtime"
+	"sync"
+	"time"
+
+	"cleave/internal/exchange"
+	"cleave/internal/graph"
+	"cleave/internal/parallel"
+	"cleave/internal/shard"
+)
 
 // A Graph is an opaque graph, from NewGraph or from package mmapcsr.
 type Graph = graph.Handle
 
 // A Part is the number of a part, from 0.
 type Part = graph.Part
+
+// Partition puts each of the M records of g in one part. No part gets more than
+// ⌈α·M/K⌉, and under NE none gets fewer than ⌊M/2K⌋. The result depends on the
+// graph, the options and the seed, never on threads, shards or timing.
+// If ctx ends, Partition soon returns its error.
+func Partition(ctx context.Context, g Graph, opts Options) (*Result, error) {
+	source := graph.Unwrap(g)
+	if source == nil || len(source.Records) == 0 {
+		return nil, errors.New("the graph holds no edges")
+	}
+	if err := opts.validate(); err != nil {
+		return nil, err
+	}
+	if opts.Threads == 0 {
+		opts.Threads = runtime.GOMAXPROCS(0)
+	}
+	layout := placeShards(opts)
+	job := &job{ctx: ctx, opts: opts, source: source, layout: layout, group: exchange.NewMemory(len(layout.sites))}
+	if !opts.SummaryOnly {
+		job.assignment = make([]Part, len(source.Records))
+	}
+	var shards sync.WaitGroup
+	for i := range layout.sites {
+		shards.Go(func() {
+			if err := parallel.Catch(func() error { job.runShard(i); return nil }); err != nil {
+				job.group.Fail(err)
+			}
+		})
+	}
+	shards.Wait()
+	if err := job.group.Err(); err != nil {
+		return nil, err
+	}
+	job.result.Assignment, job.result.Warnings = job.assignment, layout.warnings
+	return job.result, nil
+}
+
+// A job is what the shards of one call have in common.
+type job struct {
+	ctx        context.Context
+	opts       Options
+	source     *graph.Graph
+	layout     *layout
+	group      *exchange.Memory
+	assignment []Part
+	result     *Result // from the first shard
+}
+
+func (j *job) runShard(i int) {
+	pin := j.layout.pinner(i)
+	defer pin()()
+	pool := parallel.NewPool(j.layout.sites[i].threads, pin)
+	defer pool.Close()
+	report := func(Progress) {}
+	if i == 0 && j.opts.Progress != nil {
+		report = j.opts.Progress
+	}
+
+	lo, hi := parallel.Share(len(j.source.Records), i, len(j.layout.sites))
+	share := *j.source
+	share.Records = share.Records[lo:hi]
+	s := shard.New(&share, pool, exchange.NewPost(j.ctx, j.group.Member(i), pool))
+	defer s.Free()
+
+	start := time.Now()
+	report(Progress{Phase: "build"})
+	s.Build()
+	built := time.Now()
+	result := partitionShard(s, j.opts, report)
+	result.BuildTime, result.PartitionTime = built.Sub(start), time.Since(built)
+	if !j.opts.SummaryOnly {
+		start = time.Now()
+		report(Progress{Phase: "assign"})
+		s.Assign(j.assignment[lo:hi])
+		result.AssignTime = time.Since(start)
+	}
+	if i == 0 {
+		j.result = result
+	}
+}
+
+// partitionShard labels every edge of s. All shards run it in step, and return the same.
+func partitionShard(s *shard.Shard, opts Options, report func(Progress)) *Result {
+	s.Label()
+	result := expand(s, opts, report)
+	result.PartVertices = s.Census(opts.Parts)
+	return result
+}

@@ -1,0 +1,70 @@
+package engine
+
+import (
+	"math/big"
+	"strconv"
+)
+
+// A ledger keeps the cap and the floor. Every shard has the same copy.
+type ledger struct {
+	load      []int64 // by part
+	cap       int64
+	floor     int64
+	goal      int64 // what a part grows to in the first pass
+	remaining int64 // records in no part; never below owed
+	owed      int64 // what the parts lack of their floors
+	short     int64 // parts below their floors
+	// margin is the most room that can stay unused because twins do not fit in it.
+	margin int64
+}
+
+func newLedger(records int64, s *settings) *ledger {
+	parts := int64(s.parts)
+	l := &ledger{load: make([]int64, parts), cap: capOf(records, parts, s.imbalance), remaining: records}
+	if !s.paper && records >= parts {
+		l.floor = max(records/(2*parts), 1)
+		l.owed, l.short = l.floor*parts, parts
+	}
+	mean := (records + parts - 1) / parts
+	l.goal = mean + int64(float64(l.cap-mean)*tGoal)
+	return l
+}
+
+// capOf returns ⌈α·records/parts⌉ for α as the decimal that it prints as: in
+// binary, 1.1·100/10 is a little more than 11.
+func capOf(records, parts int64, alpha float64) int64 {
+	share, _ := new(big.Rat).SetString(strconv.FormatFloat(min(alpha, float64(parts)), 'f', -1, 64))
+	share.Mul(share, big.NewRat(records, parts))
+	whole, rest := new(big.Int).QuoRem(share.Num(), share.Denom(), new(big.Int))
+	return whole.Int64() + int64(rest.Sign())
+}
+
+func (l *ledger) lack(p Part) int64 { return max(l.floor-l.load[p], 0) }
+
+// add puts n records in a part, or takes them back if n is negative.
+func (l *ledger) add(p Part, n int64) {
+	before := l.lack(p)
+	l.load[p] += n
+	l.remaining -= n
+	l.owed += l.lack(p) - before
+	l.short += min(l.lack(p), 1) - min(before, 1)
+}
+
+// room is the most that a part may take, with enough left for the others' floors.
+func (l *ledger) room(p Part) int64 {
+	return min(l.cap-l.load[p], l.remaining-l.owed+l.lack(p))
+}
+
+// roomToGoal also leaves the others a margin, so that they reach their floors with whole twins.
+func (l *ledger) roomToGoal(p Part) int64 {
+	lack := l.lack(p)
+	spare := l.remaining - l.owed - l.margin*(l.short-min(lack, 1))
+	room := min(l.goal-l.load[p], lack+spare)
+	if lack > 0 {
+		room = max(room, lack+l.margin)
+	}
+	return max(min(room, l.room(p)), 0)
+}
+
+// sureRoom is what a part that has yet to grow is certain to take, if offered.
+func (l *ledger) sureRoom(p Part) int64 { return max(l.cap-l.load[p]-l.margin, 0) }

@@ -1,0 +1,117 @@
+package engine
+
+import (
+	"cleave/internal/bitset"
+	"cleave/internal/graph"
+	"cleave/internal/mem"
+	"cleave/internal/mix"
+	"cleave/internal/shard"
+)
+
+// An expansion is one shard's state while the parts grow.
+//
+// Three rules make the result the same on any threads and shards. Each step is
+// an operation on sets. Of two claims on an edge, the lower priority wins,
+// whichever came first. Ties break on hashes of the vertices' keys.
+type expansion struct {
+	*shard.Shard
+	settings
+	schedule
+	ledger    *ledger
+	boundary  *boundary
+	allocator allocator
+	seeds     seedQueue
+	selector  selector
+	taken     bitset.Set // by slot
+	fresh     bitset.Set // by vertex: joined in this round
+	class     []uint8    // by vertex: the bit length of its degree
+	workers   []worker
+	rounds    int64
+	salt      uint32 // new in each round
+}
+
+// A member is a vertex in a growing part.
+type member struct {
+	vertex graph.Vertex
+	grower uint16
+	// thin is set for a selected hub: the share of its neighbours, in
+	// 65,536ths, that it leaves out because the part has no room for them.
+	thin uint16
+}
+
+// An allocator gives edges to the growing parts.
+type allocator interface {
+	// oneHop claims the free edges of the selected vertices. It returns those of
+	// them, and of the far ends, that are new to their part.
+	oneHop(selected []member) []member
+	// admit returns those of the candidates that are new to their part, and adds them.
+	admit(candidates []member) []member
+	// twoHop claims the free edges between the joiners and the rest of their part.
+	// Each claim of the round is then counted, and charged to its two ends.
+	twoHop(joiners []member)
+	// withdraw frees what the overfull parts claimed in this round, and lists it.
+	withdraw(joiners []member) []edge
+	// commit makes the round's other claims final.
+	commit(joiners []member)
+	// finish labels whatever a part still owns unlabelled, and forgets its members.
+	finish(g *grower)
+	free()
+}
+
+// expand grows all parts, and so labels every edge.
+func expand(s *shard.Shard, opts Options, report func(Progress)) *Result {
+	x := &expansion{Shard: s, settings: opts.settings(), workers: make([]worker, s.Pool.Size())}
+	defer x.free()
+	records, vertices := x.prepare()
+	x.ledger = newLedger(records, &x.settings)
+	x.placeHeavyTwins()
+	for x.startPasses(); x.ledger.remaining > 0; x.rotate() {
+		report(Progress{Phase: "partition", Done: records - x.ledger.remaining, Total: records})
+		x.round()
+	}
+	report(Progress{Phase: "partition", Done: records, Total: records})
+	return &Result{Records: records, Vertices: vertices, PartRecords: x.ledger.load, Rounds: x.rounds}
+}
+
+// round is the paper's iteration. With several shards it takes three exchanges.
+func (x *expansion) round() {
+	x.rounds++
+	x.salt = uint32(mix.Of64(x.seed + uint64(x.rounds)))
+
+	selected := x.selectVertices()
+	joiners := x.allocator.oneHop(selected)
+	joiners = x.syncMembers(joiners)
+	x.allocator.twoHop(joiners)
+	x.countClaims()
+	x.enforceCap(joiners)
+	x.allocator.commit(joiners)
+	x.boundary.rescore()
+}
+
+func (x *expansion) prepare() (records, vertices int64) {
+	x.taken, x.fresh = bitset.New(len(x.Neighbors)), bitset.New(x.Vertices())
+	x.class = mem.Alloc[uint8](x.Vertices())
+	x.growers = make([]grower, x.width)
+	x.boundary = newBoundary(x)
+	for i := range x.workers {
+		x.workers[i].init(i, x.boundary.laneCount(), x.width)
+	}
+	if x.width == 1 {
+		x.allocator = newSolo(x)
+	} else {
+		x.allocator = newContest(x)
+	}
+	return x.countDegrees()
+}
+
+func (x *expansion) free() {
+	if x.allocator != nil {
+		x.allocator.free()
+	}
+	if x.boundary != nil {
+		mem.Free(x.boundary.vertices)
+	}
+	mem.Free(x.taken)
+	mem.Free(x.fresh)
+	mem.Free(x.class)
+}

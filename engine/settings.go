@@ -1,0 +1,78 @@
+package engine
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"strconv"
+
+	"cleave/internal/graph"
+	"cleave/internal/mix"
+)
+
+const (
+	maxThreads = 4096
+	maxShards  = 1024
+)
+
+func (o Options) validate() error {
+	switch {
+	case o.Parts < 1 || o.Parts > graph.MaxParts:
+		return fmt.Errorf("the number of parts must be from 1 to %d", graph.MaxParts)
+	case o.Method != "" && o.Method != NE && o.Method != DNE:
+		return fmt.Errorf("unknown method %q", o.Method)
+	case o.Imbalance != 0 && (!(o.Imbalance >= 1) || math.IsInf(o.Imbalance, 1)):
+		return errors.New("the imbalance must be a number, at least 1")
+	case o.Expansion != OneVertex && !(o.Expansion >= 0 && o.Expansion <= 1):
+		return errors.New("the expansion must be from 0 to 1")
+	case o.Width < 0:
+		return errors.New("the width must be at least 1")
+	case o.Threads < 0 || o.Threads > maxThreads:
+		return fmt.Errorf("the number of threads must be from 1 to %d", maxThreads)
+	case o.Shards < 0 || o.Shards > maxShards:
+		return fmt.Errorf("the number of shards must be from 1 to %d", maxShards)
+	case o.NUMA != "" && o.NUMA != NUMAAuto && o.NUMA != NUMAOn && o.NUMA != NUMAOff:
+		return fmt.Errorf("unknown NUMA placement %q", o.NUMA)
+	}
+	return nil
+}
+
+// settings are the options that shape the result, with the method's defaults filled in.
+type settings struct {
+	parts, width int
+	imbalance    float64
+	expansion    float64 // 0: one vertex a round
+	seed         uint64  // mixed
+	paper        bool    // scores are set once, and there is no floor
+	paced        bool    // the engine may expand more than its default share, to save rounds
+}
+
+func (o Options) settings() settings {
+	s := settings{parts: o.Parts, imbalance: cmp.Or(o.Imbalance, 1.1), seed: mix.Of64(o.Seed + 1), paper: o.Method == DNE}
+	if s.paper {
+		s.width, s.expansion = cmp.Or(o.Width, o.Parts), cmp.Or(o.Expansion, 0.1)
+	} else {
+		s.width, s.expansion, s.paced = cmp.Or(o.Width, 1), cmp.Or(o.Expansion, tune("LAMBDA", 0.03)), o.Expansion == 0
+	}
+	s.width, s.expansion = min(s.width, s.parts), max(s.expansion, 0)
+	return s
+}
+
+// hash is the order of the vertices under this seed. No two are equal.
+func (s *settings) hash(key graph.Key) uint64 { return mix.Of64(uint64(key) ^ s.seed) }
+
+func tune(name string, x float64) float64 {
+	if v, err := strconv.ParseFloat(os.Getenv(name), 64); err == nil {
+		return v
+	}
+	return x
+}
+
+var (
+	tBeta  = int32(tune("BETA", 8))
+	tTaper = int64(tune("TAPER", 256))
+	tPace  = int64(tune("PACE", 256))
+	tGoal  = tune("GOAL", 1)
+)

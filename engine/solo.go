@@ -1,0 +1,139 @@
+package engine
+
+import (
+	"math/bits"
+
+	"cleave/internal/bitset"
+	"cleave/internal/graph"
+	"cleave/internal/mem"
+)
+
+// solo is the allocator at width 1. No other part can contest an edge, so the
+// part simply is the free edges between its members. Rounds only count them.
+// One sweep labels them when the part is done, and so neither end of an edge
+// ever has to search for the other.
+type solo struct {
+	*expansion
+	members bitset.Set
+	roll    []member // the members, but for this round's
+	joiners []member
+}
+
+func newSolo(x *expansion) *solo { return &solo{expansion: x, members: bitset.New(x.Vertices())} }
+
+func (a *solo) free() { mem.Free(a.members) }
+
+func (a *solo) enrol(w *worker, v graph.Vertex) {
+	if a.members.Add(uint64(v)) {
+		a.fresh.Add(uint64(v))
+		w.found = append(w.found, member{vertex: v})
+	}
+}
+
+func (a *solo) oneHop(selected []member) []member {
+	for _, m := range selected {
+		if !a.members.Has(uint64(m.vertex)) {
+			a.enrol(&a.workers[0], m.vertex)
+		}
+	}
+	a.forLists(selected, func(w *worker, p piece) {
+		for word, end := p.words(); word < end; word++ {
+			neighbors, free := a.Neighbors[word<<6:], a.taken.Absent(word, p.lo, p.hi)
+			for outside := free &^ a.members.Probe(neighbors, free); outside != 0; outside &= outside - 1 {
+				if v := neighbors[bits.TrailingZeros64(outside)]; !a.leftOut(p.member, v) {
+					a.enrol(w, v)
+				}
+			}
+		}
+	})
+	a.joiners = a.collect(a.joiners[:0])
+	return a.joiners
+}
+
+func (a *solo) admit(candidates []member) []member {
+	a.Pool.For(len(candidates), 1024, func(worker, lo, hi int) {
+		for _, m := range candidates[lo:hi] {
+			a.enrol(&a.workers[worker], m.vertex)
+		}
+	})
+	return a.collect(candidates[:0])
+}
+
+func (a *solo) twoHop(joiners []member) {
+	a.forLists(joiners, func(w *worker, p piece) {
+		own, others := 0, 0
+		for word, end := p.words(); word < end; word++ {
+			neighbors := a.Neighbors[word<<6:]
+			inside := a.members.Probe(neighbors, a.taken.Absent(word, p.lo, p.hi))
+			own += bits.OnesCount64(inside)
+			for ; inside != 0; inside &= inside - 1 {
+				// Another joiner counts its end itself.
+				if v := neighbors[bits.TrailingZeros64(inside)]; !a.fresh.Has(uint64(v)) {
+					w.chargeOne(v)
+					others++
+				} else if v == p.vertex {
+					others++
+				}
+			}
+		}
+		if own > 0 {
+			w.charge(p.vertex, uint32(own))
+			w.claimedEnds[0] += int64(own + others)
+		}
+	})
+}
+
+func (a *solo) withdraw(joiners []member) []edge {
+	a.forLists(joiners, func(w *worker, p piece) {
+		for word, end := p.words(); word < end; word++ {
+			neighbors := a.Neighbors[word<<6:]
+			for inside := a.members.Probe(neighbors, a.taken.Absent(word, p.lo, p.hi)); inside != 0; inside &= inside - 1 {
+				i := uint64(bits.TrailingZeros64(inside))
+				if v := neighbors[i]; v >= p.vertex || !a.fresh.Has(uint64(v)) {
+					w.edges = a.appendEdge(w.edges, p.member, graph.Slot(word<<6+i), true, a.fresh.Has(uint64(v)))
+				}
+			}
+		}
+	})
+	for _, m := range joiners {
+		a.members.Remove(uint64(m.vertex))
+	}
+	return a.collectEdges()
+}
+
+func (a *solo) commit(joiners []member) {
+	for _, m := range joiners {
+		a.fresh.Wipe(uint64(m.vertex))
+	}
+	if !a.growers[0].overfull {
+		a.roll = append(a.roll, joiners...)
+	}
+}
+
+func (a *solo) finish(g *grower) {
+	// In the order of the vertices, a large part's lists are nearly a stream.
+	if len(a.roll) > len(a.members)/8 {
+		a.roll = a.roll[:0]
+		for word, set := range a.members {
+			for ; set != 0; set &= set - 1 {
+				a.roll = append(a.roll, member{vertex: graph.Vertex(word<<6 + bits.TrailingZeros64(set))})
+			}
+		}
+	}
+	a.forLists(a.roll, func(_ *worker, p piece) {
+		for word, end := p.words(); word < end; word++ {
+			inside := a.members.Probe(a.Neighbors[word<<6:], a.taken.Absent(word, p.lo, p.hi))
+			if inside == 0 {
+				continue
+			}
+			a.taken.AddWord(word, inside)
+			for labels := a.Labels[word<<6:]; inside != 0; inside &= inside - 1 {
+				labels[bits.TrailingZeros64(inside)] = g.part
+			}
+		}
+	})
+	for _, m := range a.roll {
+		a.members.Wipe(uint64(m.vertex))
+	}
+	a.roll = a.roll[:0]
+}

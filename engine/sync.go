@@ -1,0 +1,127 @@
+package engine
+
+import (
+	"errors"
+	"math"
+	"math/bits"
+
+	"cleave/internal/exchange"
+	"cleave/internal/graph"
+	"cleave/internal/parallel"
+)
+
+// syncMembers tells each joiner's row and column of it, and returns the
+// joiners of all shards that this one holds.
+func (x *expansion) syncMembers(joiners []member) []member {
+	if !x.Alone() {
+		x.Pool.For(len(joiners), 256, func(worker, lo, hi int) {
+			for _, m := range joiners[lo:hi] {
+				x.ToHolders(worker, m.vertex, uint64(m.grower))
+			}
+		})
+		x.Post.Deliver(nil)
+		x.Post.Read(func(worker, _ int, body *exchange.Reader) {
+			v, held := x.Vertex(graph.Key(body.Uint()))
+			if m := (member{vertex: v, grower: uint16(body.Uint())}); held {
+				x.workers[worker].found = append(x.workers[worker].found, m)
+			}
+		})
+		joiners = append(joiners, x.allocator.admit(x.collect(nil))...)
+	}
+	x.Pool.For(len(joiners), 2048, func(worker, lo, hi int) {
+		for _, m := range joiners[lo:hi] {
+			x.workers[worker].join(m)
+		}
+	})
+	return joiners
+}
+
+// countClaims sums each part's claims over the shards, and settles the charges
+// on the vertices at their homes.
+func (x *expansion) countClaims() {
+	counts := make([]int64, x.width)
+	for i := range x.workers {
+		for g, n := range x.workers[i].claimedEnds {
+			counts[g] += n
+		}
+		clear(x.workers[i].claimedEnds)
+	}
+	x.settleCharges(counts)
+	for i := range x.growers {
+		x.growers[i].claimed = counts[i] / 2
+	}
+}
+
+// settleCharges brings the workers' charges to the vertices' homes. The same
+// exchange sums some values.
+func (x *expansion) settleCharges(values []int64) {
+	x.boundary.applyCharges()
+	x.Post.Sum(values)
+	if x.Post.Received() > 0 {
+		x.Post.Read(func(worker, _ int, body *exchange.Reader) {
+			x.workers[worker].charge(x.ReadVertex(body), uint32(body.Uint()))
+		})
+		x.boundary.applyCharges()
+	}
+}
+
+var errDegree = errors.New("a vertex is in more than 4,294,967,295 records, which is the limit")
+
+// countDegrees gives each home its vertices' degrees and each holder their classes.
+// It returns the size of the whole graph.
+func (x *expansion) countDegrees() (records, vertices int64) {
+	states := x.boundary.vertices
+	totals := make([][2]int64, len(x.workers))
+	x.Pool.For(x.Vertices(), 1<<12, func(worker, lo, hi int) {
+		var homes int64
+		for v := graph.Vertex(lo); v < graph.Vertex(hi); v++ {
+			degree := uint64(x.Offsets[v+1] - x.Offsets[v])
+			if degree > math.MaxUint32 {
+				parallel.Abort(errDegree)
+			}
+			if states[v].hash = uint32(x.hash(x.Keys[v]) >> 32); x.IsHome(v) {
+				states[v].free, x.class[v] = uint32(degree), uint8(bits.Len64(degree))
+				homes++
+			} else {
+				states[v].tag = away
+				x.ToHome(worker, v).Uint(degree)
+			}
+		}
+		totals[worker][1] += homes
+	})
+	sums := []int64{int64(x.SourceRecords()), 0}
+	for _, t := range totals {
+		sums[1] += t[1]
+	}
+	x.Post.Sum(sums)
+	if !x.Alone() {
+		x.shareClasses()
+	}
+	return sums[0], sums[1]
+}
+
+// shareClasses adds up the degrees that have just arrived, and sends out their classes.
+func (x *expansion) shareClasses() {
+	states := x.boundary.vertices
+	x.Post.Read(func(_, _ int, body *exchange.Reader) {
+		if !states[x.ReadVertex(body)].addFree(uint32(body.Uint())) {
+			parallel.Abort(errDegree)
+		}
+	})
+	x.Pool.For(x.Vertices(), 1<<12, func(worker, lo, hi int) {
+		for v := graph.Vertex(lo); v < graph.Vertex(hi); v++ {
+			if states[v].tag&away == 0 {
+				x.class[v] = uint8(bits.Len32(states[v].free))
+				x.ToHolders(worker, v, uint64(x.class[v]))
+			}
+		}
+	})
+	x.Post.Deliver(nil)
+	x.Post.Read(func(_, _ int, body *exchange.Reader) {
+		v, held := x.Vertex(graph.Key(body.Uint()))
+		if class := uint8(body.Uint()); held {
+			x.class[v] = class
+		}
+	})
+	x.Post.Trim()
+}

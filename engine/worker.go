@@ -1,0 +1,128 @@
+package engine
+
+import (
+	"cleave/internal/graph"
+	"cleave/internal/mem"
+	"cleave/internal/mix"
+)
+
+// A worker is what one thread writes to during a step.
+type worker struct {
+	id          int
+	mail        []mailbox // by lane
+	claimedEnds []int64   // by grower: two for each record
+	found       []member
+	edges       []edge
+	pieces      []piece
+	_           [64]byte
+}
+
+// A mailbox carries changes to the lane that owns their vertices, so that no
+// two workers write the state of one vertex, not even of a hub.
+type mailbox struct {
+	joins   []member
+	singles []graph.Vertex // charged one edge each
+	charges []charge
+}
+
+// A charge counts edges of a vertex that are free no more. It wraps around to give them back.
+type charge struct {
+	vertex graph.Vertex
+	edges  uint32
+}
+
+func (w *worker) init(id, lanes, width int) {
+	w.id, w.mail, w.claimedEnds = id, make([]mailbox, lanes, lanes+1), make([]int64, width, width+8)
+}
+
+// laneOf spreads runs of 16 vertices, whose states fill whole cache lines.
+func laneOf(v graph.Vertex, lanes int) int {
+	return int(uint64(uint32(v>>4)*0x9e3779b1) * uint64(lanes) >> 32)
+}
+
+func (w *worker) join(m member) {
+	box := &w.mail[laneOf(m.vertex, len(w.mail))]
+	box.joins = append(box.joins, m)
+}
+
+func (w *worker) chargeOne(v graph.Vertex) {
+	box := &w.mail[laneOf(v, len(w.mail))]
+	box.singles = append(box.singles, v)
+}
+
+func (w *worker) charge(v graph.Vertex, edges uint32) {
+	box := &w.mail[laneOf(v, len(w.mail))]
+	box.charges = append(box.charges, charge{v, edges})
+}
+
+// collect moves what the workers have found to the end of members.
+func (x *expansion) collect(members []member) []member {
+	for i := range x.workers {
+		w := &x.workers[i]
+		members, w.found = append(members, w.found...), w.found[:0]
+	}
+	return members
+}
+
+// A piece is the slots lo..hi of a member's list.
+type piece struct {
+	member
+	lo, hi uint64
+}
+
+const (
+	pieceSlots = 1 << 12 // a longer list is shared between workers
+	listBatch  = 32      // lists whose cache misses overlap
+)
+
+// forLists calls visit, from several workers, on pieces that cover the members' lists.
+// None is empty.
+func (x *expansion) forLists(members []member, visit func(w *worker, p piece)) {
+	grain := min(max(len(members)/(8*len(x.workers)), listBatch/2), 8*listBatch)
+	x.Pool.For(len(members), grain, func(id, lo, hi int) {
+		for ; lo < hi; lo += listBatch {
+			x.visitLists(&x.workers[id], members[lo:min(lo+listBatch, hi)], visit)
+		}
+	})
+	long := x.workers[0].pieces
+	for i := 1; i < len(x.workers); i++ {
+		long, x.workers[i].pieces = append(long, x.workers[i].pieces...), x.workers[i].pieces[:0]
+	}
+	if x.workers[0].pieces = long[:0]; len(long) > 0 {
+		x.Pool.For(len(long), 1, func(id, i, _ int) { visit(&x.workers[id], long[i]) })
+	}
+}
+
+func (x *expansion) visitLists(w *worker, members []member, visit func(w *worker, p piece)) {
+	var vertices [listBatch]graph.Vertex
+	var words [listBatch]graph.Slot
+	var lines [3 * listBatch]graph.Slot
+	for i, m := range members {
+		vertices[i] = m.vertex
+	}
+	mem.Prefetch(x.Offsets, vertices[:len(members)])
+	for i, m := range members {
+		lo, hi := x.Offsets[m.vertex], x.Offsets[m.vertex+1]
+		words[i], lines[3*i], lines[3*i+1], lines[3*i+2] = lo>>6, lo, min(lo+16, hi), min(lo+32, hi)
+	}
+	mem.PrefetchWide(x.taken, words[:len(members)])
+	mem.PrefetchWide(x.Neighbors, lines[:3*len(members)])
+	for _, m := range members {
+		lo, hi := uint64(x.Offsets[m.vertex]), uint64(x.Offsets[m.vertex+1])
+		if hi-lo > pieceSlots {
+			for ; lo < hi; lo += pieceSlots {
+				w.pieces = append(w.pieces, piece{m, lo, min(lo+pieceSlots, hi)})
+			}
+		} else if lo < hi {
+			visit(w, piece{m, lo, hi})
+		}
+	}
+}
+
+// words returns the range of the 64-slot words that the piece touches.
+func (p piece) words() (first, end uint64) { return p.lo >> 6, (p.hi + 63) >> 6 }
+
+// leftOut reports whether a selected hub passes over one of its neighbours.
+func (x *expansion) leftOut(hub member, neighbor graph.Vertex) bool {
+	return hub.thin != 0 && uint16(mix.Salted(x.boundary.vertices[neighbor].hash, x.salt+uint32(hub.grower))>>16) < hub.thin
+}

@@ -1,0 +1,109 @@
+package shard
+
+import (
+	"cleave/internal/exchange"
+	"cleave/internal/graph"
+	"cleave/internal/mem"
+	"cleave/internal/parallel"
+)
+
+// Assign fills parts with the part of each record of the source.
+func (s *Shard) Assign(parts []graph.Part) {
+	if s.Alone() {
+		s.Pool.For(len(parts), 1<<14, func(_, lo, hi int) { s.lookUp(s.source.Records[lo:hi], parts[lo:hi]) })
+	} else {
+		for i := range s.batches {
+			first, end := s.batch(i)
+			s.ask(first, end, parts)
+		}
+	}
+	s.dealSplitTwins(parts)
+}
+
+// lookUp takes the records in small groups, so that their cache misses overlap.
+func (s *Shard) lookUp(records []graph.Record, parts []graph.Part) {
+	const group = 32
+	var ends [group]graph.Vertex
+	var slots [group]graph.Slot
+	for len(records) > 0 {
+		n := min(len(records), group)
+		if records[0].U == records[min(n-1, 2)].U || records[0].U+group > records[n-1].U && records[0].U < records[n-1].U {
+			// Sorted input walks through the lists, which the processor foresees.
+			for i, r := range records[:n] {
+				parts[i] = s.Labels[s.Find(r.U, r.V)]
+			}
+		} else {
+			for i, r := range records[:n] {
+				ends[i] = r.U
+			}
+			mem.Prefetch(s.Offsets, ends[:n])
+			s.FindAll(records[:n], slots[:n])
+			mem.PrefetchWide(s.Labels, slots[:n])
+			for i, slot := range slots[:n] {
+				parts[i] = s.Labels[slot]
+			}
+		}
+		records, parts = records[n:], parts[n:]
+	}
+}
+
+// FindAll is Find for at most 64 pairs, whose searches advance together.
+func (s *Shard) FindAll(pairs []graph.Record, found []graph.Slot) {
+	var spans, probes [64]graph.Slot
+	var widest graph.Slot
+	for i, p := range pairs {
+		found[i] = s.Offsets[p.U]
+		spans[i] = s.Offsets[p.U+1] - found[i]
+		widest = max(widest, spans[i])
+	}
+	for ; widest > 1; widest -= widest / 2 {
+		for i := range pairs {
+			probes[i] = found[i] + max(spans[i]/2, 1) - 1
+		}
+		mem.PrefetchWide(s.Neighbors, probes[:len(pairs)])
+		for i, p := range pairs {
+			half := spans[i] / 2
+			below := graph.Slot((int64(s.Neighbors[probes[i]]) - int64(p.V)) >> 63)
+			found[i] += half & below
+			spans[i] -= half
+		}
+	}
+}
+
+// ask sends the source's records first..end to their shards again, which answer in order.
+func (s *Shard) ask(first, end int, parts []graph.Part) {
+	s.sendRecords(first, end, func(int, int64) {})
+	s.Post.Deliver(nil)
+	s.Post.Read(func(worker, from int, body *exchange.Reader) {
+		asker := body.Uint()
+		var records []graph.Record
+		for body.More() {
+			records = append(records, graph.Record{U: s.ReadVertex(body), V: s.ReadVertex(body)})
+		}
+		answers := make([]graph.Part, len(records))
+		s.lookUp(records, answers)
+		var encoded exchange.Writer
+		for _, part := range answers {
+			encoded.Uint(uint64(part))
+		}
+		letter := s.Post.To(worker, from)
+		letter.Uint(asker)
+		letter.Bytes(encoded)
+	})
+	s.Post.Deliver(nil)
+	answers := make([][]exchange.Reader, s.Pool.Size())
+	for worker := range answers {
+		answers[worker] = make([]exchange.Reader, s.Post.Shards())
+	}
+	s.Post.Read(func(_, from int, body *exchange.Reader) {
+		asker := body.Uint()
+		answers[asker][from] = body.Bytes()
+	})
+	s.Pool.Run(s.Pool.Size(), func(worker int) {
+		lo, hi := parallel.Share(end-first, worker, s.Pool.Size())
+		for i := first + lo; i < first+hi; i++ {
+			r := s.source.Records[i]
+			parts[i] = graph.Part(answers[worker][s.Grid.OfEdge(s.source.Keys[r.U], s.source.Keys[r.V])].Uint())
+		}
+	})
+}
