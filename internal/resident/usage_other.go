@@ -1,0 +1,5 @@
+//go:build !unix
+
+package resident
+
+func peakFromUsage() int64 { return 0 }

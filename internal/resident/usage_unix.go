@@ -1,0 +1,19 @@
+//go:build unix
+
+package resident
+
+import (
+	"runtime"
+	"syscall"
+)
+
+func peakFromUsage() int64 {
+	var usage syscall.Rusage
+	if syscall.Getrusage(syscall.RUSAGE_SELF, &usage) != nil {
+		return 0
+	}
+	if runtime.GOOS == "darwin" { // the others count kibibytes
+		return usage.Maxrss
+	}
+	return usage.Maxrss << 10
+}
