@@ -1,0 +1,69 @@
+package cli
+
+import (
+	"context"
+	"math"
+	"runtime"
+	"slices"
+
+	"cleave/internal/input"
+	"cleave/internal/parallel"
+)
+
+// Limits far above real use, which turn a slip of the finger into a message.
+const (
+	maxThreads = 4096
+	maxShards  = 4096
+)
+
+// workFlags belong to every command that does work.
+type workFlags struct {
+	threads int // 0 is all
+	quiet   bool
+}
+
+func (w *workFlags) define(flags *flagSet) {
+	flags.Var(whole(&w.threads, 1, maxThreads), "threads", "threads to use (default all that the process may use)")
+	flags.BoolVar(&w.quiet, "quiet", false, "show no progress; warnings still appear")
+}
+
+// start applies the flags. The caller closes the pool.
+func (w *workFlags) start(p *process) *parallel.Pool {
+	if w.quiet {
+		p.meter.Silence()
+	}
+	if w.threads == 0 {
+		return parallel.NewPool(runtime.GOMAXPROCS(0), nil)
+	}
+	return parallel.NewPool(w.threads, nil)
+}
+
+func defineSeed(flags *flagSet, seed *uint64) {
+	*seed = 1
+	flags.Var(whole(seed, 0, math.MaxUint64), "seed", "the same seed gives the same bytes")
+}
+
+// checkGraphs refuses a list of GRAPH arguments that cannot be read.
+func checkGraphs(paths []string) error {
+	switch first := slices.Index(paths, standardStream); {
+	case len(paths) == 0:
+		return usagef("name a graph's file, or - for standard input")
+	case slices.Contains(paths, ""):
+		return usagef("the name of a graph's file is empty")
+	case first >= 0 && slices.Contains(paths[first+1:], standardStream):
+		return usagef("standard input can be read only once, but - is given twice")
+	}
+	return nil
+}
+
+// withGraph reads the graph in paths and lends it to use.
+func (p *process) withGraph(ctx context.Context, pool *parallel.Pool, paths []string, use func(*input.Source) error) error {
+	source, err := input.Read(ctx, pool, paths, input.Options{Stdin: p.stdin, Progress: p.meter.Phase("read")})
+	if err != nil {
+		return err
+	}
+	defer func() { _ = source.Close() }() // it was only read
+	p.meter.Finish()
+	p.warn(source.Warnings...)
+	return use(source)
+}

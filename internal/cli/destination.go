@@ -1,0 +1,151 @@
+package cli
+
+import (
+	"context"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+
+	"cleave/internal/atomicfile"
+)
+
+// standardStream, as a file's name, is standard input or standard output.
+const standardStream = "-"
+
+// drafts are the files in the making, which a signal may discard at any moment.
+type drafts struct {
+	mu    sync.Mutex
+	files []*atomicfile.File
+}
+
+func (d *drafts) add(file *atomicfile.File) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.files = append(d.files, file)
+}
+
+// shield makes a signal wait for publish, unless the signal came first.
+func (d *drafts) shield(ctx context.Context, publish func() error) error {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	return publish()
+}
+
+func (d *drafts) discard() {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	for _, file := range d.files {
+		file.Discard()
+	}
+}
+
+// A destination takes the output of a command. Without a commit, a file is
+// left as it was.
+type destination struct {
+	io.Writer
+	file    *atomicfile.File // nil for standard output
+	process *process
+}
+
+// commit ends the phase that wrote the output.
+func (d *destination) commit(ctx context.Context) error {
+	if d.file != nil {
+		if err := d.process.drafts.shield(ctx, d.file.Commit); err != nil {
+			return err
+		}
+	}
+	d.process.meter.Finish()
+	return nil
+}
+
+// delegate leaves the output to write, which opens the path itself and drops
+// its own draft when ctx ends. A pipe may block it for ever, but has no draft.
+func (d *destination) delegate(ctx context.Context, write func() error) (err error) {
+	if d.file.InPlace() {
+		err = write()
+	} else {
+		err = d.process.drafts.shield(ctx, write)
+	}
+	if err == nil {
+		d.process.meter.Finish()
+	}
+	return err
+}
+
+// create opens the output at path. Commands call it before they start to work,
+// so that an hour's result is never lost to a mistyped folder.
+func (p *process) create(path string, inputs []string) (*destination, error) {
+	if err := p.refuseOverwriting(inputs, path); err != nil {
+		return nil, err
+	}
+	if path == standardStream {
+		return &destination{Writer: p.stdout, process: p}, nil
+	}
+	file, err := atomicfile.Create(path)
+	if err != nil {
+		return nil, err
+	}
+	p.drafts.add(file)
+	return &destination{Writer: file, file: file, process: p}, nil
+}
+
+// createText is create for an output whose name should not promise more than text.
+func (p *process) createText(path string, inputs []string) (*destination, error) {
+	out, err := p.create(path, inputs)
+	if err != nil {
+		return nil, err
+	}
+	switch strings.ToLower(filepath.Ext(path)) {
+	case ".gz":
+		p.warn(path + " will be plain text; to compress it, pipe -o - through gzip")
+	case ".csr":
+		p.warn(path + " will be plain text; only 'cleave convert' writes a .csr file")
+	}
+	return out, nil
+}
+
+// refuseOverwriting compares files, not names, so it sees through links and
+// the shell's redirections.
+func (p *process) refuseOverwriting(inputs []string, output string) error {
+	written, ok := regularFile(output, p.stdout.file)
+	if !ok {
+		return nil
+	}
+	for _, input := range inputs {
+		if read, ok := regularFile(input, p.stdin); ok && os.SameFile(read, written) {
+			return usagef("the output (%s) is the input (%s); name another file with -o",
+				displayName(output, p.stdout.name), displayName(input, "standard input"))
+		}
+	}
+	return nil
+}
+
+func regularFile(path string, standard *os.File) (fs.FileInfo, bool) {
+	info, err := os.Stat(path)
+	if path == standardStream {
+		info, err = standard.Stat()
+	}
+	return info, err == nil && info.Mode().IsRegular()
+}
+
+func displayName(path, standard string) string {
+	if path == standardStream {
+		return standard
+	}
+	return path
+}
+
+// summaryStream keeps the summary out of the output at path.
+func (p *process) summaryStream(path string) stream {
+	switch path {
+	case standardStream, "/dev/stdout", "/dev/fd/1":
+		return p.stderr
+	}
+	return p.stdout
+}

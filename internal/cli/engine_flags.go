@@ -1,0 +1,36 @@
+package cli
+
+import (
+	"math"
+
+	"cleave/engine"
+	"cleave/internal/graph"
+)
+
+// engineFlags say how to partition.
+type engineFlags struct {
+	engine.Options
+	flags *flagSet
+}
+
+func (e *engineFlags) define(flags *flagSet) {
+	e.flags, e.Method, e.Imbalance, e.NUMA = flags, engine.NE, 1.1, engine.NUMAAuto
+	flags.Var(oneOf(&e.Method, engine.NE, engine.DNE), "method", "ne (the engine at its best) or dne (the paper's settings)")
+	flags.Var(between(&e.Imbalance, 1, math.Inf(1)), "imbalance", "cap each part at X times the mean, at least 1")
+	flags.Var(between(&e.Expansion, 0, 1), "expansion",
+		"share of the boundary expanded in a round; 0 is one vertex (default by method)")
+	flags.Var(whole(&e.Width, 1, graph.MaxParts), "width", "parts that grow at once (default 1 for ne, K for dne)")
+	defineSeed(flags, &e.Seed)
+	flags.Var(whole(&e.Shards, 1, maxShards), "shards", "allocation shards (default one for each NUMA node)")
+	flags.Var(oneOf(&e.NUMA, engine.NUMAAuto, engine.NUMAOn, engine.NUMAOff), "numa",
+		"bind threads and memory to NUMA nodes: auto, on or off")
+}
+
+func (e *engineFlags) options() engine.Options {
+	options := e.Options
+	options.Width = min(options.Width, options.Parts)
+	if e.flags.Changed("expansion") && options.Expansion == 0 {
+		options.Expansion = engine.OneVertex
+	}
+	return options
+}

@@ -1,0 +1,90 @@
+package cli
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"cleave/internal/evaluate"
+	"cleave/internal/graph"
+	"cleave/internal/input"
+)
+
+var evaluateCommand = &command{
+	name:      "evaluate",
+	arguments: "ASSIGNMENT [FLAGS]",
+	summary:   "verify and score a partition, whichever tool made it",
+	about: `Verify and score a partition, whichever tool made it. ASSIGNMENT has a line
+"u v part" for each record, or with --graph the part alone. It is plain or gzip,
+or - for standard input. A failed check gives exit status 1.`,
+	examples: []string{
+		"cleave evaluate graph.k32.tsv",
+		"cleave evaluate graph.k32.tsv --graph graph.txt.gz -k 32 --imbalance 1.1 --json",
+	},
+	define: defineEvaluate,
+}
+
+type evaluateFlags struct {
+	options evaluate.Options
+	graphs  []string
+	summary summaryFlags
+	work    workFlags
+}
+
+func defineEvaluate(flags *flagSet) action {
+	f := &evaluateFlags{}
+	flags.StringArrayVar(&f.graphs, "graph", nil, "prove that each record of `GRAPH` appears once; repeat it for several files")
+	flags.VarP(whole(&f.options.Parts, 1, graph.MaxParts), "parts", "k", "there are `K` parts (default the highest part plus 1)")
+	flags.Var(between(&f.options.Imbalance, 1, math.Inf(1)), "imbalance", "fail if a part is over the cap of X times the mean")
+	f.summary.define(flags)
+	f.work.define(flags)
+	return f.run
+}
+
+func (f *evaluateFlags) run(ctx context.Context, p *process, args []string) error {
+	if len(args) != 1 || args[0] == "" {
+		return usagef("name one assignment's file, or - for standard input; a graph goes after --graph")
+	}
+	if err := checkGraphs(slices.Concat(args, f.graphs)); err != nil {
+		return err
+	}
+	pool := f.work.start(p)
+	defer pool.Close()
+
+	run := func(g *graph.Graph) error {
+		options := f.options
+		options.Path, options.Stdin, options.Graph = args[0], p.stdin, g
+		p.meter.Phase("evaluate")
+		report, err := evaluate.Run(ctx, pool, options)
+		if err != nil {
+			return err
+		}
+		p.meter.Finish()
+		p.warn(report.Warnings...)
+		return f.summary.print(p.stdout, evaluateSummary{score{report.Summary}, g != nil, report.Reordered, report.Cap})
+	}
+	if len(f.graphs) == 0 {
+		return run(nil)
+	}
+	return p.withGraph(ctx, pool, f.graphs, func(source *input.Source) error { return run(source.Graph) })
+}
+
+// An evaluateSummary also says which checks were asked for, and so passed.
+type evaluateSummary struct {
+	score
+	matchesGraph, reordered bool
+	cap                     int64 // 0 if it was not checked
+}
+
+func (s evaluateSummary) rows() []row {
+	match, limit := "not checked; that needs --graph", "not checked; that needs --imbalance"
+	if s.reordered {
+		match = "yes, in another order than the graph's"
+	} else if s.matchesGraph {
+		match = "yes"
+	}
+	if s.cap > 0 {
+		limit = "yes, at most " + counted(s.cap, "record") + " a part"
+	}
+	return append(s.score.rows(), row{"every record once", match}, row{"within the cap", limit})
+}

@@ -1,0 +1,81 @@
+package cli
+
+import (
+	"encoding/json"
+	"fmt"
+	"strconv"
+
+	"cleave/internal/graph"
+	"cleave/internal/metrics"
+)
+
+// A summary is what a command found. Its fields are its JSON keys.
+type summary interface {
+	rows() []row
+}
+
+// summaryFlags belong to every command that prints a summary.
+type summaryFlags struct {
+	json bool
+}
+
+func (f *summaryFlags) define(flags *flagSet) {
+	flags.BoolVar(&f.json, "json", false, "print the summary as one JSON object")
+}
+
+func (f *summaryFlags) print(to stream, s summary) error {
+	if f.json {
+		return json.NewEncoder(to).Encode(s)
+	}
+	return to.print(table(s.rows()))
+}
+
+// A graphSize is the summary of any graph.
+type graphSize struct {
+	Records  int64 `json:"records"`
+	Vertices int64 `json:"vertices"`
+}
+
+func sizeOf(g *graph.Graph) graphSize { return graphSize{int64(len(g.Records)), int64(len(g.Keys))} }
+
+func (s graphSize) rows() []row {
+	return []row{{"records", grouped(s.Records)}, {"vertices", grouped(s.Vertices)}}
+}
+
+// A score is the summary of any partition.
+type score struct{ metrics.Summary }
+
+func (s score) rows() []row {
+	return append(graphSize{s.Records, s.Vertices}.rows(), []row{
+		{"parts", grouped(int64(s.Parts))},
+		{"replication factor", fmt.Sprintf("%.4f", s.ReplicationFactor)},
+		{"edge balance", fmt.Sprintf("%.4f", s.EdgeBalance)},
+		{"vertex balance", fmt.Sprintf("%.4f", s.VertexBalance)},
+		{"largest part", counted(s.LargestPart, "record")},
+		{"smallest part", counted(s.SmallestPart, "record")},
+	}...)
+}
+
+// grouped writes a count as 1,234,567.
+func grouped(n int64) string {
+	digits := strconv.FormatInt(n, 10)
+	for at := len(digits) - 3; at > 0; at -= 3 {
+		digits = digits[:at] + "," + digits[at:]
+	}
+	return digits
+}
+
+func counted(n int64, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return grouped(n) + " " + noun
+}
+
+func byteSize(bytes int64) string {
+	size, units := float64(bytes)/1024, "KMGTP"
+	for ; size >= 1024 && len(units) > 1; units = units[1:] {
+		size /= 1024
+	}
+	return fmt.Sprintf("%.1f %ciB", size, units[0])
+}

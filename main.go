@@ -1,0 +1,12 @@
+// Cleave splits the edges of a graph into balanced parts while copying few vertices.
+package main
+
+import (
+	"os"
+
+	"cleave/internal/cli"
+)
+
+func main() {
+	os.Exit(cli.Main(os.Args[1:]))
+}
