@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"encoding/json"
 	"math"
 	"runtime"
 	"slices"
@@ -36,6 +37,24 @@ func (w *workFlags) start(p *process) *parallel.Pool {
 		return parallel.NewPool(runtime.GOMAXPROCS(0), nil)
 	}
 	return parallel.NewPool(w.threads, nil)
+}
+
+// commonFlags belong to every command that does work and prints a summary.
+type commonFlags struct {
+	workFlags
+	json bool
+}
+
+func (c *commonFlags) define(flags *flagSet) {
+	flags.BoolVar(&c.json, "json", false, "print the summary as one JSON object")
+	c.workFlags.define(flags)
+}
+
+func (c *commonFlags) printSummary(to stream, s summary) error {
+	if c.json {
+		return json.NewEncoder(to).Encode(s)
+	}
+	return to.print(table(s.rows()))
 }
 
 func defineSeed(flags *flagSet, seed *uint64) {

@@ -22,17 +22,15 @@ source, with no parsing and no building.`,
 }
 
 type convertFlags struct {
-	output  string
-	summary summaryFlags
-	work    workFlags
+	output string
+	common commonFlags
 }
 
 func defineConvert(flags *flagSet) action {
 	f := &convertFlags{}
 	flags.VarP(fileName(&f.output), "output", "o", "the .csr file to write")
 	flags.require("output")
-	f.summary.define(flags)
-	f.work.define(flags)
+	f.common.define(flags)
 	return f.run
 }
 
@@ -47,7 +45,7 @@ func (f *convertFlags) run(ctx context.Context, p *process, graphs []string) err
 	if err != nil {
 		return err
 	}
-	pool := f.work.start(p)
+	pool := f.common.start(p)
 	defer pool.Close()
 
 	return p.withGraph(ctx, pool, graphs, func(source *input.Source) error {
@@ -63,7 +61,7 @@ func (f *convertFlags) run(ctx context.Context, p *process, graphs []string) err
 		if err != nil {
 			return err
 		}
-		return f.summary.print(p.summaryStream(f.output), convertSummary{sizeOf(&g), f.output})
+		return f.common.printSummary(p.summaryStream(f.output), convertSummary{sizeOf(&g), f.output})
 	})
 }
 

@@ -27,8 +27,7 @@ or - for standard input. A failed check gives exit status 1.`,
 type evaluateFlags struct {
 	options evaluate.Options
 	graphs  []string
-	summary summaryFlags
-	work    workFlags
+	common  commonFlags
 }
 
 func defineEvaluate(flags *flagSet) action {
@@ -36,8 +35,7 @@ func defineEvaluate(flags *flagSet) action {
 	flags.StringArrayVar(&f.graphs, "graph", nil, "prove that each record of `GRAPH` appears once; repeat it for several files")
 	flags.VarP(whole(&f.options.Parts, 1, graph.MaxParts), "parts", "k", "there are `K` parts (default the highest part plus 1)")
 	flags.Var(between(&f.options.Imbalance, 1, math.Inf(1)), "imbalance", "fail if a part is over the cap of X times the mean")
-	f.summary.define(flags)
-	f.work.define(flags)
+	f.common.define(flags)
 	return f.run
 }
 
@@ -48,7 +46,7 @@ func (f *evaluateFlags) run(ctx context.Context, p *process, args []string) erro
 	if err := checkGraphs(slices.Concat(args, f.graphs)); err != nil {
 		return err
 	}
-	pool := f.work.start(p)
+	pool := f.common.start(p)
 	defer pool.Close()
 
 	run := func(g *graph.Graph) error {
@@ -61,7 +59,7 @@ func (f *evaluateFlags) run(ctx context.Context, p *process, args []string) erro
 		}
 		p.meter.Finish()
 		p.warn(report.Warnings...)
-		return f.summary.print(p.stdout, evaluateSummary{score{report.Summary}, g != nil, report.Reordered, report.Cap})
+		return f.common.printSummary(p.stdout, evaluateSummary{score{report.Summary}, g != nil, report.Reordered, report.Cap})
 	}
 	if len(f.graphs) == 0 {
 		return run(nil)

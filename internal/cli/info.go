@@ -24,16 +24,14 @@ estimate of the memory that partitioning it needs.`,
 }
 
 type infoFlags struct {
-	verify  bool
-	summary summaryFlags
-	work    workFlags
+	verify bool
+	common commonFlags
 }
 
 func defineInfo(flags *flagSet) action {
 	f := &infoFlags{}
 	flags.BoolVar(&f.verify, "verify", false, "also prove that the neighbour lists of a .csr file match its records")
-	f.summary.define(flags)
-	f.work.define(flags)
+	f.common.define(flags)
 	return f.run
 }
 
@@ -41,7 +39,7 @@ func (f *infoFlags) run(ctx context.Context, p *process, graphs []string) error 
 	if err := checkGraphs(graphs); err != nil {
 		return err
 	}
-	pool := f.work.start(p)
+	pool := f.common.start(p)
 	defer pool.Close()
 
 	return p.withGraph(ctx, pool, graphs, func(source *input.Source) error {
@@ -56,7 +54,7 @@ func (f *infoFlags) run(ctx context.Context, p *process, graphs []string) error 
 		}
 		s.Degree, s.SelfLoops = degree.Measure(source.Graph)
 		s.MemoryBytes = memoryToPartition(s.graphSize)
-		return f.summary.print(p.stdout, s)
+		return f.common.printSummary(p.stdout, s)
 	})
 }
 

@@ -30,11 +30,10 @@ GRAPH is an edge list, plain or gzip, a .csr file, or - for standard input.`,
 }
 
 type partitionFlags struct {
-	engine  engineFlags
-	output  string
-	layout  output.Layout
-	summary summaryFlags
-	work    workFlags
+	engine engineFlags
+	output string
+	layout output.Layout
+	common commonFlags
 }
 
 func definePartition(flags *flagSet) action {
@@ -45,8 +44,7 @@ func definePartition(flags *flagSet) action {
 	flags.Var(oneOf(&f.layout, output.Assignment, output.IDs, output.None), "layout",
 		"assignment (u, v, part), ids (the part alone) or none")
 	f.engine.define(flags)
-	f.summary.define(flags)
-	f.work.define(flags)
+	f.common.define(flags)
 	return f.run
 }
 
@@ -58,7 +56,7 @@ func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) e
 	if err != nil {
 		return err
 	}
-	pool := f.work.start(p)
+	pool := f.common.start(p)
 	defer pool.Close()
 
 	readStart := time.Now()
@@ -79,7 +77,7 @@ func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) e
 			summary.output = displayName(f.output, p.stdout.name)
 		}
 		p.warn(emptyPartsWarning(summary.Summary)...)
-		return f.summary.print(p.summaryStream(f.output), summary)
+		return f.common.printSummary(p.summaryStream(f.output), summary)
 	})
 }
 
@@ -111,7 +109,7 @@ func graphName(path string) string {
 
 func (f *partitionFlags) partition(ctx context.Context, p *process, g *graph.Graph) (*engine.Result, error) {
 	options := f.engine.options()
-	options.Threads = f.work.threads
+	options.Threads = f.common.threads
 	options.SummaryOnly = f.layout == output.None
 	options.Progress = func(at engine.Progress) { p.meter.Update(at.Phase, at.Done, at.Total) }
 	result, err := engine.Partition(ctx, graph.Wrap(g), options)

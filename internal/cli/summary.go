@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"encoding/json"
 	"fmt"
 	"strconv"
 
@@ -12,22 +11,6 @@ import (
 // A summary is what a command found. Its fields are its JSON keys.
 type summary interface {
 	rows() []row
-}
-
-// summaryFlags belong to every command that prints a summary.
-type summaryFlags struct {
-	json bool
-}
-
-func (f *summaryFlags) define(flags *flagSet) {
-	flags.BoolVar(&f.json, "json", false, "print the summary as one JSON object")
-}
-
-func (f *summaryFlags) print(to stream, s summary) error {
-	if f.json {
-		return json.NewEncoder(to).Encode(s)
-	}
-	return to.print(table(s.rows()))
 }
 
 // A graphSize is the summary of any graph.
