@@ -21,7 +21,7 @@ test:
 	@$(MAKE) --no-print-directory race
 
 race:
-	@if command -v $(firstword $(shell $(GO) env CC)) >/dev/null; then \
+	@if command -v "$$($(GO) env CC | cut -d' ' -f1)" >/dev/null; then \
 		echo "Under the race detector:"; \
 		CGO_ENABLED=1 $(GO) test -race $(RACE_PACKAGES); \
 	else \
