@@ -1,153 +1,137 @@
 package evaluate
 
 import (
-	"fmt"
-	"hash/maphash"
 	"math/bits"
-	"slices"
-	"sync"
+	"sync/atomic"
 
 	"cleave/internal/graph"
-	"cleave/internal/input/edgelist"
+	"cleave/internal/input/ids"
+	"cleave/internal/input/lines"
+	"cleave/internal/mem"
 )
 
-// A code stands for an id in 36 bits. A plain number below firstName is its
-// own code, so the usual file needs no table; every other id is looked up.
-type code uint64
+// A code stands for an id. A small plain number is its own code, so the usual
+// file needs no table; every other id is interned.
+type code = uint32
 
-const (
-	firstName  code = 1 << 35
-	nameShards      = 1 << 8
-)
-
-// A codebook gives ids their codes. With a graph it is fixed from the start,
-// and also translates between codes and the graph's vertices.
+// A codebook gives ids their codes. With a graph, it also translates between
+// codes and the graph's vertices.
 type codebook struct {
-	seed   maphash.Seed
-	shards [nameShards]struct {
-		sync.Mutex
-		codes map[string]code
-		_     [48]byte
-	}
-
-	g *graph.Graph
-	// numbers are the keys below firstName; the vertices after them take the
-	// codes from firstName in order.
-	numbers []graph.Key
-	// directory[i] is the first of numbers that is at least i<<shift.
-	directory []uint32
-	shift     int
+	table *ids.Builder
+	// codes holds the code of each vertex.
+	codes []code
+	// index is a hash table of (vertex+1)<<32 | code, built only on demand.
+	index []uint64
 }
 
-func newCodebook(pool crew, g *graph.Graph) *codebook {
-	b := &codebook{seed: maphash.MakeSeed(), g: g}
-	for i := range b.shards {
-		b.shards[i].codes = map[string]code{}
+// addID appends the id text[lo:hi] to batch, and reports whether it is a name.
+func addID(batch *ids.Batch, text []byte, lo, hi int) (isName bool) {
+	number, ok := digits(text[lo:hi], ids.NumberLimit)
+	if isName = !ok || number == ids.NumberLimit || text[lo] == '0' && hi-lo > 1; isName {
+		batch.AddName(lo, hi)
+	} else {
+		batch.AddNumber(number)
 	}
-	if g == nil {
-		return b
+	return isName
+}
+
+// intern replaces the ids in the Ends of each batch by their codes. The builder
+// also keeps them as records; each call overwrites those of the last.
+func (b *codebook) intern(pool crew, batches []*ids.Batch) {
+	firsts := make([]int, len(batches)+1)
+	for i, batch := range batches {
+		firsts[i+1] = firsts[i] + batch.Len()
 	}
-	small, _ := slices.BinarySearch(g.Keys, graph.Key(firstName))
-	b.numbers = g.Keys[:small]
-	pool.For(len(g.Keys)-small, recordGrain, func(_, lo, hi int) {
-		var id []byte
-		for i := lo; i < hi; i++ {
-			id = g.AppendID(id[:0], graph.Vertex(small+i))
-			shard := &b.shards[b.shardOf(id)]
-			shard.Lock()
-			shard.codes[string(id)] = firstName + code(i)
-			shard.Unlock()
+	b.table.Expect(firsts[len(batches)])
+	pool.For(len(batches), 1, func(_, i, _ int) { b.table.Put(batches[i], firsts[i]) })
+}
+
+// learn gives codes to the vertices of g.
+func (b *codebook) learn(pool crew, g *graph.Graph) {
+	b.codes = mem.Alloc[code](len(g.Keys))
+	batches, texts := make([]*ids.Batch, pool.Size()), make([][]byte, pool.Size())
+	for i := range batches {
+		batches[i] = &ids.Batch{}
+	}
+	for rest := b.codes; len(rest) > 0; {
+		first, step := len(b.codes)-len(rest), min(len(rest), recordGrain*len(batches))
+		used := batches[:(step+recordGrain-1)/recordGrain]
+		pool.For(step, recordGrain, func(_, lo, hi int) {
+			i := lo / recordGrain
+			texts[i] = spellVertices(used[i], texts[i][:0], g, first+lo, first+hi)
+		})
+		b.intern(pool, used)
+		for _, batch := range used {
+			rest = rest[copy(rest, batch.Ends):]
 		}
-	})
-	return b
+	}
 }
 
-func (b *codebook) shardOf(id []byte) uint64 { return maphash.Bytes(b.seed, id) % nameShards }
-
-// encode may be called by many workers at once.
-func (b *codebook) encode(id []byte) (code, error) {
-	if number, ok := digits(id, uint64(firstName)); ok && code(number) < firstName && (len(id) == 1 || id[0] != '0') {
-		return code(number), nil
+// spellVertices fills batch with the ids of the vertices from lo up to hi.
+func spellVertices(batch *ids.Batch, text []byte, g *graph.Graph, lo, hi int) []byte {
+	ends := make([]int, 1, hi-lo+1)
+	for v := lo; v < hi; v++ {
+		text = g.AppendID(text, graph.Vertex(v))
+		ends = append(ends, len(text))
 	}
-	index := b.shardOf(id)
-	shard := &b.shards[index]
-	if b.g != nil {
-		if c, ok := shard.codes[string(id)]; ok {
-			return c, nil
-		}
-		return 0, foreignID(string(id))
+	text = append(text, make([]byte, lines.Padding)...)
+	batch.Reset(text)
+	for i := range hi - lo {
+		addID(batch, text, ends[i], ends[i+1])
 	}
-	shard.Lock()
-	defer shard.Unlock()
-	c, ok := shard.codes[string(id)]
-	if !ok {
-		c = firstName + code(len(shard.codes))*nameShards + code(index)
-		shard.codes[string(id)] = c
-	}
-	return c, nil
+	return text
 }
 
-func foreignID(id string) error {
-	return fmt.Errorf("the graph has no vertex %.40q; check that this is the right graph, and that the tool kept its ids", id)
+// slotOf returns the home of key in a hash table of the given size. It rises
+// with the hash, so moving to a larger table reads and writes memory in order.
+func slotOf(key uint64, size int) uint64 {
+	const odd = 0x9e3779b97f4a7c15
+	hash := key * odd
+	slot, _ := bits.Mul64((hash^hash>>32)*odd, uint64(size))
+	return slot
 }
 
-// oddNumber returns the least name that is a number in an unusual spelling, such
-// as 007 or 7.0, or "". With a graph, its reader has said so already.
-func (b *codebook) oddNumber() (least string) {
-	if b.g != nil {
-		return ""
+func nextSlot(slot uint64, size int) uint64 {
+	if slot++; slot == uint64(size) {
+		return 0
 	}
-	odd, words := 0, 0
-	var text []byte
-	for i := range b.shards {
-		for id := range b.shards[i].codes {
-			if text = append(text[:0], id...); !edgelist.IsNumeric(text) {
-				words++
-			} else if !edgelist.IsInteger(text) {
-				if odd++; least == "" || id < least {
-					least = id
-				}
+	return slot
+}
+
+func (b *codebook) buildIndex(pool crew) {
+	b.index = mem.Alloc[uint64](2*len(b.codes) + 1)
+	pool.For(len(b.codes), recordGrain, func(_, lo, hi int) {
+		for v := lo; v < hi; v++ {
+			slot := slotOf(uint64(b.codes[v]), len(b.index))
+			for !atomic.CompareAndSwapUint64(&b.index[slot], 0, uint64(v+1)<<32|uint64(b.codes[v])) {
+				slot = nextSlot(slot, len(b.index))
 			}
 		}
-	}
-	// Among many hashes, a few look like numbers by chance.
-	if odd <= words/10 {
-		return ""
-	}
-	return least
+	})
 }
 
-func (b *codebook) codeOf(v graph.Vertex) code {
-	if int(v) < len(b.numbers) {
-		return code(b.numbers[v])
+// findVertices looks up the ends of rowsPerFetch rows at most. It returns the
+// place of the first code that the graph lacks, or -1.
+func (b *codebook) findVertices(vertices []graph.Vertex, codes []code) (foreign int) {
+	var slots [2 * rowsPerFetch]uint64
+	for i, c := range codes {
+		slots[i] = slotOf(uint64(c), len(b.index))
 	}
-	return firstName + code(int(v)-len(b.numbers))
+	mem.PrefetchWide(b.index, slots[:len(codes)])
+	for i, slot := range slots[:len(codes)] {
+		for b.index[slot] != 0 && code(b.index[slot]) != codes[i] {
+			slot = nextSlot(slot, len(b.index))
+		}
+		if b.index[slot] == 0 {
+			return i
+		}
+		vertices[i] = graph.Vertex(b.index[slot]>>32 - 1)
+	}
+	return -1
 }
 
-// buildDirectory must run before vertexOf.
-func (b *codebook) buildDirectory() {
-	if len(b.numbers) == 0 {
-		return
-	}
-	largest := b.numbers[len(b.numbers)-1]
-	b.shift = max(bits.Len64(uint64(largest))-bits.Len(uint(len(b.numbers))), 0)
-	b.directory = make([]uint32, largest>>b.shift+2)
-	for _, number := range b.numbers {
-		b.directory[number>>b.shift+1]++
-	}
-	for i := range len(b.directory) - 1 {
-		b.directory[i+1] += b.directory[i]
-	}
-}
-
-func (b *codebook) vertexOf(c code) (v graph.Vertex, ok bool) {
-	if c >= firstName {
-		return graph.Vertex(len(b.numbers)) + graph.Vertex(c-firstName), true
-	}
-	i := int(c >> b.shift)
-	if i+1 >= len(b.directory) {
-		return 0, false
-	}
-	at, ok := slices.BinarySearch(b.numbers[b.directory[i]:b.directory[i+1]], graph.Key(c))
-	return graph.Vertex(b.directory[i]) + graph.Vertex(at), ok
+func (b *codebook) free() {
+	b.table.Close()
+	mem.Free(b.codes)
+	mem.Free(b.index)
 }

@@ -90,6 +90,9 @@ func score(ctx context.Context, pool *parallel.Pool, options Options, chunkSize 
 	}
 	s := newScorer(ctx, pool, options)
 	defer s.free()
+	if options.Graph != nil {
+		s.book.learn(s.pool, options.Graph)
+	}
 	for {
 		chunks := s.fill(batch, text)
 		if err := ctx.Err(); err != nil {
@@ -139,8 +142,9 @@ func (s *scorer) report(options Options) (*Report, error) {
 	} else if empty > 0 {
 		report.Warnings = append(report.Warnings, fmt.Sprintf("empty parts: %d of %d", empty, parts))
 	}
-	if id := s.ids.oddNumber(); id != "" {
-		report.Warnings = append(report.Warnings, fmt.Sprintf("the id %.40q is not a number in its plain form, so it is a name and a vertex of its own", id))
+	// Among many hashes, a few look like numbers by chance.
+	if s.names.odd > s.names.words/10 {
+		report.Warnings = append(report.Warnings, fmt.Sprintf("the id %.40q is not a number in its plain form, so it is a name and a vertex of its own", s.names.firstOdd))
 	}
 	return report, nil
 }

@@ -2,7 +2,6 @@ package evaluate
 
 import (
 	"slices"
-	"sort"
 	"sync/atomic"
 
 	"cleave/internal/graph"
@@ -56,18 +55,50 @@ func (l *ledger) open(pool crew, vertices int, records []graph.Record) {
 	})
 }
 
-// from returns the entries of r.U from the first open copy of r, or from where
-// that would be.
-func (l *ledger) from(r graph.Record) []uint32 {
-	list := l.entries[l.starts[r.U]:l.starts[r.U+1]]
-	return list[sort.Search(len(list), func(i int) bool { return atomic.LoadUint32(&list[i]) >= openEntry(r.V) }):]
+// tick closes one open copy of each of at most rowsPerFetch records. It returns
+// the place of the first that had none, or -1.
+func (l *ledger) tick(records []graph.Record) (surplus int) {
+	// All the binary searches step together, so that their cache misses overlap.
+	var los, his, middles [rowsPerFetch]uint64
+	mem.Prefetch(l.starts, mem.Cast[graph.Vertex](records))
+	for i, r := range records {
+		los[i], his[i] = l.starts[r.U], l.starts[r.U+1]
+		middles[i] = (los[i] + his[i]) / 2
+	}
+	for searching := true; searching; {
+		mem.PrefetchWide(l.entries, middles[:len(records)])
+		searching = false
+		for i, r := range records {
+			if his[i]-los[i] <= scanLength {
+				continue
+			}
+			if atomic.LoadUint32(&l.entries[middles[i]]) < openEntry(r.V) {
+				los[i] = middles[i] + 1
+			} else {
+				his[i] = middles[i]
+			}
+			middles[i], searching = (los[i]+his[i])/2, true
+		}
+	}
+	surplus = -1
+	for i, r := range records {
+		if !tickFirst(l.entries[los[i]:l.starts[r.U+1]], openEntry(r.V)) && surplus < 0 {
+			surplus = i
+		}
+	}
+	return surplus
 }
 
-// tick closes one open copy of r, and reports whether there was one.
-func (l *ledger) tick(r graph.Record) bool {
-	list, open := l.from(r), openEntry(r.V)
-	for i := 0; i < len(list) && atomic.LoadUint32(&list[i])|1 == open; i++ {
-		if atomic.CompareAndSwapUint32(&list[i], open, open-1) {
+// So few entries are quicker to scan than to halve.
+const scanLength = 8
+
+func tickFirst(list []uint32, open uint32) bool {
+	for i := range list {
+		entry := atomic.LoadUint32(&list[i])
+		if entry > open {
+			break
+		}
+		if entry == open && atomic.CompareAndSwapUint32(&list[i], open, open-1) {
 			return true
 		}
 	}
@@ -76,8 +107,8 @@ func (l *ledger) tick(r graph.Record) bool {
 
 // isOpen must not run beside tick.
 func (l *ledger) isOpen(r graph.Record) bool {
-	list := l.from(r)
-	return len(list) > 0 && list[0] == openEntry(r.V)
+	_, found := slices.BinarySearch(l.entries[l.starts[r.U]:l.starts[r.U+1]], openEntry(r.V))
+	return found
 }
 
 func (l *ledger) free() {

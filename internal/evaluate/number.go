@@ -11,13 +11,13 @@ func digits(field []byte, limit uint64) (value uint64, ok bool) {
 		if b < '0' || b > '9' {
 			return 0, false
 		}
-		value = min(value*10+uint64(b-'0'), limit)
+		value = min(min(value, limit/10+1)*10+uint64(b-'0'), limit)
 	}
 	return value, true
 }
 
-// Any number of so many digits is its own code.
-const shortDigits = 10
+// Any number of so many digits is below ids.NumberLimit.
+const shortDigits = 18
 
 // shortNumber reads the digits that start a padded text, shortDigits at most and
 // eight of them at once. The length is 0 unless the number is in its plain form.

@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 
 	"cleave/internal/graph"
+	"cleave/internal/input/edgelist"
 	"cleave/internal/mem"
 )
 
@@ -17,7 +18,7 @@ import (
 type proof struct {
 	pool crew
 	g    *graph.Graph
-	ids  *codebook
+	book *codebook
 
 	ledger    *ledger
 	remaining []graph.Record // those in the ledger
@@ -39,7 +40,7 @@ func (p *proof) match(chunks []chunk, partsOnly bool) error {
 			return nil
 		}
 		p.remaining = p.g.Records[chunks[0].rowsBefore:]
-		p.ids.buildDirectory()
+		p.book.buildIndex(p.pool)
 		p.ledger = &ledger{}
 		p.ledger.open(p.pool, len(p.g.Keys), p.remaining)
 	}
@@ -48,17 +49,18 @@ func (p *proof) match(chunks []chunk, partsOnly bool) error {
 	return cmp.Or(errs...)
 }
 
-// Rows whose keys are fetched together.
+// Rows whose random reads are started together.
 const rowsPerFetch = 32
 
-// eachBeside calls visit with some rows of c at a time, and the records at the
-// same places, which must exist.
-func (p *proof) eachBeside(c *chunk, visit func([]row, []graph.Record)) {
-	records := p.g.Records[c.rowsBefore:][:len(c.rows)]
-	for lo := 0; lo < len(records); lo += rowsPerFetch {
-		hi := min(lo+rowsPerFetch, len(records))
-		mem.Prefetch(p.g.Keys, mem.Cast[graph.Vertex](records[hi:min(hi+rowsPerFetch, len(records))]))
-		visit(c.rows[lo:hi], records[lo:hi])
+// eachBeside calls visit with the ends of some rows of c at a time, and those
+// of the records at the same places, which must exist.
+func (p *proof) eachBeside(c *chunk, visit func(codes []code, vertices []graph.Vertex)) {
+	const step = 2 * rowsPerFetch
+	vertices := mem.Cast[graph.Vertex](p.g.Records[c.rowsBefore:][:len(c.parts)])
+	for lo := 0; lo < len(vertices); lo += step {
+		hi := min(lo+step, len(vertices))
+		mem.Prefetch(p.book.codes, vertices[hi:min(hi+step, len(vertices))])
+		visit(c.ids.Ends[lo:hi], vertices[lo:hi])
 	}
 }
 
@@ -66,8 +68,9 @@ func (p *proof) eachBeside(c *chunk, visit func([]row, []graph.Record)) {
 // place, or 0.
 func (p *proof) firstPastEnd(chunks []chunk) int64 {
 	for i := range chunks {
-		if room := int64(len(p.g.Records)) - chunks[i].rowsBefore; room < int64(len(chunks[i].rows)) {
-			return chunks[i].lineOf(chunks[i].rows[room])
+		if room := len(p.g.Records) - int(chunks[i].rowsBefore); room < len(chunks[i].parts) {
+			number, _ := chunks[i].locate(room)
+			return number
 		}
 	}
 	return 0
@@ -78,9 +81,9 @@ func (p *proof) supplyIDs(chunks []chunk) error {
 		return atLine(line, fmt.Errorf("extra row: the graph has only %d records; check that it is the right graph", len(p.g.Records)))
 	}
 	p.pool.For(len(chunks), 1, func(_, i, _ int) {
-		p.eachBeside(&chunks[i], func(rows []row, records []graph.Record) {
-			for j, record := range records {
-				rows[j].u, rows[j].v = p.ids.codeOf(record.U), p.ids.codeOf(record.V)
+		p.eachBeside(&chunks[i], func(codes []code, vertices []graph.Vertex) {
+			for j, v := range vertices {
+				codes[j] = p.book.codes[v]
 			}
 		})
 	})
@@ -93,12 +96,9 @@ func (p *proof) inOrder(chunks []chunk) bool {
 	}
 	var differs atomic.Bool
 	p.pool.For(len(chunks), 1, func(_, i, _ int) {
-		p.eachBeside(&chunks[i], func(rows []row, records []graph.Record) {
-			for j, record := range records {
-				if rows[j].u != p.ids.codeOf(record.U) || rows[j].v != p.ids.codeOf(record.V) {
-					differs.Store(true)
-					return
-				}
+		p.eachBeside(&chunks[i], func(codes []code, vertices []graph.Vertex) {
+			if !slices.EqualFunc(codes, vertices, func(c code, v graph.Vertex) bool { return c == p.book.codes[v] }) {
+				differs.Store(true)
 			}
 		})
 	})
@@ -106,22 +106,23 @@ func (p *proof) inOrder(chunks []chunk) bool {
 }
 
 func (p *proof) tickOff(c *chunk) error {
-	noted := false
-	for _, r := range c.rows {
-		var ends [2]graph.Vertex
-		for i, id := range [2]code{r.u, r.v} {
-			var ok bool
-			if ends[i], ok = p.ids.vertexOf(id); !ok {
-				return atLine(c.lineOf(r), foreignID(fmt.Sprint(id)))
-			}
+	records, noted := make([]graph.Record, rowsPerFetch), false
+	for lo := 0; lo < len(c.parts); lo += rowsPerFetch {
+		records = records[:min(rowsPerFetch, len(c.parts)-lo)]
+		if end := p.book.findVertices(mem.Cast[graph.Vertex](records), c.ids.Ends[2*lo:][:2*len(records)]); end >= 0 {
+			number, l := c.locate(lo + end/2)
+			return atLine(number, fmt.Errorf("the graph has no vertex %s; %s", edgelist.Quote(l.field(c.Text, end%2)), checkGraph))
 		}
-		if record := (graph.Record{U: ends[0], V: ends[1]}); !p.ledger.tick(record) && !noted {
-			p.noteSurplus(record, c.lineOf(r))
+		if i := p.ledger.tick(records); i >= 0 && !noted {
+			number, _ := c.locate(lo + i)
+			p.noteSurplus(records[i], number)
 			noted = true
 		}
 	}
 	return nil
 }
+
+const checkGraph = "check that this is the right graph, and that the tool kept its ids"
 
 func (p *proof) noteSurplus(record graph.Record, line int64) {
 	p.lock.Lock()
@@ -157,7 +158,7 @@ func (p *proof) explainSurplus() error {
 	case p.first(p.g.Records, func(r graph.Record) bool { return r == row }) >= 0:
 		return fmt.Errorf("extra record %s: the file lists it more often than the graph; each record belongs in one part", p.spell(row))
 	}
-	return fmt.Errorf("extra record %s: it is not in the graph; check that this is the right graph, and that the tool kept its ids", p.spell(row))
+	return fmt.Errorf("extra record %s: it is not in the graph; %s", p.spell(row), checkGraph)
 }
 
 // first is slices.IndexFunc on all workers.

@@ -17,9 +17,10 @@ func randomRows(random *rand.Rand) []naiveRow {
 	kinds := []func(n int) string{
 		strconv.Itoa,
 		func(n int) string { return strconv.Itoa(n * 1234567) },
-		func(n int) string { return strconv.Itoa(int(firstName) - 3 + n) },
+		func(n int) string { return strconv.Itoa(1<<31 - 3 + n) },
 		func(n int) string { return strconv.Itoa(1<<62 - 3 + n) },
 		func(n int) string { return "00" + strconv.Itoa(n) },
+		func(n int) string { return "a-name-that-is-too-long-to-lie-inline-" + strconv.Itoa(n) },
 		func(n int) string { return "-" + strconv.Itoa(n) },
 		func(n int) string { return "zoë" + strconv.Itoa(n) },
 	}
@@ -122,6 +123,22 @@ func TestEveryWrongAssignmentIsCaught(t *testing.T) {
 		}
 		if caught < 10 {
 			t.Errorf("%s: only %d cases were wrong at all", name, caught)
+		}
+	}
+}
+
+// This one is large enough for every table to grow, and every pass to be shared.
+func TestManyVertices(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 3))
+	rows := make([]naiveRow, 5*recordGrain+1)
+	for i := range rows {
+		rows[i] = naiveRow{pair{strconv.Itoa(i * i % 1001), "v" + strconv.Itoa(random.IntN(len(rows)))}, random.IntN(300)}
+	}
+	g, want := buildGraph(pairsOf(rows)), naiveScore(rows)
+	for _, options := range []Options{{}, {Graph: g}} {
+		got, err := setting{2, 1 << 14, true}.evaluate(t, spell(random, shuffled(random, rows)), options)
+		if err != nil || got.Summary != want {
+			t.Errorf("got %+v, %v; want %+v", got, err, want)
 		}
 	}
 }

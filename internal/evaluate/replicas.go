@@ -11,7 +11,7 @@ import (
 // A replicaSet is the set of (vertex, part) pairs seen so far. It is one hash
 // table of words, which workers fill at once:
 //
-//	| vertex code, 36 bits | part / 16, 12 bits | a bit for each of those 16 parts |
+//	| vertex code, 32 bits | part / 16, 12 bits | a bit for each of those 16 parts |
 //
 // So its size follows the number of replicas, and never vertices times parts.
 // A word in use has a part's bit set, which makes 0 the empty slot.
@@ -30,14 +30,7 @@ func replicaWord(vertex code, part graph.Part) uint64 {
 	return uint64(vertex)<<(groupBits+maskBits) | uint64(part/maskBits)<<maskBits | 1<<(part%maskBits)
 }
 
-// home rises with the hash whatever the table's size, so that moving to a
-// larger table reads and writes memory in order.
-func (s *replicaSet) home(word uint64) uint64 {
-	const odd = 0x9e3779b97f4a7c15
-	hash := (word >> maskBits) * odd
-	slot, _ := bits.Mul64((hash^hash>>32)*odd, uint64(len(s.slots)))
-	return slot
-}
+func (s *replicaSet) home(word uint64) uint64 { return slotOf(word>>maskBits, len(s.slots)) }
 
 // reserve makes room for n more words. No worker may be adding.
 func (s *replicaSet) reserve(pool crew, n int) {
@@ -72,9 +65,7 @@ func (s *replicaSet) insert(word, slot uint64) bool {
 			}
 			return false
 		default:
-			if slot++; slot == uint64(len(s.slots)) {
-				slot = 0
-			}
+			slot = nextSlot(slot, len(s.slots))
 		}
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 
 	"cleave/internal/graph"
+	"cleave/internal/input/ids"
 	"cleave/internal/input/lines"
 	"cleave/internal/parallel"
 )
@@ -39,21 +40,25 @@ type scorer struct {
 	proof    *proof // nil without a graph
 	records  tally
 	replicas replicaSet
+	book     codebook
+	names    spellings
 
 	lines, rows int64
 }
 
 func newScorer(ctx context.Context, pool *parallel.Pool, options Options) *scorer {
 	s := &scorer{pool: crew{ctx, pool}, records: make(tally, pool.Size())}
-	s.parser = parser{parts: cmp.Or(options.Parts, graph.MaxParts), ids: newCodebook(s.pool, options.Graph)}
-	if options.Graph != nil {
-		s.proof = &proof{pool: s.pool, g: options.Graph, ids: s.ids}
+	s.parser = parser{parts: cmp.Or(options.Parts, graph.MaxParts), hasGraph: options.Graph != nil}
+	s.book.table = ids.NewBuilder(pool.Size())
+	if s.hasGraph {
+		s.proof = &proof{pool: s.pool, g: options.Graph, book: &s.book}
 	}
 	return s
 }
 
 func (s *scorer) free() {
 	s.replicas.free()
+	s.book.free()
 	if s.proof != nil && s.proof.ledger != nil {
 		s.proof.ledger.free()
 	}
@@ -80,12 +85,14 @@ func (s *scorer) add(chunks []chunk) error {
 	}
 	s.pool.For(len(chunks), 1, func(_, i, _ int) { s.parse(&chunks[i]) })
 
-	rowsBefore := s.rows
+	rowsBefore, batches := s.rows, make([]*ids.Batch, len(chunks))
 	for i := range chunks {
 		c := &chunks[i]
 		c.linesBefore, c.rowsBefore = s.lines, s.rows
 		s.lines += int64(c.lines)
-		s.rows += int64(len(c.rows))
+		s.rows += int64(len(c.parts))
+		s.names.merge(c.names)
+		batches[i] = &c.ids
 		switch {
 		case c.fault != nil:
 			return atLine(s.lines, c.fault)
@@ -95,22 +102,23 @@ func (s *scorer) add(chunks []chunk) error {
 			return explainRead(c.Err)
 		}
 	}
+	s.book.intern(s.pool, batches)
 	if s.proof != nil {
 		if err := s.proof.match(chunks, s.partsOnly); err != nil {
 			return err
 		}
 	}
 	s.replicas.reserve(s.pool, 2*int(s.rows-rowsBefore))
-	s.pool.For(len(chunks), 1, func(worker, i, _ int) { s.count(worker, chunks[i].rows) })
+	s.pool.For(len(chunks), 1, func(worker, i, _ int) { s.count(worker, &chunks[i]) })
 	return nil
 }
 
-func (s *scorer) count(worker int, rows []row) {
+func (s *scorer) count(worker int, c *chunk) {
 	records, to := s.records.of(worker), adder{set: &s.replicas}
-	for _, r := range rows {
-		records[r.part]++
-		to.add(r.u, r.part)
-		to.add(r.v, r.part)
+	for i, part := range c.parts {
+		records[part]++
+		to.add(c.ids.Ends[2*i], part)
+		to.add(c.ids.Ends[2*i+1], part)
 	}
 	to.close()
 }
