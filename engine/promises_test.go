@@ -1,0 +1,95 @@
+package engine
+
+import (
+	"math/rand/v2"
+	"path/filepath"
+	"testing"
+
+	"cleave/internal/graph"
+	"cleave/mmapcsr"
+)
+
+func TestEveryRecordOnceBetweenFloorAndCap(t *testing.T) {
+	forTrials(t, 60, 3000, func(t *testing.T, _ *rand.Rand, c trial) { c.checked(t) })
+}
+
+func TestSameBytesOnAnyThreadsAndShards(t *testing.T) {
+	forTrials(t, 16, 2000, func(t *testing.T, r *rand.Rand, c trial) {
+		spread := c.on(1+r.IntN(7), oneOf(r, 1, 2, 3, 4, 5, 6, 7, 16))
+		sameResult(t, spread, spread.run(t), c.run(t))
+	})
+}
+
+// Small rounds run inline, so only a larger graph makes the workers of a shard meet.
+func TestSameBytesWhenWorkersShareARound(t *testing.T) {
+	r := seeded(1)
+	edges := withLoops(r, repeat(r, append(powerLaw(r, 30000), star(3*pieceSlots)...), 3000, 3), 500, 2)
+	for _, opts := range []Options{{Parts: 5}, {Parts: 4, Expansion: 1, Imbalance: 1}, {Parts: 9, Width: 3}, {Parts: 16, Method: DNE}} {
+		c := trial{edges, opts}
+		want := c.on(1, 1).checked(t)
+		for _, spread := range []trial{c.on(2, 1), c.on(16, 1), c.on(7, 3)} {
+			sameResult(t, spread, spread.run(t), want)
+		}
+	}
+}
+
+func TestSameBytesWithBorrowedRosters(t *testing.T) {
+	own := rosterBytes
+	defer func() { rosterBytes = own }()
+	forTrials(t, 6, 2000, func(t *testing.T, r *rand.Rand, c trial) {
+		// Each roster takes 64 bytes at least, so these would outweigh the slots.
+		c.opts.Parts = len(c.edges)/32 + 2 + r.IntN(8)
+		c.opts.Width = c.opts.Parts - r.IntN(2)
+		rosterBytes = own
+		want := c.run(t)
+		rosterBytes, c = 0, c.on(1+r.IntN(4), 1+r.IntN(2))
+		sameResult(t, c, c.checked(t), want)
+	})
+}
+
+func TestSameBytesFromTheGraphFile(t *testing.T) {
+	forTrials(t, 2, 1000, func(t *testing.T, r *rand.Rand, c trial) {
+		name := filepath.Join(t.TempDir(), "graph.csr")
+		if err := mmapcsr.Write(t.Context(), name, graphOf(t, c.edges), 1); err != nil {
+			t.Fatal(err)
+		}
+		file, err := mmapcsr.Open(name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		want := c.run(t)
+		for _, spread := range []trial{c.on(2, 1), c.on(3, 3), c} {
+			got, err := Partition(t.Context(), file.Graph(), spread.opts)
+			if err != nil {
+				t.Fatalf("%v: %v", spread, err)
+			}
+			sameResult(t, spread, got, want)
+		}
+		if err := file.Close(); err != nil {
+			t.Error(err)
+		}
+	})
+}
+
+func TestSummaryOnlyGivesTheSameFigures(t *testing.T) {
+	forTrials(t, 2, 500, func(t *testing.T, r *rand.Rand, c trial) {
+		want := c.run(t)
+		c.opts.SummaryOnly, c.opts.Shards = true, 1+r.IntN(3)
+		got := c.run(t)
+		if sameFigures(t, c, got, want); got.Assignment != nil {
+			t.Errorf("%v: there is an assignment", c)
+		}
+	})
+}
+
+func TestTheMostParts(t *testing.T) {
+	for _, c := range []trial{
+		{path(3), Options{}},
+		{powerLaw(seeded(1), 300), Options{Method: DNE}},
+		{ring(graph.MaxParts + 9), Options{Imbalance: 1}},
+		{ring(graph.MaxParts + 9), Options{Width: graph.MaxParts}},
+	} {
+		c.opts.Parts = graph.MaxParts
+		c.on(1, 1).checked(t)
+	}
+}
