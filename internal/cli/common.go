@@ -11,10 +11,10 @@ import (
 	"cleave/internal/parallel"
 )
 
-// Limits far above real use, which turn a slip of the finger into a message.
+// The limits of the engine, checked here so that they fail before the input is read.
 const (
 	maxThreads = 4096
-	maxShards  = 4096
+	maxShards  = 1024
 )
 
 // workFlags belong to every command that does work.
