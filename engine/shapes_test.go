@@ -70,8 +70,6 @@ func star(m int) []Edge { return generate(m, func(i uint64) Edge { return Edge{0
 func path(m int) []Edge { return generate(m, func(i uint64) Edge { return Edge{i, i + 1} }) }
 func ring(m int) []Edge { return append(path(m-1), Edge{uint64(m - 1), 0}) }
 
-func matching(m int) []Edge { return generate(m, func(i uint64) Edge { return Edge{2 * i, 2*i + 1} }) }
-
 // clique joins a vertex to n others, and those to each other.
 func clique(n int) (edges []Edge) {
 	for u := range uint64(n) {

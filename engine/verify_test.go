@@ -88,13 +88,18 @@ func (c trial) checked(t testing.TB) *Result {
 	return r
 }
 
-func sameResult(t testing.TB, c trial, got, want *Result) {
+func sameAssignment(t testing.TB, c trial, got, want []Part) {
 	t.Helper()
-	for i, part := range want.Assignment {
-		if got.Assignment[i] != part {
-			t.Fatalf("%v: record %d is in part %d, want %d", c, i, got.Assignment[i], part)
+	for i, part := range want {
+		if got[i] != part {
+			t.Fatalf("%v: record %d is in part %d, want %d", c, i, got[i], part)
 		}
 	}
+}
+
+func sameResult(t testing.TB, c trial, got, want *Result) {
+	t.Helper()
+	sameAssignment(t, c, got.Assignment, want.Assignment)
 	sameFigures(t, c, got, want)
 }
 
