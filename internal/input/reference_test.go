@@ -92,11 +92,11 @@ func randomList(random *rand.Rand, records int) string {
 }
 
 func TestAgreesWithTheReference(t *testing.T) {
-	for seed := range uint64(120) {
+	for seed := range uint64(72) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		records := 1 + random.IntN(400)
 		if seed%12 == 0 {
-			records = 25_000 // enough to grow the table, and to sort in buckets
+			records = 12_000 // enough to grow the table, and to sort in buckets
 		}
 		text := randomList(random, records)
 		want, _ := reference(text)

@@ -12,11 +12,13 @@ import (
 )
 
 // A lookup misses the cache at the slot, the entry and a long name's text. Ids
-// go through each step in groups, so that the misses of a group overlap.
-const groupSize = 64
+// go through these steps in groups, each a step behind the next, so that memory
+// is loaded for one group while the others are worked on.
+const groupSize = 16
 
 // A group is the state of lookups that are under way.
 type group struct {
+	ids       []pendingID
 	spellings [groupSize]spelling
 	hashes    [groupSize]uint32
 	places    [groupSize]uint32 // a slot at first, then the likely entry
@@ -38,17 +40,18 @@ func (t *table) intern(b *Batch, firstPlace uint64) {
 func (t *table) internWhileRoom(b *Batch, pending []pendingID, firstPlace uint64) []pendingID {
 	t.growing.RLock()
 	defer t.growing.RUnlock()
-	var g group
-	for len(pending) > 0 {
-		ids := pending[:min(groupSize, len(pending))]
-		t.spell(&g, ids, b.text)
-		t.guess(&g, len(ids))
-		done := t.settle(&g, ids, b, firstPlace)
-		if pending = pending[done:]; done < len(ids) {
-			break
+	var ring [4]group
+	for step := uint(0); int(step*groupSize) < len(pending)+2*groupSize; step++ {
+		newest, middle, oldest := &ring[step%4], &ring[(step-1)%4], &ring[(step-2)%4]
+		lo := min(int(step*groupSize), len(pending))
+		newest.ids = pending[lo:min(lo+groupSize, len(pending))]
+		t.spell(newest, b.text)
+		t.guess(middle)
+		if done := t.settle(oldest, b, firstPlace); done < len(oldest.ids) {
+			return pending[int(step-2)*groupSize+done:]
 		}
 	}
-	return pending
+	return nil
 }
 
 // inlineMasks keep the first i bytes of two words.
@@ -60,8 +63,8 @@ var inlineMasks = func() (masks [inlineSize + 1][2]uint64) {
 }()
 
 // spell hashes the ids and starts to load their slots.
-func (t *table) spell(g *group, ids []pendingID, text []byte) {
-	shift := homeShift(t.slots)
+func (t *table) spell(g *group, text []byte) {
+	ids, shift := g.ids, homeShift(t.slots)
 	g.anyLong = false
 	for i, id := range ids {
 		head, tail, hashedTail := id.value, uint64(0), uint64(0)
@@ -76,14 +79,16 @@ func (t *table) spell(g *group, ids []pendingID, text []byte) {
 		}
 		hi, lo := bits.Mul64(head^t.seeds[0], hashedTail^t.seeds[1])
 		hash := uint32((hi ^ lo) * 0x9e3779b97f4a7c15 >> 32)
-		g.spellings[i], g.hashes[i], g.places[i] = spelling{head, tail, id.size}, hash, hash>>shift
+		s := &g.spellings[i]
+		s.head, s.tail, s.size = head, tail, id.size
+		g.hashes[i], g.places[i] = hash, hash>>shift
 	}
 	mem.Prefetch(t.slots, g.places[:len(ids)])
 }
 
 // guess finds for each id the first entry with its hash, or entry 0, and starts to load it.
-func (t *table) guess(g *group, n int) {
-	slots, mask := t.slots, uint32(len(t.slots)-1)
+func (t *table) guess(g *group) {
+	n, slots, mask := len(g.ids), t.slots, uint32(len(t.slots)-1)
 	for i, at := range g.places[:n] {
 		slot := atomic.LoadUint64(&slots[at])
 		for uint32(slot>>32) != g.hashes[i] && slot != 0 {
@@ -104,8 +109,8 @@ func (t *table) guess(g *group, n int) {
 }
 
 // settle writes the ids' codes, and returns how many it wrote before the table was full.
-func (t *table) settle(g *group, ids []pendingID, b *Batch, firstPlace uint64) int {
-	entries := t.entries
+func (t *table) settle(g *group, b *Batch, firstPlace uint64) int {
+	ids, entries := g.ids, t.entries
 	for i, id := range ids {
 		key := uint64(graph.Named) | (firstPlace + uint64(id.end))
 		if id.size == numberSize {
@@ -113,7 +118,8 @@ func (t *table) settle(g *group, ids []pendingID, b *Batch, firstPlace uint64) i
 		}
 		s, index := &g.spellings[i], g.places[i]
 		e := &entries[index]
-		if g.anyLong && !t.equal(e, s, b.text) || !g.anyLong && e.spelling != *s {
+		// The short test settles nearly every id, without a call.
+		if (e.spelling != *s || g.anyLong) && !t.equal(e, s, b.text) {
 			if index = t.findOrInsert(entry{*s, key}, g.hashes[i], b); index == 0 {
 				return i
 			}
