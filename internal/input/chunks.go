@@ -26,6 +26,7 @@ type worker struct {
 // text the one that is reported. It does a few additions a chunk, no more.
 type queue struct {
 	*reading
+	dialect edgelist.Dialect
 	lock    sync.Mutex
 	waiting map[int]*worker // by the index of their chunk
 	next    int
@@ -35,8 +36,8 @@ type queue struct {
 
 // parseChunks adds the records of all chunks, and returns the number of lines.
 // Stop must end ctx.
-func (r *reading) parseChunks(ctx context.Context, stop context.CancelCauseFunc, chunks lines.Splitter) (int, error) {
-	q := &queue{reading: r, waiting: map[int]*worker{}, start: r.done}
+func (r *reading) parseChunks(ctx context.Context, stop context.CancelCauseFunc, chunks lines.Splitter, dialect edgelist.Dialect) (int, error) {
+	q := &queue{reading: r, dialect: dialect, waiting: map[int]*worker{}, start: r.done}
 	r.pool.Run(r.pool.Size(), func(id int) {
 		if r.workers[id] == nil {
 			r.workers[id] = &worker{first: make(chan int, 1)}
@@ -51,7 +52,7 @@ func (r *reading) parseChunks(ctx context.Context, stop context.CancelCauseFunc,
 
 func (q *queue) work(ctx context.Context, w *worker, chunks lines.Splitter) error {
 	for ctx.Err() == nil && chunks.Next(&w.chunk) {
-		w.lines, w.fault = edgelist.Parse(w.chunk.Text, &w.batch)
+		w.lines, w.fault = q.dialect.Parse(w.chunk.Text, &w.batch)
 		if err := q.enter(w); err != nil {
 			return err
 		}

@@ -22,7 +22,7 @@ type gunzipper struct{ members *gzip.Reader }
 
 func newGunzipper(compressed io.Reader) (*gunzipper, error) {
 	members, err := gzip.NewReader(bufio.NewReaderSize(compressed, 64<<10))
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		err = io.ErrUnexpectedEOF
 	}
 	return &gunzipper{members}, explainGzip(err)

@@ -102,6 +102,9 @@ func TestAgreesWithTheReference(t *testing.T) {
 		want, _ := reference(text)
 		for way := range 3 {
 			s := setup{1 + random.IntN(7), 1 + records/100 + random.IntN(1<<random.IntN(16))}
+			if seed%24 == 0 {
+				s.threads = 64
+			}
 			var source *Source
 			var err error
 			switch cut := random.IntN(len(text)); way {

@@ -27,7 +27,7 @@ func (h *head) extend(size int) error {
 	h.bytes = slices.Grow(h.bytes, size-have)
 	n, err := lines.Fill(h.rest, h.bytes[have:size])
 	h.bytes = h.bytes[:have+n]
-	if h.whole = err == io.EOF; h.whole {
+	if h.whole = errors.Is(err, io.EOF); h.whole {
 		return nil
 	}
 	return err
@@ -100,7 +100,7 @@ func (r *reading) readFile(ctx context.Context, path string) (err error) {
 		chunks = lines.NewStream(text.stream(), func() int64 { return raw.count }, r.chunkSize)
 	}
 	before := r.builder.Len()
-	lineCount, err := r.parseChunks(ctx, stop, chunks)
+	lineCount, err := r.parseChunks(ctx, stop, chunks, sample.Dialect())
 	if err != nil {
 		return err
 	}

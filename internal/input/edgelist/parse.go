@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 
 	"cleave/internal/input/ids"
@@ -16,6 +17,8 @@ const byteOrderMark = "\xef\xbb\xbf"
 
 var (
 	errBareReturn = errors.New(`a carriage return alone ends a line; save the file with LF or CRLF line ends, or pipe it through tr '\r' '\n'`)
+	errEmptyCell  = errors.New("one of the first two cells is empty; fill it in or remove the line")
+	errErrorCell  = errors.New("the first cell is a spreadsheet's error value; correct it or remove the line")
 	errQuoted     = errors.New("an id is in quotes, which are not read; remove them, and write spaces within names as _")
 	errSpacedName = errors.New("both tabs and spaces separate the fields, so a name may hold a space; write such spaces as _, or use one separator")
 )
@@ -30,17 +33,24 @@ func (f *Fault) Error() string { return fmt.Sprintf("line %d: %v", f.Line, f.Cau
 
 func (f *Fault) Unwrap() error { return f.Cause }
 
-// Parse fills batch from the Text of a lines.Chunk. It returns the number of
-// good lines, and what is wrong with the one after them, if there is one.
-func Parse(text []byte, batch *ids.Batch) (lines int, err error) {
-	return parse(text, batch, hasKernel)
+// A Dialect is what the first lines of a file say about how to read the rest.
+type Dialect struct {
+	// In a table, single tabs separate three or more columns. An empty cell
+	// would there move the next column into the place of an id.
+	table bool
 }
 
-func parse(text []byte, batch *ids.Batch, useKernel bool) (lines int, err error) {
+// Parse fills batch from the Text of a lines.Chunk. It returns the number of
+// good lines, and what is wrong with the one after them, if there is one.
+func (d Dialect) Parse(text []byte, batch *ids.Batch) (lines int, err error) {
+	return d.parse(text, batch, hasKernel)
+}
+
+func (d Dialect) parse(text []byte, batch *ids.Batch, useKernel bool) (lines int, err error) {
 	batch.Reset(text)
 	// The shortest record is four bytes for two ends.
 	batch.Ends = slices.Grow(batch.Ends, len(text)/2)
-	p := parser{text: text[:cap(text)], batch: batch}
+	p := parser{Dialect: d, text: text[:cap(text)], batch: batch}
 	for at := 0; at < len(text); lines++ {
 		// After a line that the kernel would refuse, it will likely refuse the next.
 		if useKernel && !p.unusual {
@@ -60,6 +70,7 @@ func parse(text []byte, batch *ids.Batch, useKernel bool) (lines int, err error)
 
 // A parser reads any line. It is the whole of the portable path.
 type parser struct {
+	Dialect
 	text    []byte // with its padding
 	batch   *ids.Batch
 	unusual bool // the last line had a name or a large number
@@ -83,10 +94,13 @@ func (p *parser) line(u int) (next int, err error) {
 		if bytes.HasPrefix(text[u:], []byte(byteOrderMark)) {
 			u += len(byteOrderMark)
 		}
+		indented := text[u] == '\t'
 		u = skipBlanks(text, u)
 		if c = text[u]; isComment(c) || c == '\n' || c == '\r' {
-			_, next, err = p.rest(u)
-			return next, err
+			return p.comment(u)
+		}
+		if indented && p.table {
+			return 0, errEmptyCell
 		}
 	}
 	uEnd := fieldEnd(text, u)
@@ -94,6 +108,9 @@ func (p *parser) line(u int) (next int, err error) {
 	vEnd := fieldEnd(text, v)
 	if v == vEnd || isComment(text[v]) && vEnd == v+1 {
 		return 0, p.missingID(u, uEnd, v)
+	}
+	if p.table && v > uEnd+1 && bytes.Count(text[uEnd:v], []byte{'\t'}) > 1 {
+		return 0, errEmptyCell
 	}
 	if text[u] == '"' || text[v] == '"' {
 		return 0, errQuoted
@@ -112,6 +129,18 @@ func (p *parser) line(u int) (next int, err error) {
 	extra, next, err := p.rest(vEnd)
 	if err == nil && p.unusual && mixesSeparators(text[uEnd:v], extra) && (!IsNumeric(text[u:uEnd]) || !IsNumeric(text[v:vEnd])) {
 		err = errSpacedName
+	}
+	return next, err
+}
+
+// errorCell matches a row that a spreadsheet has made to look like a comment.
+var errorCell = regexp.MustCompile(`^#(N/A|NAME\?|(DIV/0|NULL|NUM|REF|VALUE)!)\t`)
+
+// comment skips a line that is blank or a comment from at on.
+func (p *parser) comment(at int) (next int, err error) {
+	rest, next, err := p.rest(at)
+	if errorCell.Match(rest) {
+		err = errErrorCell
 	}
 	return next, err
 }

@@ -21,8 +21,8 @@ func padded(text string) []byte {
 func checkKernelAgrees(t *testing.T, text string) {
 	t.Helper()
 	var portable, vector ids.Batch
-	wantLines, wantErr := parse(padded(text+"\n"), &portable, false)
-	gotLines, gotErr := parse(padded(text+"\n"), &vector, hasKernel)
+	wantLines, wantErr := Dialect{table: true}.parse(padded(text+"\n"), &portable, false)
+	gotLines, gotErr := Dialect{table: true}.parse(padded(text+"\n"), &vector, hasKernel)
 	if gotLines != wantLines || fmt.Sprint(gotErr) != fmt.Sprint(wantErr) || !slices.Equal(vector.Ends, portable.Ends) {
 		t.Fatalf("%q: the kernel gives %v, %d lines, %v; the parser %v, %d lines, %v",
 			text, vector.Ends, gotLines, gotErr, portable.Ends, wantLines, wantErr)

@@ -20,9 +20,10 @@ type Sample struct {
 
 // A row is a line that is not blank.
 type row struct {
-	line   int
-	text   []byte
-	fields [][]byte
+	line     int
+	text     []byte
+	fields   [][]byte
+	indented bool
 }
 
 // TakeSample samples head, which is the whole file or the start of it. It
@@ -53,12 +54,29 @@ func rows(head []byte, whole bool) iter.Seq[row] {
 			if !whole && text[len(text)-1] != '\n' && bytes.Count(text, []byte{'\r'}) < 2 {
 				return
 			}
-			text = bytes.Trim(bytes.TrimPrefix(text, []byte(byteOrderMark)), " \t\r\n")
-			if len(text) > 0 && !yield(row{line: line, text: text}) {
+			text = bytes.TrimPrefix(text, []byte(byteOrderMark))
+			r := row{line: line, text: bytes.Trim(text, " \t\r\n")}
+			if len(r.text) == 0 {
+				continue
+			}
+			if r.indented = isBlank(text[0]); !yield(r) {
 				return
 			}
 		}
 	}
+}
+
+// Dialect returns how to read the file.
+func (s *Sample) Dialect() Dialect {
+	tabular := 0
+	for _, r := range s.rows {
+		cells := bytes.SplitN(r.text, []byte{'\t'}, 3)
+		if !r.indented && len(cells) == 3 && bytes.Equal(cells[1], r.field(1)) && len(cells[1]) > 0 {
+			tabular++
+		}
+	}
+	// Names that are lined up by one tab or two make no table.
+	return Dialect{table: 10*tabular >= 9*len(s.rows)}
 }
 
 // field returns the i-th field, or nothing.

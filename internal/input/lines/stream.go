@@ -2,6 +2,7 @@ package lines
 
 import (
 	"bytes"
+	"errors"
 	"io"
 	"sync"
 )
@@ -35,7 +36,7 @@ func (s *Stream) Next(c *Chunk) bool {
 	s.taken++
 	copy(c.extend(len(s.partial)), s.partial)
 	whole, err := s.fill(c)
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		whole = len(c.buffer)
 	} else {
 		c.Err = err
