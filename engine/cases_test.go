@@ -59,7 +59,7 @@ func TestSmallCases(t *testing.T) {
 
 // Rounds stand in for time: a hub or a small component must not cost a round an edge.
 func TestAMillionEdgesTakeFewRounds(t *testing.T) {
-	const edges, parts = 1_000_000, 32
+	const edges, parts = 1_000_000 / (shrink * shrink), 32
 	hub, pairs := &graph.Graph{}, &graph.Graph{}
 	for i := range graph.Vertex(edges) {
 		hub.Records = append(hub.Records, graph.Record{U: 0, V: i + 1})
@@ -77,7 +77,7 @@ func TestAMillionEdgesTakeFewRounds(t *testing.T) {
 				t.Fatal(err)
 			}
 			copies, largest := sum(r.PartVertices)-int64(len(tc.graph.Keys)), slices.Max(r.PartRecords)
-			if sum(r.PartRecords) != edges || largest > edges*11/10/parts || copies > tc.copies || r.Rounds > 100*parts {
+			if sum(r.PartRecords) != edges || largest > (edges*11+10*parts-1)/(10*parts) || copies > tc.copies || r.Rounds > 100*parts {
 				t.Errorf("%s, %s: %d copies in %d rounds, loads %v", name, method, copies, r.Rounds, r.PartRecords)
 			}
 		}

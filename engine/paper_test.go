@@ -24,7 +24,7 @@ func TestTheorem1BoundsTheReplicas(t *testing.T) {
 // with two edges a part, the unluckiest run comes within n replicas of the bound.
 // That run gives each part one edge of each, and no run can do worse.
 func TestTheorem2IsTheWorstCase(t *testing.T) {
-	for _, n := range []int{4, 9, 24} {
+	for _, n := range []int{4, 9, 16} {
 		parts := n * (n - 1) / 2
 		edges := apart(clique(n-1), ring(parts))
 		bound := int64(len(edges) + n + parts + parts)

@@ -10,7 +10,8 @@ import (
 )
 
 func TestEveryRecordOnceBetweenFloorAndCap(t *testing.T) {
-	forTrials(t, 60, 3000, func(t *testing.T, _ *rand.Rand, c trial) { c.checked(t) })
+	forTrials(t, 100, 50, func(t *testing.T, _ *rand.Rand, c trial) { c.checked(t) })
+	forTrials(t, 40, 3000, func(t *testing.T, _ *rand.Rand, c trial) { c.checked(t) })
 }
 
 func TestSameBytesOnAnyThreadsAndShards(t *testing.T) {

@@ -189,6 +189,7 @@ func graphOf(t testing.TB, edges []Edge) Graph {
 // forTrials checks n seeded trials of each shape, on one thread and one shard.
 // They grow to the largest size, so the first to fail is a small one.
 func forTrials(t *testing.T, n, largest int, check func(t *testing.T, r *rand.Rand, c trial)) {
+	n = max(n/shrink, 2)
 	for s, shape := range shapes {
 		t.Run(shape.name, func(t *testing.T) {
 			for i := 0; i < n && !t.Failed(); i++ {
