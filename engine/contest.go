@@ -10,12 +10,13 @@ import (
 	"cleave/internal/mem"
 )
 
-// contest is the allocator at widths above 1, where parts bid for edges and the
-// lightest wins. A bid goes to the label of the edge's lower slot, which is
-// zero while the edge is free.
+// contest is the allocator that marks each edge at both ends as it is claimed.
+// Parts bid for edges, and the lightest wins. A bid goes to the label of the
+// edge's lower slot, which is zero while the edge is free.
 type contest struct {
 	*expansion
 	rosters
+	mirror   mirror
 	claims   atomicalloc.Claims
 	priority []uint16 // by grower
 	ranking  []uint16 // the inverse
@@ -31,15 +32,16 @@ type desk struct {
 
 // A bid is for one record, from the member at one end.
 type bid struct {
-	near, far graph.Slot
-	vertex    graph.Vertex
-	grower    uint16
+	near, far     graph.Slot
+	vertex, other graph.Vertex
+	grower        uint16
 }
 
 func (b *bid) cell() uint64 { return uint64(min(b.near, b.far)) }
 
 func newContest(x *expansion) *contest {
 	a := &contest{expansion: x, rosters: newRosters(x), claims: mem.Cast[uint16](x.Labels), desks: make([]desk, len(x.workers))}
+	a.mirror = newMirror(x.Shard)
 	a.priority = make([]uint16, x.width)
 	for i := range x.width {
 		a.ranking = append(a.ranking, uint16(i))
@@ -47,7 +49,10 @@ func newContest(x *expansion) *contest {
 	return a
 }
 
-func (a *contest) free() { a.rosters.release() }
+func (a *contest) free() {
+	mem.Free(a.space)
+	mem.Free(a.mirror.low)
+}
 
 func (a *contest) oneHop(selected []member) []member {
 	slices.SortFunc(a.ranking, func(i, j uint16) int {
@@ -69,7 +74,9 @@ func (a *contest) twoHop(joiners []member) {
 	a.forLists(a.byGrower(joiners), func(w *worker, p piece) {
 		members := a.membersOf(w.id, p.grower)
 		for word, end := p.words(); word < end; word++ {
-			a.note(w, p, word, members.Probe(a.Neighbors[word<<6:], a.taken.Absent(word, p.lo, p.hi)))
+			if inside := members.Probe(a.Neighbors[word<<6:], a.taken.Absent(word, p.lo, p.hi)); inside != 0 {
+				a.note(w, p, word, inside)
+			}
 		}
 	})
 	a.auction(false)
@@ -79,7 +86,7 @@ func (a *contest) note(w *worker, p piece, word, slots uint64) {
 	d := &a.desks[w.id]
 	for ; slots != 0; slots &= slots - 1 {
 		if slot := graph.Slot(word<<6) + graph.Slot(bits.TrailingZeros64(slots)); !a.leftOut(p.member, a.Neighbors[slot]) {
-			d.bids = append(d.bids, bid{near: slot, vertex: p.vertex, grower: p.grower})
+			d.bids = append(d.bids, bid{near: slot, vertex: p.vertex, other: a.Neighbors[slot], grower: p.grower})
 		}
 	}
 }
@@ -87,30 +94,16 @@ func (a *contest) note(w *worker, p piece, word, slots uint64) {
 // auction places the noted bids, and keeps the winners. If recruit is set, it finds their far ends.
 func (a *contest) auction(recruit bool) {
 	a.eachDesk(func(_ *worker, d *desk) {
-		for batch := range slices.Chunk(d.bids[d.won:], listBatch) {
+		for batch := range slices.Chunk(d.bids[d.won:], bidBatch) {
 			a.place(batch)
 		}
 	})
 	a.eachDesk(func(w *worker, d *desk) {
-		var cells [listBatch]uint64
-		for batch := range slices.Chunk(d.bids[d.won:], listBatch) {
-			a.prefetch(batch, cells[:])
-			for _, b := range batch {
-				// A part may have bid from both ends; only one of those takes the slot.
-				if !a.claims.Won(b.cell(), a.priority[b.grower]) {
-					continue
-				}
-				if recruit {
-					w.found = append(w.found, member{vertex: a.Neighbors[b.near], grower: b.grower})
-				}
-				if a.taken.Add(b.cell()) {
-					a.award(w, b)
-					d.bids[d.won] = b
-					d.won++
-				}
-			}
+		won := d.bids[:d.won]
+		for batch := range slices.Chunk(d.bids[d.won:], bidBatch) {
+			won = a.award(w, batch, won, recruit)
 		}
-		d.bids = d.bids[:d.won]
+		d.bids, d.won = won, len(won)
 	})
 }
 
@@ -126,50 +119,54 @@ func (a *contest) eachDesk(job func(w *worker, d *desk)) {
 	})
 }
 
-func (a *contest) prefetch(batch []bid, slots []uint64) {
+const bidBatch = 32 // bids whose cache misses overlap
+
+// prefetch starts to load the elements of an array that stand for the bids' two slots.
+func prefetch[T any](array []T, batch []bid, shift uint) {
+	var indexes [2 * bidBatch]graph.Slot
 	for i := range batch {
-		slots[i] = batch[i].cell()
+		indexes[2*i], indexes[2*i+1] = batch[i].near>>(shift&63), batch[i].far>>(shift&63)
 	}
-	mem.PrefetchWide(a.Labels, slots[:len(batch)])
-	for i := range batch {
-		slots[i] = uint64(batch[i].far) >> 6
-	}
-	mem.PrefetchWide(a.taken, slots[:len(batch)])
+	mem.PrefetchWide(array, indexes[:2*len(batch)])
 }
 
-// place finds the far slot of each bid, and bids.
 func (a *contest) place(batch []bid) {
-	var pairs [listBatch]graph.Record
-	var ends [listBatch]graph.Vertex
-	var found [listBatch]graph.Slot
-	var cells [listBatch]uint64
-	for i, b := range batch {
-		ends[i] = a.Neighbors[b.near]
-		pairs[i] = graph.Record{U: ends[i], V: b.vertex}
-	}
-	mem.Prefetch(a.Offsets, ends[:len(batch)])
-	a.FindAll(pairs[:len(batch)], found[:])
+	prefetch(a.mirror.low, batch, 0)
 	for i := range batch {
-		b := &batch[i]
-		// The n-th of some twins at one end is the n-th at the other.
-		if b.far = found[i]; b.near > a.Offsets[b.vertex] && a.Neighbors[b.near-1] == ends[i] {
-			b.far += b.near - a.Find(b.vertex, ends[i])
-		}
-		cells[i] = b.cell()
+		batch[i].far = a.mirror.of(batch[i].near)
 	}
-	mem.PrefetchWide(a.Labels, cells[:len(batch)])
-	for i, b := range batch {
-		a.claims.Bid(cells[i], a.priority[b.grower])
+	if a.width == 1 {
+		return
+	}
+	prefetch(a.Labels, batch, 0)
+	for i := range batch {
+		a.claims.Bid(batch[i].cell(), a.priority[batch[i].grower])
 	}
 }
 
-func (a *contest) award(w *worker, b bid) {
-	w.claimedEnds[b.grower] += 2
-	w.chargeOne(b.vertex)
-	if b.near != b.far {
-		a.taken.Add(uint64(max(b.near, b.far)))
-		w.chargeOne(a.Neighbors[b.near])
+func (a *contest) award(w *worker, batch, won []bid, recruit bool) []bid {
+	if prefetch(a.taken, batch, 6); a.width > 1 {
+		prefetch(a.Labels, batch, 0)
 	}
+	for _, b := range batch {
+		if a.width > 1 && !a.claims.Won(b.cell(), a.priority[b.grower]) {
+			continue
+		}
+		if recruit {
+			w.found = append(w.found, member{vertex: b.other, grower: b.grower})
+		}
+		// A part may have bid from both ends; only one of those takes the slot.
+		if !a.taken.Add(b.cell()) {
+			continue
+		}
+		won = append(won, b)
+		w.claimedEnds[b.grower] += 2
+		if w.chargeOne(b.vertex); b.near != b.far {
+			a.taken.Add(uint64(max(b.near, b.far)))
+			w.chargeOne(b.other)
+		}
+	}
+	return won
 }
 
 func (a *contest) withdraw(joiners []member) []edge {
@@ -198,18 +195,28 @@ func (a *contest) withdraw(joiners []member) []edge {
 	a.Pool.For(len(withdrawn), 1, func(worker, i, _ int) {
 		w := &a.workers[worker]
 		for _, b := range withdrawn[i] {
-			far := a.Neighbors[b.near]
-			w.edges = a.appendEdge(w.edges, member{vertex: b.vertex, grower: b.grower}, b.near, fresh[joining{b.vertex, b.grower}], fresh[joining{far, b.grower}])
+			w.edges = a.appendEdge(w.edges, member{vertex: b.vertex, grower: b.grower}, b.near, fresh[joining{b.vertex, b.grower}], fresh[joining{b.other, b.grower}])
 		}
 	})
 	return a.collectEdges()
 }
 
+func (a *contest) restore(c *cut, _ []member) {
+	a.Pool.For(len(c.edges), 256, func(_, lo, hi int) {
+		for _, e := range c.edges[lo:hi] {
+			a.take(e.slot, a.mirror.of(e.slot), c.kept(e), c.grower.part)
+		}
+	})
+}
+
 func (a *contest) commit([]member) {
 	a.eachDesk(func(_ *worker, d *desk) {
-		for _, b := range d.bids {
-			part := a.growers[b.grower].part
-			a.Labels[b.near], a.Labels[b.far] = part, part
+		for batch := range slices.Chunk(d.bids, bidBatch) {
+			prefetch(a.Labels, batch, 0)
+			for _, b := range batch {
+				part := a.growers[b.grower].part
+				a.Labels[b.near], a.Labels[b.far] = part, part
+			}
 		}
 		d.bids, d.won = d.bids[:0], 0
 	})

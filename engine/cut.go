@@ -13,7 +13,7 @@ import (
 // A round that would overfill a part is cut: its edges are put in an order, and
 // the part keeps the first of them. The order takes one joiner after another,
 // each with all its edges to those before it, because a joiner admitted in part
-// is a copy wasted. Joiners of low degree come first.
+// is a copy wasted.
 
 // An edge is the free records between two vertices: the last slots of a run.
 type edge struct {
@@ -67,17 +67,30 @@ func (x *expansion) enforceCap(joiners []member) {
 	x.fill(cuts)
 	for _, c := range cuts {
 		x.ledger.add(c.grower.part, -c.room)
-		x.Pool.For(len(c.edges), 256, func(worker, lo, hi int) {
+		x.allocator.restore(c, joiners)
+		x.Pool.For(len(c.edges), 1024, func(worker, lo, hi int) {
 			for _, e := range c.edges[lo:hi] {
-				if e.order < c.low {
-					e.keep = e.weight
-				}
-				x.take(e.vertex, e.slot, e.keep, c.grower.part)
-				x.chargeEnds(&x.workers[worker], e.vertex, e.slot, e.keep-e.weight)
+				x.chargeEnds(&x.workers[worker], e.vertex, e.slot, c.kept(e)-e.weight)
 			}
 		})
 	}
 	x.settleCharges(nil)
+}
+
+// kept returns how many of an edge's records stay in the part.
+func (c *cut) kept(e edge) uint32 {
+	if e.order < c.low {
+		return e.weight
+	}
+	return e.keep
+}
+
+// arrival is the high half of the order of a joiner's edges to those before it.
+func (x *expansion) arrival(v graph.Vertex, joined bool) uint64 {
+	if !joined {
+		return 0
+	}
+	return uint64(mix.Salted(x.boundary.vertices[v].hash, x.salt)) << 32
 }
 
 // appendEdge lists the edge at a free slot of m, unless the slot before is a free twin.
@@ -86,14 +99,10 @@ func (x *expansion) appendEdge(edges []edge, m member, slot graph.Slot, nearJoin
 	if slot > x.Offsets[m.vertex] && x.Neighbors[slot-1] == far && !x.taken.Has(uint64(slot-1)) {
 		return edges
 	}
-	nearHash, farHash := x.boundary.vertices[m.vertex].hash, x.boundary.vertices[far].hash
-	turn := func(v graph.Vertex, hash uint32, joined bool) uint64 {
-		if !joined {
-			return 0
-		}
-		return uint64(min(x.class[v], 15))<<60 | uint64(mix.Salted(hash, x.salt)>>4)<<32
+	order := max(x.arrival(m.vertex, nearJoined), x.arrival(far, farJoined))
+	if far != m.vertex { // a loop comes first, so that a joiner never stays without it
+		order |= uint64(x.boundary.vertices[m.vertex].hash + x.boundary.vertices[far].hash)
 	}
-	order := max(turn(m.vertex, nearHash, nearJoined), turn(far, farHash, farJoined)) | uint64(nearHash+farHash)
 	return append(edges, edge{order: order, slot: slot, vertex: m.vertex, weight: uint32(x.Run(m.vertex, slot)), grower: m.grower})
 }
 
@@ -183,13 +192,14 @@ func (x *expansion) fill(cuts []*cut) {
 	}
 }
 
-// take gives a part n records, from a free slot of u on, at both their ends.
-func (x *expansion) take(u graph.Vertex, slot graph.Slot, n uint32, part Part) {
-	if n == 0 {
-		return
-	}
+// across returns the slot of the same record at the other end. The n-th of some twins is the n-th at both.
+func (x *expansion) across(u graph.Vertex, slot graph.Slot) graph.Slot {
 	v := x.Neighbors[slot]
-	far := x.Find(v, u) + slot - x.Find(u, v)
+	return x.Find(v, u) + slot - x.Find(u, v)
+}
+
+// take gives a part n records, from two slots on that are their two ends.
+func (x *expansion) take(slot, far graph.Slot, n uint32, part Part) {
 	for i := range graph.Slot(n) {
 		x.taken.Add(uint64(slot + i))
 		x.taken.Add(uint64(far + i))

@@ -13,7 +13,7 @@ import (
 // placeHeavyTwins deals out, largest first, the twins so numerous that a part
 // which meets them late would have no room. What stays sets the ledger's margin.
 func (x *expansion) placeHeavyTwins() {
-	light := graph.Slot(max(x.ledger.remaining/int64(x.parts)/16, 2))
+	light := graph.Slot(min(max(x.ledger.remaining/int64(x.parts)/16, 2), x.ledger.cap))
 	notices := make([]exchange.Writer, len(x.workers))
 	heaviest := make([]graph.Slot, len(x.workers))
 	x.Twins(func(worker int, u graph.Vertex, first, n graph.Slot) {
@@ -55,7 +55,7 @@ func (x *expansion) placeHeavyTwins() {
 				u, _ := x.Vertex(t.pair.Low)
 				v, _ := x.Vertex(t.pair.High)
 				slot := x.Find(u, v) + graph.Slot(placed)
-				x.take(u, slot, uint32(n), part)
+				x.take(slot, x.across(u, slot), uint32(n), part)
 				x.chargeEnds(&x.workers[0], u, slot, uint32(n))
 			}
 			placed += n

@@ -10,7 +10,7 @@ type ledger struct {
 	load      []int64 // by part
 	cap       int64
 	floor     int64
-	goal      int64 // what a part grows to in the first pass
+	usual     int64 // between the mean and the cap
 	remaining int64 // records in no part; never below owed
 	owed      int64 // what the parts lack of their floors
 	short     int64 // parts below their floors
@@ -26,7 +26,7 @@ func newLedger(records int64, s *settings) *ledger {
 		l.owed, l.short = l.floor*parts, parts
 	}
 	mean := (records + parts - 1) / parts
-	l.goal = mean + int64(float64(l.cap-mean)*tGoal)
+	l.usual = l.cap - (l.cap-mean)/8
 	return l
 }
 
@@ -55,16 +55,16 @@ func (l *ledger) room(p Part) int64 {
 	return min(l.cap-l.load[p], l.remaining-l.owed+l.lack(p))
 }
 
-// roomToGoal also leaves the others a margin, so that they reach their floors with whole twins.
-func (l *ledger) roomToGoal(p Part) int64 {
+// roomWithMargin leaves the others a margin too, so that they reach their floors with whole twins.
+func (l *ledger) roomWithMargin(p Part) int64 {
 	lack := l.lack(p)
-	spare := l.remaining - l.owed - l.margin*(l.short-min(lack, 1))
-	room := min(l.goal-l.load[p], lack+spare)
+	room := lack + l.remaining - l.owed - l.margin*(l.short-min(lack, 1))
 	if lack > 0 {
 		room = max(room, lack+l.margin)
 	}
 	return max(min(room, l.room(p)), 0)
 }
 
-// sureRoom is what a part that has yet to grow is certain to take, if offered.
-func (l *ledger) sureRoom(p Part) int64 { return max(l.cap-l.load[p]-l.margin, 0) }
+// usualShare is what the plan expects a part to take. It stays short of the
+// cap, so that a part can stop between two rounds, and need not cut one.
+func (l *ledger) usualShare(p Part) int64 { return max(l.usual-l.load[p]-l.margin, 0) }

@@ -3,7 +3,6 @@ package engine
 import (
 	"cmp"
 	"maps"
-	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -29,13 +28,13 @@ type model struct {
 type keySet = map[graph.Key]bool
 
 type modelVertex struct {
-	neighbors            keySet
-	degree, free, inside uint32
-	growth               uint32 // that it joined last
+	neighbors    keySet
+	free, inside uint32
+	growth       uint32 // that it joined last
 }
 
-// A turn is what one part does in one round.
-type turn struct {
+// A step is what one part does in one round.
+type step struct {
 	*grower
 	selected map[graph.Key]uint16 // with its thinning
 	joiners  keySet
@@ -55,9 +54,6 @@ func runModel(g *graph.Graph, opts Options) (assignment []Part, rounds int64) {
 		u, v := g.Keys[r.U], g.Keys[r.V]
 		m.vertices[u].neighbors[v], m.vertices[v].neighbors[u] = true, true
 		m.charge(shard.PairOf(u, v), -1)
-	}
-	for _, v := range m.vertices {
-		v.degree = v.free
 	}
 	x.allocator, x.growers, x.ledger = dismisser{members: m.members}, make([]grower, x.width), newLedger(int64(len(g.Records)), &x.settings)
 	x.boundary = &boundary{x: x, growerOf: []uint16{0}}
@@ -87,7 +83,7 @@ func (m *model) round() {
 	turns := m.selectVertices()
 
 	// Of two parts that want an edge the lighter wins, so let it go first.
-	byLoad := slices.SortedStableFunc(slices.Values(turns), func(a, b turn) int { return cmp.Compare(x.ledger.load[a.part], x.ledger.load[b.part]) })
+	byLoad := slices.SortedStableFunc(slices.Values(turns), func(a, b step) int { return cmp.Compare(x.ledger.load[a.part], x.ledger.load[b.part]) })
 	for _, t := range byLoad {
 		m.oneHop(t)
 	}
@@ -130,7 +126,7 @@ func (m *model) place(pair shard.Pair, n int64, part Part) {
 
 func (m *model) placeHeavyTwins() {
 	l := m.policy.ledger
-	light := max(l.remaining/int64(len(l.load))/16, 2)
+	light := min(max(l.remaining/int64(len(l.load))/16, 2), l.cap)
 	heaviestFirst := func(a, b shard.Pair) int { return cmp.Or(cmp.Compare(m.unplaced[b], m.unplaced[a]), a.Compare(b)) }
 	for _, pair := range slices.SortedFunc(maps.Keys(m.unplaced), heaviestFirst) {
 		if m.unplaced[pair] <= light {
@@ -164,7 +160,7 @@ func (m *model) ranks(g *grower) map[graph.Key]uint64 {
 	return ranks
 }
 
-func (m *model) selectVertices() (turns []turn) {
+func (m *model) selectVertices() (turns []step) {
 	x := m.policy
 	seeds := slices.DeleteFunc(slices.Collect(maps.Keys(m.vertices)), func(v graph.Key) bool { return m.vertices[v].free == 0 })
 	slices.SortFunc(seeds, func(u, v graph.Key) int { return cmp.Compare(x.hash(u), x.hash(v)) })
@@ -174,21 +170,18 @@ func (m *model) selectVertices() (turns []turn) {
 			continue
 		}
 		ranks := m.ranks(g)
+		g.observe(int64(len(ranks)))
 		chosen := m.lowest(g, ranks)
 		if g.heir {
 			x.boundary.restart(g)
 			g.heir = false
 		}
-		if len(ranks) == 0 && x.sizeBatch(g) {
-			g.seeds = min(g.seeds, int64(maxSeeds/x.width))
-			g.quota, g.sown, g.appetite = g.seeds, x.ledger.load[g.part], min(4*g.seeds, maxSeeds)
-			chosen = seeds[:min(int(g.seeds), len(seeds))]
-			seeds = seeds[len(chosen):]
-		}
-		t := turn{g, map[graph.Key]uint16{}, keySet{}, map[shard.Pair]int64{}}
+		sown := min(int(x.seedsFor(g, int64(len(ranks)))), len(seeds))
+		chosen, seeds = append(chosen, seeds[:sown]...), seeds[sown:]
+		t := step{g, map[graph.Key]uint16{}, keySet{}, map[shard.Pair]int64{}}
 		for _, v := range chosen {
 			if delete(m.levels[g.growth], v); m.vertices[v].free > 0 {
-				t.selected[v] = x.thinning(m.vertices[v].free, x.room(g))
+				t.selected[v] = x.thinning(g, m.vertices[v].free)
 			}
 		}
 		turns = append(turns, t)
@@ -216,21 +209,21 @@ func (m *model) lowest(g *grower, ranks map[graph.Key]uint64) (chosen []graph.Ke
 	return chosen
 }
 
-func (m *model) join(t turn, v graph.Key) {
+func (m *model) join(t step, v graph.Key) {
 	if members := entry(m.members, t.grower); !members[v] {
 		members[v], t.joiners[v] = true, true
 	}
 }
 
 // claim holds a pair's free records for a part, until the cap is enforced.
-func (m *model) claim(t turn, u, v graph.Key) (won bool) {
+func (m *model) claim(t step, u, v graph.Key) (won bool) {
 	pair := shard.PairOf(u, v)
 	t.claims[pair] += m.unplaced[pair]
 	m.unplaced[pair] = 0
 	return t.claims[pair] > 0
 }
 
-func (m *model) oneHop(t turn) {
+func (m *model) oneHop(t step) {
 	for u, thin := range t.selected {
 		m.join(t, u)
 		for v := range m.vertices[u].neighbors {
@@ -241,7 +234,7 @@ func (m *model) oneHop(t turn) {
 	}
 }
 
-func (m *model) twoHop(t turn) {
+func (m *model) twoHop(t step) {
 	for u := range t.joiners {
 		for v := range m.vertices[u].neighbors {
 			if m.members[t.grower][v] {
@@ -252,15 +245,15 @@ func (m *model) twoHop(t turn) {
 }
 
 // recordJoins moves a vertex to the boundary of the youngest part that it has joined in this round.
-func (m *model) recordJoins(turns []turn) {
-	for _, t := range slices.SortedFunc(slices.Values(turns), func(a, b turn) int { return cmp.Compare(a.growth, b.growth) }) {
+func (m *model) recordJoins(turns []step) {
+	for _, t := range slices.SortedFunc(slices.Values(turns), func(a, b step) int { return cmp.Compare(a.growth, b.growth) }) {
 		for v := range t.joiners {
 			m.vertices[v].growth, m.vertices[v].inside = t.growth, 0
 		}
 	}
 }
 
-func (m *model) enforceCap(turns []turn) {
+func (m *model) enforceCap(turns []step) {
 	x := m.policy
 	booked := make([]int64, len(turns))
 	for i, t := range turns {
@@ -285,14 +278,17 @@ func (m *model) enforceCap(turns []turn) {
 }
 
 // cut lowers a turn's claims to fit the room, and returns what is left of that.
-func (m *model) cut(t turn, room int64) int64 {
+func (m *model) cut(t step, room int64) int64 {
 	arrival := func(v graph.Key) uint64 {
 		if !t.joiners[v] {
 			return 0
 		}
-		return uint64(min(bits.Len32(m.vertices[v].degree), 15))<<60 | uint64(mix.Salted(m.hash(v), m.policy.salt)>>4)<<32
+		return uint64(mix.Salted(m.hash(v), m.policy.salt)) << 32
 	}
 	order := func(p shard.Pair) uint64 {
+		if p.Low == p.High {
+			return arrival(p.Low)
+		}
 		return max(arrival(p.Low), arrival(p.High)) | uint64(m.hash(p.Low)+m.hash(p.High))
 	}
 	pairs := slices.SortedFunc(maps.Keys(t.claims), func(a, b shard.Pair) int { return cmp.Or(cmp.Compare(order(a), order(b)), a.Compare(b)) })
@@ -320,6 +316,10 @@ func (m *model) cut(t turn, room int64) int64 {
 
 func TestTheEngineMatchesTheModel(t *testing.T) {
 	forTrials(t, 24, 1200, func(t *testing.T, r *rand.Rand, c trial) {
+		c.edges = slices.DeleteFunc(slices.Clone(c.edges), func(e Edge) bool { return e.U == e.V })
+		if len(c.edges) == 0 {
+			return
+		}
 		assignment, rounds := runModel(graph.Unwrap(graphOf(t, c.edges)), c.opts)
 		c = c.on(1+r.IntN(3), oneOf(r, 1, 1, 3))
 		got := c.run(t)

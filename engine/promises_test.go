@@ -48,6 +48,28 @@ func TestSameBytesWithBorrowedRosters(t *testing.T) {
 	})
 }
 
+func TestSameBytesFromEitherAllocatorAndPast32BitSlots(t *testing.T) {
+	parts, slots := soloParts, smallSlots
+	defer func() { soloParts, smallSlots = parts, slots }()
+	forTrials(t, 12, 2000, func(t *testing.T, r *rand.Rand, c trial) {
+		c.opts.Width, soloParts, smallSlots = 1, graph.MaxParts, slots
+		want := c.run(t)
+		soloParts, smallSlots, c = 0, 0, c.on(1+r.IntN(4), 1+r.IntN(2))
+		sameResult(t, c, c.checked(t), want)
+	})
+}
+
+func TestALongPathTakesFewRounds(t *testing.T) {
+	var edges []Edge
+	for v := range uint64(200_000) {
+		edges = append(edges, Edge{v, v + 1})
+	}
+	got := trial{edges: edges, opts: Options{Parts: 4}}.checked(t)
+	if got.Rounds > 10_000 || got.ReplicationFactor() > 1.005 {
+		t.Errorf("%d rounds, replication factor %v", got.Rounds, got.ReplicationFactor())
+	}
+}
+
 func TestSameBytesFromTheGraphFile(t *testing.T) {
 	forTrials(t, 2, 1000, func(t *testing.T, r *rand.Rand, c trial) {
 		name := filepath.Join(t.TempDir(), "graph.csr")

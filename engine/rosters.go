@@ -3,7 +3,6 @@ package engine
 import (
 	"cleave/internal/bitset"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
 	"cleave/internal/parallel"
 )
 
@@ -38,8 +37,6 @@ func newRosters(x *expansion) rosters {
 	r.space = bitset.New(sets * r.stride << 6)
 	return r
 }
-
-func (r *rosters) release() { mem.Free(r.space) }
 
 func (r *rosters) membersOf(worker int, grower uint16) bitset.Set {
 	if r.loaded == nil {

@@ -24,7 +24,6 @@ type expansion struct {
 	selector  selector
 	taken     bitset.Set // by slot
 	fresh     bitset.Set // by vertex: joined in this round
-	class     []uint8    // by vertex: the bit length of its degree
 	workers   []worker
 	rounds    int64
 	salt      uint32 // new in each round
@@ -51,12 +50,18 @@ type allocator interface {
 	twoHop(joiners []member)
 	// withdraw frees what the overfull parts claimed in this round, and lists it.
 	withdraw(joiners []member) []edge
+	// restore gives a part back what its cut keeps.
+	restore(c *cut, joiners []member)
 	// commit makes the round's other claims final.
 	commit(joiners []member)
 	// finish labels whatever a part still owns unlabelled, and forgets its members.
 	finish(g *grower)
 	free()
 }
+
+// With more parts than this, hubs join so many that solo's sweeps cost more than
+// marking each edge at once. Both give the same result. Tests lower it.
+var soloParts = 256
 
 // expand grows all parts, and so labels every edge.
 func expand(s *shard.Shard, opts Options, report func(Progress)) *Result {
@@ -69,6 +74,7 @@ func expand(s *shard.Shard, opts Options, report func(Progress)) *Result {
 		report(Progress{Phase: "partition", Done: records - x.ledger.remaining, Total: records})
 		x.round()
 	}
+	x.mendLoops(records)
 	report(Progress{Phase: "partition", Done: records, Total: records})
 	return &Result{Records: records, Vertices: vertices, PartRecords: x.ledger.load, Rounds: x.rounds}
 }
@@ -90,13 +96,12 @@ func (x *expansion) round() {
 
 func (x *expansion) prepare() (records, vertices int64) {
 	x.taken, x.fresh = bitset.New(len(x.Neighbors)), bitset.New(x.Vertices())
-	x.class = mem.Alloc[uint8](x.Vertices())
 	x.growers = make([]grower, x.width)
 	x.boundary = newBoundary(x)
 	for i := range x.workers {
 		x.workers[i].init(i, x.boundary.laneCount(), x.width)
 	}
-	if x.width == 1 {
+	if x.width == 1 && x.parts <= soloParts {
 		x.allocator = newSolo(x)
 	} else {
 		x.allocator = newContest(x)
@@ -113,5 +118,4 @@ func (x *expansion) free() {
 	}
 	mem.Free(x.taken)
 	mem.Free(x.fresh)
-	mem.Free(x.class)
 }

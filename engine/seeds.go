@@ -152,13 +152,12 @@ func (x *expansion) receiveSeeds(notices []exchange.Reader) {
 	q.finished = known == everything
 }
 
-// sow selects seeds for the parts whose boundary is empty.
+// sow selects seeds for the parts that want some.
 func (x *expansion) sow() {
 	var hungry []*grower
 	wanted := 0
 	for i := range x.growers {
-		if g := &x.growers[i]; g.active && x.selector.views[i].size == 0 && x.sizeBatch(g) {
-			g.seeds = min(g.seeds, int64(maxSeeds/x.width))
+		if g := &x.growers[i]; g.active && x.seedsFor(g, x.selector.views[i].size) > 0 {
 			hungry, wanted = append(hungry, g), wanted+int(g.seeds)
 		}
 	}
@@ -168,29 +167,12 @@ func (x *expansion) sow() {
 	}
 	offered := q.offered
 	for _, g := range hungry {
-		batch, room := offered[:min(int(g.seeds), len(offered))], x.room(g)
+		batch := offered[:min(int(g.seeds), len(offered))]
 		offered = offered[len(batch):]
-		g.quota, g.sown, g.appetite = g.seeds, x.ledger.load[g.part], min(4*g.seeds, maxSeeds)
 		for _, s := range batch {
 			if v, held := x.Vertex(s.key); held {
-				x.selector.selected = append(x.selector.selected, member{v, g.index, x.thinning(s.free, room)})
+				x.selector.selected = append(x.selector.selected, member{v, g.index, x.thinning(g, s.free)})
 			}
 		}
 	}
-}
-
-// sizeBatch judges by what each seed of the last batch brought. If the next
-// would not fit, it ends the part's turn where it can, as that copies no vertex.
-func (x *expansion) sizeBatch(g *grower) (goesOn bool) {
-	if g.seeds == 0 {
-		g.seeds = 1
-		return true
-	}
-	yield := max((x.ledger.load[g.part]-g.sown+g.seeds-1)/g.seeds, 1)
-	if x.room(g) < yield && x.mayStopEarly(g) {
-		g.full = true
-		return false
-	}
-	g.seeds = max(min(g.appetite, x.room(g)*3/4/yield), 1)
-	return true
 }

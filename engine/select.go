@@ -76,23 +76,6 @@ func (x *expansion) selectVertices() []member {
 	return s.selected
 }
 
-// quota returns how many vertices to select from a boundary. It never falls as the size rises.
-func (x *expansion) quota(g *grower, size int64) int64 {
-	if g.heir || x.expansion == 0 {
-		return 1
-	}
-	quota := int64(math.Ceil(x.expansion * float64(size)))
-	if !x.paper && g.claimed > 0 {
-		yield := g.claimed/g.quota + 1
-		if x.paced {
-			quota = max(quota, min(x.ledger.goal/tPace/yield, size/4))
-		}
-		// A part's last round is cut, which wastes copies, so rounds shrink toward the end.
-		quota = min(quota, max(x.room(g)/2, x.ledger.goal/tTaper)/yield)
-	}
-	return max(quota, g.seeds, 1)
-}
-
 // limitFor returns the rank below which about quota of the vertices lie.
 func (v *view) limitFor(quota int64) uint64 {
 	if quota == 1 {
@@ -162,6 +145,7 @@ func (x *expansion) agreeOnLimits(notices []exchange.Reader) (complete bool) {
 		for shard := range notices {
 			v.add(&notices[shard])
 		}
+		g.observe(v.size)
 		if v.size > 0 {
 			quota := x.quota(g, v.size)
 			v.limit, g.quota = v.limitFor(quota), min(quota, v.size)
@@ -208,7 +192,6 @@ func (x *expansion) draw() {
 }
 
 func (x *expansion) offer(worker int, l *lane, g *grower) {
-	room := x.room(g)
 	var ahead [stateBatch]graph.Vertex
 	for batch := range slices.Chunk(l.entries, stateBatch) {
 		for i, e := range batch {
@@ -220,22 +203,12 @@ func (x *expansion) offer(worker int, l *lane, g *grower) {
 				continue
 			}
 			free := x.boundary.vertices[e.Vertex].free
-			c := candidate{member{graph.Vertex(e.Vertex), g.index, x.thinning(free, room)}, e.Rank(x.salt)}
+			c := candidate{member{graph.Vertex(e.Vertex), g.index, x.thinning(g, free)}, e.Rank(x.salt)}
 			if l.drawn = append(l.drawn, c); free > 0 && !x.Alone() {
 				x.ToHolders(worker, c.vertex, uint64(c.grower), uint64(c.thin), c.rank)
 			}
 		}
 	}
-}
-
-// thinning leaves a hub a sample of its neighbours that still overfills the room.
-// Otherwise each part would claim, and give back, all of a huge star.
-func (x *expansion) thinning(free uint32, room int64) uint16 {
-	enough := 2*room + 64*(x.ledger.margin+1)
-	if int64(free) <= enough {
-		return 0
-	}
-	return uint16((int64(free) - enough) << 16 / int64(free))
 }
 
 func (x *expansion) receiveCandidates() {

@@ -5,8 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"os"
-	"strconv"
 
 	"cleave/internal/graph"
 	"cleave/internal/mix"
@@ -54,7 +52,7 @@ func (o Options) settings() settings {
 	if s.paper {
 		s.width, s.expansion = cmp.Or(o.Width, o.Parts), cmp.Or(o.Expansion, 0.1)
 	} else {
-		s.width, s.expansion, s.paced = cmp.Or(o.Width, 1), cmp.Or(o.Expansion, tune("LAMBDA", 0.03)), o.Expansion == 0
+		s.width, s.expansion, s.paced = cmp.Or(o.Width, 1), cmp.Or(o.Expansion, 0.015), o.Expansion == 0
 	}
 	s.width, s.expansion = min(s.width, s.parts), max(s.expansion, 0)
 	return s
@@ -62,17 +60,3 @@ func (o Options) settings() settings {
 
 // hash is the order of the vertices under this seed. No two are equal.
 func (s *settings) hash(key graph.Key) uint64 { return mix.Of64(uint64(key) ^ s.seed) }
-
-func tune(name string, x float64) float64 {
-	if v, err := strconv.ParseFloat(os.Getenv(name), 64); err == nil {
-		return v
-	}
-	return x
-}
-
-var (
-	tBeta  = int32(tune("BETA", 8))
-	tTaper = int64(tune("TAPER", 256))
-	tPace  = int64(tune("PACE", 256))
-	tGoal  = tune("GOAL", 1)
-)

@@ -2,13 +2,14 @@ package engine
 
 import (
 	"math/bits"
+	"slices"
 
 	"cleave/internal/bitset"
 	"cleave/internal/graph"
 	"cleave/internal/mem"
 )
 
-// solo is the allocator at width 1. No other part can contest an edge, so the
+// solo is the allocator for one large part at a time. No other part can contest an edge, so the
 // part simply is the free edges between its members. Rounds only count them.
 // One sweep labels them when the part is done, and so neither end of an edge
 // ever has to search for the other.
@@ -95,18 +96,32 @@ func (a *solo) withdraw(joiners []member) []edge {
 			}
 		}
 	})
-	for _, m := range joiners {
-		a.members.Remove(uint64(m.vertex))
-	}
 	return a.collectEdges()
+}
+
+// restore lets the joiners stay that keep all their edges, and labels the other kept edges one by one.
+func (a *solo) restore(c *cut, joiners []member) {
+	whole := c.low >> 32 << 32
+	for _, m := range joiners {
+		if a.arrival(m.vertex, true) >= whole {
+			a.members.Remove(uint64(m.vertex))
+		}
+	}
+	for _, e := range c.edges {
+		if n := c.kept(e); n > 0 && e.order >= whole {
+			a.take(e.slot, a.across(e.vertex, e.slot), n, c.grower.part)
+		}
+	}
 }
 
 func (a *solo) commit(joiners []member) {
 	for _, m := range joiners {
 		a.fresh.Wipe(uint64(m.vertex))
 	}
-	if !a.growers[0].overfull {
-		a.roll = append(a.roll, joiners...)
+	first := len(a.roll)
+	if a.roll = append(a.roll, joiners...); a.growers[0].overfull {
+		stayed := slices.DeleteFunc(a.roll[first:], func(m member) bool { return !a.members.Has(uint64(m.vertex)) })
+		a.roll = a.roll[:first+len(stayed)]
 	}
 }
 

@@ -3,7 +3,6 @@ package engine
 import (
 	"errors"
 	"math"
-	"math/bits"
 
 	"cleave/internal/exchange"
 	"cleave/internal/graph"
@@ -67,7 +66,7 @@ func (x *expansion) settleCharges(values []int64) {
 
 var errDegree = errors.New("a vertex is in more than 4,294,967,295 records, which is the limit")
 
-// countDegrees gives each home its vertices' degrees and each holder their classes.
+// countDegrees gives each home its vertices' degrees.
 // It returns the size of the whole graph.
 func (x *expansion) countDegrees() (records, vertices int64) {
 	states := x.boundary.vertices
@@ -80,7 +79,7 @@ func (x *expansion) countDegrees() (records, vertices int64) {
 				parallel.Abort(errDegree)
 			}
 			if states[v].hash = uint32(x.hash(x.Keys[v]) >> 32); x.IsHome(v) {
-				states[v].free, x.class[v] = uint32(degree), uint8(bits.Len64(degree))
+				states[v].free = uint32(degree)
 				homes++
 			} else {
 				states[v].tag = away
@@ -94,34 +93,11 @@ func (x *expansion) countDegrees() (records, vertices int64) {
 		sums[1] += t[1]
 	}
 	x.Post.Sum(sums)
-	if !x.Alone() {
-		x.shareClasses()
-	}
-	return sums[0], sums[1]
-}
-
-// shareClasses adds up the degrees that have just arrived, and sends out their classes.
-func (x *expansion) shareClasses() {
-	states := x.boundary.vertices
 	x.Post.Read(func(_, _ int, body *exchange.Reader) {
 		if !states[x.ReadVertex(body)].addFree(uint32(body.Uint())) {
 			parallel.Abort(errDegree)
 		}
 	})
-	x.Pool.For(x.Vertices(), 1<<12, func(worker, lo, hi int) {
-		for v := graph.Vertex(lo); v < graph.Vertex(hi); v++ {
-			if states[v].tag&away == 0 {
-				x.class[v] = uint8(bits.Len32(states[v].free))
-				x.ToHolders(worker, v, uint64(x.class[v]))
-			}
-		}
-	})
-	x.Post.Deliver(nil)
-	x.Post.Read(func(_, _ int, body *exchange.Reader) {
-		v, held := x.Vertex(graph.Key(body.Uint()))
-		if class := uint8(body.Uint()); held {
-			x.class[v] = class
-		}
-	})
 	x.Post.Trim()
+	return sums[0], sums[1]
 }

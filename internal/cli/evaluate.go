@@ -52,7 +52,7 @@ func (f *evaluateFlags) run(ctx context.Context, p *process, args []string) erro
 	run := func(g *graph.Graph) error {
 		options := f.options
 		options.Path, options.Stdin, options.Graph = args[0], p.stdin, g
-		p.meter.Phase("evaluate")
+		options.Progress = p.meter.Phase("evaluate")
 		report, err := evaluate.Run(ctx, pool, options)
 		if err != nil {
 			return err

@@ -37,7 +37,7 @@ func (s *Shard) lookUp(records []graph.Record, parts []graph.Part) {
 				ends[i] = r.U
 			}
 			mem.Prefetch(s.Offsets, ends[:n])
-			s.FindAll(records[:n], slots[:n])
+			s.findAll(records[:n], slots[:n])
 			mem.PrefetchWide(s.Labels, slots[:n])
 			for i, slot := range slots[:n] {
 				parts[i] = s.Labels[slot]
@@ -47,8 +47,8 @@ func (s *Shard) lookUp(records []graph.Record, parts []graph.Part) {
 	}
 }
 
-// FindAll is Find for at most 64 pairs, whose searches advance together.
-func (s *Shard) FindAll(pairs []graph.Record, found []graph.Slot) {
+// findAll is Find for at most 64 pairs, whose searches advance together.
+func (s *Shard) findAll(pairs []graph.Record, found []graph.Slot) {
 	var spans, probes [64]graph.Slot
 	var widest graph.Slot
 	for i, p := range pairs {
