@@ -27,8 +27,8 @@ type Part = graph.Part
 // graph, the options and the seed, never on threads, shards or timing.
 // If ctx ends, Partition soon returns its error.
 func Partition(ctx context.Context, g Graph, opts Options) (*Result, error) {
-	source := graph.Unwrap(g)
-	if source == nil || len(source.Records) == 0 {
+	source, hosts := graph.Unwrap(g), graph.PeersOf(g)
+	if source == nil || len(source.Records) == 0 && hosts == nil {
 		return nil, errors.New("the graph holds no edges")
 	}
 	if err := opts.validate(); err != nil {
@@ -38,7 +38,10 @@ func Partition(ctx context.Context, g Graph, opts Options) (*Result, error) {
 		opts.Threads = runtime.GOMAXPROCS(0)
 	}
 	layout := placeShards(opts)
-	job := &job{ctx: ctx, opts: opts, source: source, layout: layout, group: exchange.NewMemory(len(layout.sites))}
+	job, group := &job{ctx: ctx, opts: opts, source: source, layout: layout}, exchange.NewMemory(len(layout.sites))
+	if err := parallel.Catch(func() (err error) { job.members, err = exchange.Members(group, hosts); return err }); err != nil {
+		return nil, err
+	}
 	if !opts.SummaryOnly {
 		job.assignment = make([]Part, len(source.Records))
 	}
@@ -46,12 +49,12 @@ func Partition(ctx context.Context, g Graph, opts Options) (*Result, error) {
 	for i := range layout.sites {
 		shards.Go(func() {
 			if err := parallel.Catch(func() error { job.runShard(i); return nil }); err != nil {
-				job.group.Fail(err)
+				group.Fail(err)
 			}
 		})
 	}
 	shards.Wait()
-	if err := job.group.Err(); err != nil {
+	if err := group.Err(); err != nil {
 		return nil, err
 	}
 	job.result.Assignment, job.result.Warnings = job.assignment, layout.warnings
@@ -64,7 +67,7 @@ type job struct {
 	opts       Options
 	source     *graph.Graph
 	layout     *layout
-	group      *exchange.Memory
+	members    []exchange.Exchange
 	assignment []Part
 	result     *Result // from the first shard
 }
@@ -82,7 +85,7 @@ func (j *job) runShard(i int) {
 	lo, hi := parallel.Share(len(j.source.Records), i, len(j.layout.sites))
 	share := *j.source
 	share.Records = share.Records[lo:hi]
-	s := shard.New(&share, pool, exchange.NewPost(j.ctx, j.group.Member(i), pool))
+	s := shard.New(&share, pool, exchange.NewPost(j.ctx, j.members[i], pool))
 	defer s.Free()
 
 	start := time.Now()

@@ -96,13 +96,17 @@ func (s *Shard) dealSplitTwins(parts []graph.Part) {
 	keys := s.source.Keys
 	involved := bitset.New(len(keys))
 	defer mem.Free(involved)
+	ends := map[graph.Key]bool{}
 	for pair := range split {
-		for _, key := range []graph.Key{pair.Low, pair.High} {
-			if v, found := slices.BinarySearch(keys, key); found {
-				involved.Put(uint64(v))
+		ends[pair.Low], ends[pair.High] = true, true
+	}
+	s.Pool.For(len(keys), 1<<14, func(_, lo, hi int) {
+		for v := lo; v < hi; v++ {
+			if ends[keys[v]] {
+				involved.Add(uint64(v))
 			}
 		}
-	}
+	})
 	each := func(visit func(record int, pair Pair)) {
 		for i, r := range s.source.Records {
 			if involved.Has(uint64(r.U)) && involved.Has(uint64(r.V)) {
