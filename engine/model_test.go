@@ -315,11 +315,9 @@ func (m *model) cut(t step, room int64) int64 {
 }
 
 func TestTheEngineMatchesTheModel(t *testing.T) {
+	mending = false
+	defer func() { mending = true }()
 	forTrials(t, 24, 1200, func(t *testing.T, r *rand.Rand, c trial) {
-		c.edges = slices.DeleteFunc(slices.Clone(c.edges), func(e Edge) bool { return e.U == e.V })
-		if len(c.edges) == 0 {
-			return
-		}
 		assignment, rounds := runModel(graph.Unwrap(graphOf(t, c.edges)), c.opts)
 		c = c.on(1+r.IntN(3), oneOf(r, 1, 1, 3))
 		got := c.run(t)

@@ -70,11 +70,12 @@ func expand(s *shard.Shard, opts Options, report func(Progress)) *Result {
 	records, vertices := x.prepare()
 	x.ledger = newLedger(records, &x.settings)
 	x.placeHeavyTwins()
+	twins := x.ledger.margin > 0 || x.ledger.remaining < records // light ones, or heavy
 	for x.startPasses(); x.ledger.remaining > 0; x.rotate() {
 		report(Progress{Phase: "partition", Done: records - x.ledger.remaining, Total: records})
 		x.round()
 	}
-	x.mendLoops(records)
+	x.mend(twins)
 	report(Progress{Phase: "partition", Done: records, Total: records})
 	return &Result{Records: records, Vertices: vertices, PartRecords: x.ledger.load, Rounds: x.rounds}
 }

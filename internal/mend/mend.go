@@ -1,0 +1,100 @@
+// Package mend joins twins that lie in several parts, and brings self loops to
+// a part of their vertex, where one move or one swap does so within the bounds.
+//
+// The shards tell each other of the breaches, which are few, and all make the
+// same plan from them. Every choice goes by keys, parts and loads alone.
+package mend
+
+import (
+	"iter"
+	"slices"
+
+	"cleave/internal/graph"
+	"cleave/internal/shard"
+)
+
+// Parts holds the records that each part has, and the most and the fewest that it may have.
+type Parts struct{ Load, Cap, Floor []int64 }
+
+func (p *Parts) room(part graph.Part) int64 { return p.Cap[part] - p.Load[part] }
+
+// A sweep takes all breaches at once. Another follows, as one step can make
+// room for the next; the limit stops a long chain from costing a pass per link.
+const maxSweeps = 16
+
+type mender struct {
+	*shard.Shard
+	Parts
+	twins, loops bool // whether the graph may have any
+}
+
+// Run relabels s and updates parts.Load, which must be within the bounds. All
+// shards call it together, with equal arguments and each with its own loads.
+// Passing false for twins, if the graph has none, saves looking for them.
+func Run(s *shard.Shard, parts Parts, twins bool) {
+	surplus := []int64{int64(len(s.Neighbors))}
+	s.Post.Sum(surplus)
+	for _, load := range parts.Load {
+		surplus[0] -= 2 * load // a loop has one slot, any other record two
+	}
+	m := &mender{s, parts, twins, surplus[0] != 0}
+	for i := 0; i < maxSweeps && (m.twins || m.loops); i++ {
+		if !m.sweep() {
+			return
+		}
+	}
+}
+
+// sweep mends what it can, and reports whether another might find more to do.
+func (m *mender) sweep() bool {
+	breaches := m.survey()
+	found := len(breaches)
+	if found == 0 {
+		return false
+	}
+	// Joining twins takes their ends out of a part, which may strand a loop.
+	mayStrand := m.loops && slices.ContainsFunc(breaches, func(b breach) bool { return !b.isLoop() })
+	breaches = slices.DeleteFunc(breaches, m.newPlan(nil).mend)
+	if len(breaches) > 0 {
+		breaches = slices.DeleteFunc(breaches, m.newPlan(m.findSpares(breaches)).mend)
+	}
+	return len(breaches) < found && (len(breaches) > 0 || mayStrand)
+}
+
+// relabel gives all records of a pair to a part, if this shard has them.
+func (m *mender) relabel(pair shard.Pair, to graph.Part) {
+	if m.Grid.OfEdge(pair.Low, pair.High) != m.Post.Shard() {
+		return
+	}
+	u, _ := m.Vertex(pair.Low)
+	v, _ := m.Vertex(pair.High)
+	near, far := m.Find(u, v), m.Find(v, u)
+	for i := range m.Run(u, near) {
+		m.Labels[near+i], m.Labels[far+i] = to, to
+	}
+}
+
+func uniform(labels []graph.Part) bool { return slices.Equal(labels[1:], labels[:len(labels)-1]) }
+
+// The shards write of this many vertices at a time, which bounds their letters.
+const batchSize = 1 << 18
+
+// batches yields the first vertex of each batch, equally often on all shards.
+func (m *mender) batches() iter.Seq[int] {
+	most := []int64{int64(m.Vertices())}
+	m.Post.Max(most)
+	return func(yield func(int) bool) {
+		for first := 0; first < int(most[0]) && yield(first); {
+			first += batchSize
+		}
+	}
+}
+
+// eachVertex calls visit, from several workers, for the vertices of a batch.
+func (m *mender) eachVertex(first int, visit func(worker int, v graph.Vertex)) {
+	m.Pool.For(max(min(m.Vertices()-first, batchSize), 0), 1<<10, func(worker, lo, hi int) {
+		for v := first + lo; v < first+hi; v++ {
+			visit(worker, graph.Vertex(v))
+		}
+	})
+}
