@@ -92,8 +92,9 @@ func (m *mender) listSpares(breaches []breach, depths []int, heaviest int64) (no
 	}
 	m.Pool.For(m.Vertices(), 1<<10, func(worker, lo, hi int) {
 		for u := graph.Vertex(lo); u < graph.Vertex(hi); u++ {
-			for slot, n := m.Offsets[u], graph.Slot(0); slot < m.Offsets[u+1]; slot += n {
-				n = m.Run(u, slot)
+			for next := m.Offsets[u]; next < m.Offsets[u+1]; {
+				slot, n := next, m.Run(u, next)
+				next += n
 				v, part := m.Neighbors[slot], m.Labels[slot]
 				if depths[part] == 0 || int64(n) > heaviest || pins.hold(u, part) {
 					continue
