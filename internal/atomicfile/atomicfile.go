@@ -118,12 +118,26 @@ func (f *File) wrote(n int, err error) (int, error) {
 	return n, nil
 }
 
-// Commit makes the output durable and gives it its name. It refuses to after a
-// write that failed.
-func (f *File) Commit() error {
-	defer f.Discard()
+// Sync makes the bytes durable without giving them their name, so that a full
+// disk shows before Commit. It fails after a write that failed.
+func (f *File) Sync() error {
 	if failure := f.failure.Load(); failure != nil {
 		return *failure
+	}
+	if f.InPlace() {
+		return nil
+	}
+	if err := f.file.Sync(); !unsupported(err) {
+		return f.explain(err)
+	}
+	return nil
+}
+
+// Commit makes the output durable and gives it its name.
+func (f *File) Commit() error {
+	defer f.Discard()
+	if err := f.Sync(); err != nil {
+		return err
 	}
 	if f.InPlace() {
 		return f.explain(f.file.Close())
@@ -132,9 +146,6 @@ func (f *File) Commit() error {
 }
 
 func (f *File) publish() error {
-	if err := f.file.Sync(); err != nil && !unsupported(err) {
-		return err
-	}
 	if err := f.takeName(); err != nil {
 		return err
 	}
@@ -191,14 +202,17 @@ type writeError struct {
 	cause error
 }
 
-func (f *File) explain(err error) error {
+func (f *File) explain(err error) error { return Explain(f.path, err) }
+
+// Explain rewords the error of a write to path for the user. Nil stays nil.
+func Explain(path string, err error) error {
 	if err == nil {
 		return nil
 	}
 	for inner := err; inner != nil; inner = errors.Unwrap(inner) {
 		err = inner
 	}
-	return &writeError{f.path, err}
+	return &writeError{path, err}
 }
 
 func (e *writeError) Unwrap() error { return e.cause }

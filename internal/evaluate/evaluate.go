@@ -26,12 +26,13 @@ import (
 
 // Options say what to read and what to demand of it.
 type Options struct {
-	// Path names the assignment, plain or gzip; "-" reads Stdin.
+	// Path names the assignment, plain or gzip, or an output folder; "-" reads Stdin.
 	Path  string
 	Stdin io.Reader
 	// Graph, if set, holds the records that the assignment must list, each once.
 	Graph *graph.Graph
-	// Parts is the number of parts; 0 means one more than the largest in the file.
+	// Parts is the number of parts; 0 means what a folder's manifest says, or one
+	// more than the largest in the file.
 	Parts int
 	// Imbalance, if above 0, is the α of a cap that no part may pass.
 	Imbalance float64
@@ -81,10 +82,7 @@ func run(ctx context.Context, pool *parallel.Pool, options Options, chunkSize in
 }
 
 func score(ctx context.Context, pool *parallel.Pool, options Options, chunkSize int) (*Report, error) {
-	ctx, closeSource := context.WithCancel(ctx)
-	defer closeSource()
-	batch := make([]chunk, chunksPerWorker*pool.Size())
-	text, err := openSource(ctx, options, chunkSize, len(batch))
+	files, err := listFiles(ctx, pool, &options)
 	if err != nil {
 		return nil, err
 	}
@@ -93,25 +91,41 @@ func score(ctx context.Context, pool *parallel.Pool, options Options, chunkSize 
 	if options.Graph != nil {
 		s.book.learn(s.pool, options.Graph)
 	}
+	batch := make([]chunk, chunksPerWorker*pool.Size())
+	for i := range files {
+		files[i].linesBefore = s.lines
+		if err := s.scan(files.optionsFor(i, options), batch, chunkSize); err != nil {
+			return nil, files[:i+1].blame(err)
+		}
+	}
+	report, err := s.report(options)
+	if _, ok := errors.AsType[*lineError](err); ok {
+		err = files.blame(err)
+	}
+	return report, err
+}
+
+// scan scores the rows of one file.
+func (s *scorer) scan(options Options, batch []chunk, chunkSize int) error {
+	ctx, closeSource := context.WithCancel(s.pool.ctx)
+	defer closeSource()
+	text, err := openSource(ctx, options, chunkSize, len(batch))
+	if err != nil {
+		return err
+	}
 	for {
 		chunks := s.fill(batch, text)
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		if len(chunks) == 0 {
-			return s.report(options)
+		if err := ctx.Err(); err != nil || len(chunks) == 0 {
+			return err
 		}
 		if err := s.add(chunks); err != nil {
-			return nil, err
+			return err
 		}
 		if options.Progress != nil {
 			options.Progress(chunks[len(chunks)-1].Done, text.size)
 		}
 	}
 }
-
-// atLine blames one line, counted from 1.
-func atLine(line int64, cause error) error { return fmt.Errorf("line %d: %w", line, cause) }
 
 func (s *scorer) report(options Options) (*Report, error) {
 	if s.rows == 0 {

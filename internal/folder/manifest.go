@@ -1,0 +1,139 @@
+// Package folder writes an output of several files whole or not at all, and
+// verifies one. A folder is complete if and only if it holds a manifest and the
+// files that the manifest lists. Files with other names than ours are the
+// user's, and are left alone.
+package folder
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+
+	"cleave/internal/metrics"
+)
+
+const (
+	// ManifestName begins with an underscore so that Spark and Hadoop skip it.
+	ManifestName = "_manifest.json"
+
+	format  = "cleave output"
+	version = 1
+	// An entry takes about 120 bytes, so this is room for half a million files.
+	maxManifest = 64 << 20
+)
+
+var (
+	ourNames   = regexp.MustCompile(`^rank-\d{5}\.tsv$`)
+	castagnoli = crc32.MakeTable(crc32.Castagnoli)
+	errForeign = errors.New("it is damaged, or is not cleave's")
+)
+
+// PieceName returns the name of a rank's piece.
+func PieceName(rank int) string { return fmt.Sprintf("rank-%05d.tsv", rank) }
+
+// A Manifest describes a complete folder. Its JSON keys are part of the interface.
+type Manifest struct {
+	Format  string          `json:"format"`
+	Version int             `json:"version"`
+	Layout  string          `json:"layout"`
+	Summary metrics.Summary `json:"summary"`
+	// Files are in name order.
+	Files []Entry `json:"files"`
+}
+
+// An Entry describes one file.
+type Entry struct {
+	Name    string `json:"name"`
+	Records int64  `json:"records"`
+	Bytes   int64  `json:"bytes"`
+	CRC32C  string `json:"crc32c"`
+}
+
+// A digest takes the size and the checksum of what is written to it.
+type digest struct {
+	bytes int64
+	crc   uint32
+}
+
+func (d *digest) Write(p []byte) (int, error) {
+	d.bytes += int64(len(p))
+	d.crc = crc32.Update(d.crc, castagnoli, p)
+	return len(p), nil
+}
+
+func (d *digest) checksum() string { return fmt.Sprintf("%08x", d.crc) }
+
+func readManifest(folder string) (*Manifest, error) {
+	path := filepath.Join(folder, ManifestName)
+	if info, err := os.Stat(path); err != nil {
+		return nil, err
+	} else if !info.Mode().IsRegular() || info.Size() > maxManifest {
+		return nil, errForeign
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }() // it was only read
+	text, err := io.ReadAll(io.LimitReader(file, maxManifest))
+	if err != nil {
+		return nil, err
+	}
+	return parseManifest(text)
+}
+
+func parseManifest(text []byte) (*Manifest, error) {
+	m := &Manifest{}
+	err := json.Unmarshal(text, m)
+	if m.Format == format && m.Version > version {
+		return nil, errors.New("a newer release of cleave wrote it")
+	}
+	if err != nil || m.Format != format || m.Version != version {
+		return nil, errForeign
+	}
+	return m, m.check()
+}
+
+// check also keeps a manifest from naming anything outside its folder.
+func (m *Manifest) check() error {
+	var records int64
+	for i, file := range m.Files {
+		if !ourNames.MatchString(file.Name) || i > 0 && file.Name <= m.Files[i-1].Name {
+			return fmt.Errorf("it lists %.40q out of place", file.Name)
+		}
+		records += file.Records
+	}
+	if records != m.Summary.Records || records <= 0 {
+		return fmt.Errorf("its files have %d records, but its summary has %d", records, m.Summary.Records)
+	}
+	return nil
+}
+
+// listOurs returns the names in folder that cleave gives its files, in order.
+func listOurs(folder string) ([]string, error) {
+	entries, err := os.ReadDir(folder)
+	var names []string
+	for _, entry := range entries {
+		if ourNames.MatchString(entry.Name()) {
+			names = append(names, entry.Name())
+		}
+	}
+	return names, err
+}
+
+// bare returns the cause of a system call's error, without the call and its path.
+func bare(err error) error {
+	if inPath, ok := errors.AsType[*fs.PathError](err); ok {
+		return inPath.Err
+	}
+	if inLink, ok := errors.AsType[*os.LinkError](err); ok {
+		return inLink.Err
+	}
+	return err
+}
