@@ -84,11 +84,8 @@ func (q *queue) enter(w *worker) error {
 			return w.chunk.Err
 		}
 		q.next++
-		q.done = q.start + w.chunk.Done
 		w.first <- q.builder.Reserve(w.batch.Len())
-		if q.Progress != nil {
-			q.Progress(q.done, q.total)
-		}
+		q.advance(q.start + w.chunk.Done)
 	}
 	return nil
 }

@@ -7,6 +7,8 @@ import (
 
 	"cleave/internal/csrmagic"
 	"cleave/internal/graph"
+	"cleave/internal/input/ids"
+	"cleave/internal/mem"
 	"cleave/mmapcsr"
 )
 
@@ -38,8 +40,32 @@ func (r *reading) openCSR(ctx context.Context, path string) (*Source, error) {
 	if len(g.Records) == 0 {
 		return nil, errors.Join(inFile(path, errNoEdges), f.Close())
 	}
-	if r.Progress != nil {
-		r.Progress(r.total, r.total)
-	}
+	r.advance(r.total)
 	return &Source{Graph: g, Format: "csr", release: f.Close}, nil
+}
+
+// readCSRShare copies this rank's records out of a .csr file.
+func (r *reading) readCSRShare(ctx context.Context, path string) (*Source, error) {
+	f, err := mmapcsr.OpenContext(ctx, path, r.pool.Size())
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = f.Close() }()
+	whole := graph.Unwrap(f.Graph())
+	first, end := r.group.Range(int64(len(whole.Records)))
+	err = r.addRecords(ctx, int(end-first), func(batch *ids.Batch, lo, hi int) {
+		batch.Ends = append(batch.Ends, mem.Cast[uint32](whole.Records[first:][lo:hi])...)
+	})
+	if err != nil {
+		return nil, inFile(path, err)
+	}
+	return r.build(ctx, "csr", func(source *Source) {
+		g := source.Graph
+		for i, v := range g.Keys {
+			if g.Keys[i] = whole.Keys[v]; g.Keys[i] >= graph.Named {
+				g.Names.Text = whole.AppendID(g.Names.Text, graph.Vertex(v))
+				g.Names.Ends = append(g.Names.Ends, uint64(len(g.Names.Text)))
+			}
+		}
+	})
 }

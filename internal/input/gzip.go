@@ -52,3 +52,13 @@ func (g *gunzipper) blame(fault error) error {
 	}
 	return fault
 }
+
+// gunzippedSize reads a whole gzip file to learn the size of its text. The size
+// that the file states is that of its last member only, and modulo 2^32.
+func gunzippedSize(compressed io.Reader) (int64, error) {
+	text, err := newGunzipper(compressed)
+	if err != nil {
+		return 0, err
+	}
+	return io.Copy(io.Discard, text)
+}

@@ -1,6 +1,7 @@
 // Package input reads graph files. It opens them, tells their format from their
 // content, and drives the three steps of reading text: lines cuts it into
 // chunks, edgelist finds the ids in a chunk, and ids makes a Graph of them.
+// On many hosts, share says what each rank reads and joins what they find.
 package input
 
 import (
@@ -12,9 +13,11 @@ import (
 	"strings"
 
 	"cleave/internal/cpu"
+	"cleave/internal/exchange"
 	"cleave/internal/graph"
 	"cleave/internal/input/ids"
 	"cleave/internal/input/lines"
+	"cleave/internal/input/share"
 	"cleave/internal/parallel"
 )
 
@@ -27,6 +30,9 @@ type Options struct {
 	// Progress is told the bytes read so far and in all; total is 0 if it is
 	// unknown. Calls come from any goroutine, but never overlap.
 	Progress func(done, total int64)
+	// Peers are the ranks that read the input together, or nil on one host. If
+	// Read fails on one of them, its caller must make the others' Swap fail.
+	Peers exchange.Exchange
 }
 
 // A Source is a graph that has been read.
@@ -51,6 +57,11 @@ func (s *Source) Close() error {
 
 // Read reads the files as one graph, in the order given. The result does not
 // depend on the size of the pool. If ctx ends, the error is that of ctx.
+//
+// With Peers, all ranks call it and each gets its share, which may be empty.
+// The shares' records, in rank order, are those of the whole. A share has only
+// its own vertices, with the keys that they have in the whole; the named ones
+// come last, but need not ascend. It has no CSR. Rank 0 gets the warnings.
 func Read(ctx context.Context, pool *parallel.Pool, paths []string, opts Options) (*Source, error) {
 	// The text and its records should both stay in the core's own cache.
 	return read(ctx, pool, paths, opts, min(max(cpu.CoreCache()/2, 64<<10), lines.MaxLength/2))
@@ -63,8 +74,8 @@ type reading struct {
 	chunkSize   int
 	builder     *ids.Builder
 	workers     []*worker
-	done, total int64 // bytes of the files that are finished, and of all
-	gzipped     int
+	done, total int64 // bytes of the share that are finished, and of all of it
+	group       *share.Group
 	warnings    []string
 }
 
@@ -73,6 +84,7 @@ func read(ctx context.Context, pool *parallel.Pool, paths []string, opts Options
 		return nil, errors.New("no graph file was given")
 	}
 	r := &reading{Options: opts, pool: pool, chunkSize: chunkSize, workers: make([]*worker, pool.Size())}
+	r.group = share.NewGroup(ctx, opts.Peers, pool)
 	r.builder = ids.NewBuilder(pool.Size())
 	defer r.builder.Close()
 	err = parallel.Catch(func() error {
@@ -86,39 +98,54 @@ func read(ctx context.Context, pool *parallel.Pool, paths []string, opts Options
 }
 
 func (r *reading) readAll(ctx context.Context, paths []string) (*Source, error) {
-	if err := r.survey(paths); err != nil {
-		return nil, err
+	if i := slices.IndexFunc(paths, IsGenerated); i >= 0 {
+		if len(paths) > 1 {
+			return nil, inFile(paths[i], errGeneratedAlone)
+		}
+		return r.generate(ctx, paths[0])
 	}
-	if len(paths) == 1 && isCSR(paths[0]) {
+	pieces, err := r.survey(paths)
+	switch {
+	case err != nil:
+		return nil, err
+	case len(paths) > 1 || !isCSR(paths[0]):
+		return r.readFiles(ctx, paths, pieces)
+	case r.group.Alone():
 		return r.openCSR(ctx, paths[0])
 	}
-	for _, path := range paths {
-		if err := r.readFile(ctx, path); err != nil {
-			return nil, inFile(path, err)
+	return r.readCSRShare(ctx, paths[0])
+}
+
+// finish makes a Source of the records in the builder.
+func (r *reading) finish(ctx context.Context, format string) (*Source, error) {
+	return r.build(ctx, format, func(source *Source) {
+		firstNew := r.group.SettleNames(source.Graph)
+		warnings := slices.Concat(r.fileWarnings(), r.idWarnings(source.Graph, firstNew))
+		if r.group.Rank() == 0 {
+			source.Warnings = warnings
 		}
-	}
-	if r.builder.Len() == 0 {
-		if len(paths) > 1 {
-			return nil, fmt.Errorf("%s and the other files hold no edges; check that they are the right ones", displayName(paths[0]))
-		}
-		return nil, inFile(paths[0], errNoEdges)
-	}
+	})
+}
+
+// build numbers the vertices, and lets complete finish the Source or abort.
+func (r *reading) build(ctx context.Context, format string, complete func(*Source)) (*Source, error) {
 	g, err := r.builder.Finish(ctx, r.pool)
 	if err != nil {
 		return nil, err
 	}
-	format := "edge list"
-	if r.gzipped == len(paths) {
-		format += ", gzip"
-	} else if r.gzipped > 0 {
-		format += ", partly gzip"
+	source := &Source{Graph: g, Format: format, release: func() error { ids.Free(g); return nil }}
+	if err := parallel.Catch(func() error { complete(source); return nil }); err != nil {
+		ids.Free(g)
+		return nil, err
 	}
-	return &Source{
-		Graph:    g,
-		Format:   format,
-		Warnings: slices.Concat(r.warnings, idWarnings(r.pool, g)),
-		release:  func() error { ids.Free(g); return nil },
-	}, nil
+	return source, nil
+}
+
+// advance notes that done bytes have been read. Calls must not overlap.
+func (r *reading) advance(done int64) {
+	if r.done = done; r.Progress != nil {
+		r.Progress(done, r.total)
+	}
 }
 
 func displayName(path string) string {

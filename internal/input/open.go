@@ -7,6 +7,8 @@ import (
 	"io/fs"
 	"os"
 	"slices"
+
+	"cleave/internal/input/share"
 )
 
 const stdinPath = "-"
@@ -19,39 +21,53 @@ type file struct {
 	close   func()
 }
 
-// survey finds the size of the input, and any path that cannot be read, before
-// time is spent on the others.
-func (r *reading) survey(paths []string) error {
+// survey finds this rank's pieces of the input, and any path that cannot be
+// read, before time is spent on the others.
+func (r *reading) survey(paths []string) ([]share.Piece, error) {
 	if r.Stdin == nil {
 		r.Stdin = os.Stdin
 	}
-	known := true
+	sizes, known := make([]int64, len(paths)), true
 	for i, path := range paths {
+		size, regular, err := sizeOf(path)
+		if err == nil && !regular && !r.group.Alone() {
+			err = errUnshared
+		}
+		if err != nil {
+			return nil, inFile(path, err)
+		}
 		if path == stdinPath {
 			if slices.Contains(paths[:i], stdinPath) {
-				return errors.New("standard input can be read only once; give - once")
+				return nil, errors.New("standard input can be read only once; give - once")
 			}
 			if section := sectionOf(r.Stdin); section != nil {
-				r.total += section.Size()
-			} else {
-				known = false
+				size, regular = section.Size(), true
 			}
-			continue
 		}
-		info, err := os.Stat(path)
-		if err != nil {
-			return inFile(path, err)
-		}
-		if info.IsDir() {
-			return inFile(path, errors.New("this is a folder; name the files in it"))
-		}
-		known = known && info.Mode().IsRegular()
-		r.total += info.Size()
+		sizes[i], known = size, known && regular
 	}
-	if !known {
-		r.total = 0
+	pieces := r.group.Pieces(sizes)
+	if known {
+		for _, p := range pieces {
+			r.total += p.To - p.From
+		}
 	}
-	return nil
+	return pieces, nil
+}
+
+// sizeOf returns the size of path, and whether it is a regular file.
+func sizeOf(path string) (size int64, regular bool, err error) {
+	if path == stdinPath {
+		return 0, false, nil
+	}
+	info, err := os.Stat(path)
+	if err != nil {
+		return 0, false, err
+	}
+	if info.IsDir() {
+		return 0, false, errors.New("this is a folder; name the files in it")
+	}
+	return info.Size(), info.Mode().IsRegular(), nil
 }
 
 // sectionOf returns the unread part of r, if r is a regular file. Files that
@@ -140,4 +156,17 @@ func (c *countingReader) Read(p []byte) (int, error) {
 	n, err := c.Reader.Read(p)
 	c.count += int64(n)
 	return n, err
+}
+
+// An interruptible reader fails once its context has ended.
+type interruptible struct {
+	ctx context.Context
+	io.Reader
+}
+
+func (i interruptible) Read(p []byte) (int, error) {
+	if err := i.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return i.Reader.Read(p)
 }

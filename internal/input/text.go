@@ -9,7 +9,10 @@ import (
 
 	"cleave/internal/input/edgelist"
 	"cleave/internal/input/lines"
+	"cleave/internal/input/share"
 )
+
+var errResized = errors.New("the file changed its size while it was read; run again once it is complete")
 
 // A head is the start of a stream, read to learn its format and then read again.
 type head struct {
@@ -57,23 +60,25 @@ func (h *head) sample() (*edgelist.Sample, error) {
 	}
 }
 
-// readFile adds the records of one file to the builder.
-func (r *reading) readFile(ctx context.Context, path string) (err error) {
-	ctx, stop := context.WithCancelCause(ctx)
+// readText adds the records of a piece of an edge list to the builder. Every
+// piece is read as the start of its file says, so the ranks agree on the format.
+func (r *reading) readText(ctx context.Context, path string, piece share.Piece, o *outcome) (err error) {
+	parsing, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
-	f, err := r.open(ctx, path)
+	f, err := r.open(parsing, path)
 	if err != nil {
 		return err
 	}
 	defer f.close()
-	raw := &countingReader{Reader: f}
+	if !piece.Whole() && (f.section == nil || f.section.Size() != piece.Size) {
+		return errResized
+	}
+	raw := &countingReader{Reader: interruptible{ctx, f}}
 	text := &head{rest: raw}
 	if err := text.extend(magicSize); err != nil {
 		return err
 	}
-	compressed := bytes.HasPrefix(text.bytes, []byte(gzipMagic))
-	if compressed {
-		r.gzipped++
+	if o.compressed = bytes.HasPrefix(text.bytes, []byte(gzipMagic)); o.compressed {
 		var unzipped *gunzipper
 		if unzipped, err = newGunzipper(text.stream()); err != nil {
 			return err
@@ -92,27 +97,34 @@ func (r *reading) readFile(ctx context.Context, path string) (err error) {
 	}
 
 	var chunks lines.Splitter
-	if f.section != nil && !compressed {
-		whole := lines.NewRange(f.section, 0, f.section.Size(), r.chunkSize)
-		r.expect(whole.Estimate(), f.section.Size())
-		chunks = whole
-	} else {
+	switch {
+	case f.section != nil && !o.compressed:
+		if piece.Whole() {
+			piece.To = f.section.Size()
+		}
+		own := lines.NewRange(f.section, piece.From, piece.To, r.chunkSize)
+		r.expect(own.Estimate(), piece.To-piece.From)
+		chunks = own
+	case piece.Whole():
 		chunks = lines.NewStream(text.stream(), func() int64 { return raw.count }, r.chunkSize)
+	default:
+		size, err := gunzippedSize(interruptible{ctx, io.NewSectionReader(f.section, 0, piece.Size)})
+		if err != nil {
+			return err
+		}
+		from, to := piece.Of(size)
+		done := func() int64 { return min(max(raw.count, piece.From), piece.To) - piece.From }
+		chunks = lines.NewStream(lines.Within(text.stream(), from, to), done, r.chunkSize)
 	}
 	before := r.builder.Len()
-	lineCount, err := r.parseChunks(ctx, stop, chunks, sample.Dialect())
-	if err != nil {
-		return err
-	}
-	warning, err := sample.Review(lineCount, r.builder.Len()-before)
-	if warning != "" {
-		r.warnings = append(r.warnings, displayName(path)+": "+warning)
-	}
+	o.Lines, err = r.parseChunks(parsing, stop, chunks, sample.Dialect())
+	o.Records, o.review = r.builder.Len()-before, sample.Review
+	o.badLine, _ = errors.AsType[*edgelist.Fault](err)
 	return err
 }
 
-// expect makes room for the records of all the input, so that they need not be
-// moved, from an estimate of the lines in a first plain file of the given size.
+// expect makes room for the records of all the share, so that they need not be
+// moved, from an estimate of the lines in a first plain piece of the given size.
 func (r *reading) expect(lineCount int, size int64) {
 	const shortestRecord, spare = 4, 1.25
 	records := float64(min(int64(lineCount), size/shortestRecord))

@@ -2,14 +2,19 @@ package input
 
 import (
 	"fmt"
+	"slices"
 
+	"cleave/internal/exchange"
 	"cleave/internal/graph"
 	"cleave/internal/input/edgelist"
 	"cleave/internal/parallel"
 )
 
 // A tally counts the names of one kind, and knows the first.
-type tally struct{ count, first int }
+type tally struct {
+	count int
+	first []byte
+}
 
 func (t *tally) add(other tally) {
 	if t.count == 0 {
@@ -18,40 +23,74 @@ func (t *tally) add(other tally) {
 	t.count += other.count
 }
 
+// gather returns the sum of the ranks' tallies.
+func (r *reading) gather(own tally) (sum tally) {
+	var notice exchange.Writer
+	notice.Int(int64(own.count))
+	notice.Bytes(own.first)
+	for _, theirs := range r.group.Gather(notice) {
+		sum.add(tally{int(theirs.Int()), theirs.Bytes()})
+	}
+	sum.first = slices.Clone(sum.first)
+	return sum
+}
+
+// fileWarnings returns the ranks' warnings, in the order of the files.
+func (r *reading) fileWarnings() (warnings []string) {
+	var notice exchange.Writer
+	for _, warning := range r.warnings {
+		notice.Bytes([]byte(warning))
+	}
+	for _, theirs := range r.group.Gather(notice) {
+		for theirs.More() {
+			warnings = append(warnings, string(theirs.Bytes()))
+		}
+	}
+	return warnings
+}
+
 // idWarnings points out the names that the user may not have meant as names:
-// numbers in an unusual spelling, and a few words among many numbers.
-func idWarnings(pool *parallel.Pool, g *graph.Graph) []string {
-	type kinds struct{ spelled, words tally }
+// numbers in an unusual spelling, and a few words among many numbers. Names with
+// keys below firstNew are left to the lower rank that has them too.
+func (r *reading) idWarnings(g *graph.Graph, firstNew graph.Key) []string {
+	type kinds struct{ spelled, words, all tally }
+	pool, numbers := r.pool, len(g.Keys)-len(g.Names.Ends)
 	shares := make([]kinds, pool.Size())
 	pool.Run(len(shares), func(share int) {
 		var found kinds
 		lo, hi := parallel.Share(len(g.Names.Ends), share, len(shares))
 		for i := lo; i < hi; i++ {
+			if g.Keys[numbers+i] < firstNew {
+				continue
+			}
+			found.all.count++
 			if name := g.Names.At(i); !edgelist.IsNumeric(name) {
-				found.words.add(tally{1, i})
+				found.words.add(tally{1, name})
 			} else if !edgelist.IsInteger(name) {
-				found.spelled.add(tally{1, i})
+				found.spelled.add(tally{1, name})
 			}
 		}
 		shares[share] = found
 	})
-	var spelled, words tally
+	var spelled, words, all tally
 	for _, share := range shares {
 		spelled.add(share.spelled)
 		words.add(share.words)
+		all.add(share.all)
 	}
+	spelled, words, all = r.gather(spelled), r.gather(words), r.gather(all)
 
 	var warnings []string
 	// Among hashes and other words, a few look like numbers by chance.
 	if spelled.count > words.count/10 {
 		warnings = append(warnings, fmt.Sprintf(
 			"%s was read as a name, apart from any number of the same value: an id is a name unless it is a number in its plain form (%d such in all)",
-			edgelist.Quote(g.Names.At(spelled.first)), spelled.count))
+			edgelist.Quote(spelled.first), spelled.count))
 	}
-	if words.count > 0 && words.count*10 <= len(g.Keys) {
+	if words.count > 0 && r.group.HasDistinct(g.Keys[:numbers], 10*words.count-all.count) {
 		warnings = append(warnings, fmt.Sprintf(
 			"most ids are numbers, but %s was read as a name (%d such in all); if its line is no edge, put # before it",
-			edgelist.Quote(g.Names.At(words.first)), words.count))
+			edgelist.Quote(words.first), words.count))
 	}
 	return warnings
 }

@@ -8,6 +8,8 @@ const (
 	// SmallLimit bounds the ids that stand for themselves while the input is
 	// read. An end at or above it is SmallLimit plus the index of a table entry.
 	SmallLimit = 1 << 31
+	// Padding bytes past the last name of a Batch may be read.
+	Padding = inlineSize
 )
 
 // A Batch is a run of records on its way into a Builder: U, V, U, V and so on.
@@ -29,7 +31,7 @@ type pendingID struct {
 	end   uint32 // index in Ends
 }
 
-// Reset empties b. Its names will be parts of text, which must have 16 bytes of
+// Reset empties b. Its names will be parts of text, which must have Padding bytes of
 // capacity past the last of them and stay as it is until Builder.Put returns.
 func (b *Batch) Reset(text []byte) {
 	b.text, b.Ends, b.pending = text[:cap(text)], b.Ends[:0], b.pending[:0]

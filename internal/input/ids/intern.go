@@ -125,9 +125,7 @@ func (t *table) settle(g *group, b *Batch, firstPlace uint64) int {
 			}
 			e = &entries[index]
 		}
-		for least := atomic.LoadUint64(&e.key); key < least && !atomic.CompareAndSwapUint64(&e.key, least, key); {
-			least = atomic.LoadUint64(&e.key)
-		}
+		e.lower(key)
 		b.Ends[id.end] = SmallLimit | index
 	}
 	return len(ids)
