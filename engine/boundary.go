@@ -2,6 +2,7 @@ package engine
 
 import (
 	"math"
+	"slices"
 	"sync/atomic"
 
 	"cleave/atomicalloc"
@@ -47,6 +48,7 @@ func (s *vertexState) addFree(n uint32) bool { return atomic.AddUint32(&s.free, 
 
 type lane struct {
 	changed  []graph.Vertex
+	leaving  []graph.Vertex
 	entering []member // under the paper's scores: to be pushed after this round
 	entries  []atomicalloc.Entry
 	drawn    []candidate
@@ -126,16 +128,19 @@ func (b *boundary) applyCharges() {
 
 const stateBatch = 64 // states whose cache misses overlap
 
+// prefetchOf starts to load the elements of at most stateBatch members.
+func prefetchOf[T any](byVertex []T, members []member) {
+	var vertices [stateBatch]graph.Vertex
+	for i, m := range members {
+		vertices[i] = m.vertex
+	}
+	mem.Prefetch(byVertex, vertices[:len(members)])
+}
+
 func (b *boundary) applyJoins(lane int, box *mailbox) {
 	l := &b.lanes[lane]
-	var ahead [stateBatch]graph.Vertex
-	for joins := box.joins; len(joins) > 0; {
-		batch := joins[:min(len(joins), stateBatch)]
-		joins = joins[len(batch):]
-		for i, m := range batch {
-			ahead[i] = m.vertex
-		}
-		mem.Prefetch(b.vertices, ahead[:len(batch)])
+	for batch := range slices.Chunk(box.joins, stateBatch) {
+		prefetchOf(b.vertices, batch)
 		for _, m := range batch {
 			s, growth := &b.vertices[m.vertex], b.x.growers[m.grower].growth
 			switch {
@@ -182,16 +187,23 @@ func (b *boundary) applyMailbox(l *lane, box *mailbox) {
 }
 
 func (b *boundary) sendHome(worker int, l *lane, first int) {
-	kept := l.changed[:first]
+	kept, leaving := l.changed[:first], l.leaving[:0]
 	for _, v := range l.changed[first:] {
-		if s := &b.vertices[v]; s.tag&away != 0 {
-			b.x.ToHome(worker, v).Uint(uint64(s.inside))
-			s.inside, s.tag = 0, away
+		if b.vertices[v].tag&away != 0 {
+			leaving = append(leaving, v)
 		} else {
 			kept = append(kept, v)
 		}
 	}
-	l.changed = kept
+	for batch := range slices.Chunk(leaving, stateBatch) {
+		mem.Prefetch(b.x.Keys, batch)
+		for _, v := range batch {
+			s := &b.vertices[v]
+			b.x.ToHome(worker, v).Uint(uint64(s.inside))
+			s.inside, s.tag = 0, away
+		}
+	}
+	l.changed, l.leaving = kept, leaving
 }
 
 // rescore moves each vertex that has changed to its new level.

@@ -8,6 +8,7 @@ import (
 	"cleave/internal/exchange"
 	"cleave/internal/graph"
 	"cleave/internal/mem"
+	"cleave/internal/shard"
 )
 
 // Selection never gathers a boundary. The shards sum their histograms of levels,
@@ -197,7 +198,9 @@ func (x *expansion) offer(worker int, l *lane, g *grower) {
 		for i, e := range batch {
 			ahead[i] = graph.Vertex(e.Vertex)
 		}
-		mem.Prefetch(x.boundary.vertices, ahead[:len(batch)])
+		if mem.Prefetch(x.boundary.vertices, ahead[:len(batch)]); !x.Alone() {
+			mem.Prefetch(x.Keys, ahead[:len(batch)])
+		}
 		for _, e := range batch {
 			if !x.boundary.live(g, e) {
 				continue
@@ -216,11 +219,8 @@ func (x *expansion) receiveCandidates() {
 		return
 	}
 	received := make([][]candidate, len(x.workers))
-	x.Post.Read(func(worker, _ int, body *exchange.Reader) {
-		v, held := x.Vertex(graph.Key(body.Uint()))
-		if c := (candidate{member{v, uint16(body.Uint()), uint16(body.Uint())}, body.Uint()}); held {
-			received[worker] = append(received[worker], c)
-		}
+	x.ReadNotes(3, func(worker int, v graph.Vertex, values shard.Values) {
+		received[worker] = append(received[worker], candidate{member{v, uint16(values[0]), uint16(values[1])}, values[2]})
 	})
 	for _, mine := range received {
 		x.selector.offered = append(x.selector.offered, mine...)

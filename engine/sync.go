@@ -3,10 +3,11 @@ package engine
 import (
 	"errors"
 	"math"
+	"slices"
 
-	"cleave/internal/exchange"
 	"cleave/internal/graph"
 	"cleave/internal/parallel"
+	"cleave/internal/shard"
 )
 
 // syncMembers tells each joiner's row and column of it, and returns the
@@ -14,16 +15,16 @@ import (
 func (x *expansion) syncMembers(joiners []member) []member {
 	if !x.Alone() {
 		x.Pool.For(len(joiners), 256, func(worker, lo, hi int) {
-			for _, m := range joiners[lo:hi] {
-				x.ToHolders(worker, m.vertex, uint64(m.grower))
+			for batch := range slices.Chunk(joiners[lo:hi], stateBatch) {
+				prefetchOf(x.Keys, batch)
+				for _, m := range batch {
+					x.ToHolders(worker, m.vertex, uint64(m.grower))
+				}
 			}
 		})
 		x.Post.Deliver(nil)
-		x.Post.Read(func(worker, _ int, body *exchange.Reader) {
-			v, held := x.Vertex(graph.Key(body.Uint()))
-			if m := (member{vertex: v, grower: uint16(body.Uint())}); held {
-				x.workers[worker].found = append(x.workers[worker].found, m)
-			}
+		x.ReadNotes(1, func(worker int, v graph.Vertex, values shard.Values) {
+			x.workers[worker].found = append(x.workers[worker].found, member{vertex: v, grower: uint16(values[0])})
 		})
 		joiners = append(joiners, x.allocator.admit(x.collect(nil))...)
 	}
@@ -57,9 +58,7 @@ func (x *expansion) settleCharges(values []int64) {
 	x.boundary.applyCharges()
 	x.Post.Sum(values)
 	if x.Post.Received() > 0 {
-		x.Post.Read(func(worker, _ int, body *exchange.Reader) {
-			x.workers[worker].charge(x.ReadVertex(body), uint32(body.Uint()))
-		})
+		x.ReadNotes(1, func(worker int, v graph.Vertex, values shard.Values) { x.workers[worker].charge(v, uint32(values[0])) })
 		x.boundary.applyCharges()
 	}
 }
@@ -93,8 +92,8 @@ func (x *expansion) countDegrees() (records, vertices int64) {
 		sums[1] += t[1]
 	}
 	x.Post.Sum(sums)
-	x.Post.Read(func(_, _ int, body *exchange.Reader) {
-		if !states[x.ReadVertex(body)].addFree(uint32(body.Uint())) {
+	x.ReadNotes(1, func(_ int, v graph.Vertex, values shard.Values) {
+		if !states[v].addFree(uint32(values[0])) {
 			parallel.Abort(errDegree)
 		}
 	})

@@ -94,13 +94,9 @@ func (x *expansion) forLists(members []member, visit func(w *worker, p piece)) {
 }
 
 func (x *expansion) visitLists(w *worker, members []member, visit func(w *worker, p piece)) {
-	var vertices [listBatch]graph.Vertex
 	var words [listBatch]graph.Slot
 	var lines [3 * listBatch]graph.Slot
-	for i, m := range members {
-		vertices[i] = m.vertex
-	}
-	mem.Prefetch(x.Offsets, vertices[:len(members)])
+	prefetchOf(x.Offsets, members)
 	for i, m := range members {
 		lo, hi := x.Offsets[m.vertex], x.Offsets[m.vertex+1]
 		words[i], lines[3*i], lines[3*i+1], lines[3*i+2] = lo>>6, lo, min(lo+16, hi), min(lo+32, hi)

@@ -27,7 +27,7 @@ func (s *Shard) lookUp(records []graph.Record, parts []graph.Part) {
 	var slots [group]graph.Slot
 	for len(records) > 0 {
 		n := min(len(records), group)
-		if records[0].U == records[min(n-1, 2)].U || records[0].U+group > records[n-1].U && records[0].U < records[n-1].U {
+		if records[0].U == records[min(n-1, 2)].U || records[n-1].U-records[0].U < group {
 			// Sorted input walks through the lists, which the processor foresees.
 			for i, r := range records[:n] {
 				parts[i] = s.Labels[s.Find(r.U, r.V)]
@@ -72,17 +72,14 @@ func (s *Shard) findAll(pairs []graph.Record, found []graph.Slot) {
 
 // ask sends the source's records first..end to their shards again, which answer in order.
 func (s *Shard) ask(first, end int, parts []graph.Part) {
-	s.sendRecords(first, end, func(int, int64) {})
+	routes := s.sendRecords(first, end)
 	s.Post.Deliver(nil)
 	s.Post.Read(func(worker, from int, body *exchange.Reader) {
 		asker := body.Uint()
-		var records []graph.Record
-		for body.More() {
-			records = append(records, graph.Record{U: s.ReadVertex(body), V: s.ReadVertex(body)})
-		}
+		records := s.readRecords(make([]graph.Record, 0, len(*body)/4), body, false)
 		answers := make([]graph.Part, len(records))
 		s.lookUp(records, answers)
-		var encoded exchange.Writer
+		encoded := make(exchange.Writer, 0, 2*len(answers)+8)
 		for _, part := range answers {
 			encoded.Uint(uint64(part))
 		}
@@ -100,10 +97,9 @@ func (s *Shard) ask(first, end int, parts []graph.Part) {
 		answers[asker][from] = body.Bytes()
 	})
 	s.Pool.Run(s.Pool.Size(), func(worker int) {
-		lo, hi := parallel.Share(end-first, worker, s.Pool.Size())
-		for i := first + lo; i < first+hi; i++ {
-			r := s.source.Records[i]
-			parts[i] = graph.Part(answers[worker][s.Grid.OfEdge(s.source.Keys[r.U], s.source.Keys[r.V])].Uint())
+		lo, _ := parallel.Share(end-first, worker, s.Pool.Size())
+		for i, shard := range routes[worker] {
+			parts[first+lo+i] = graph.Part(answers[worker][shard].Uint())
 		}
 	})
 }

@@ -17,7 +17,7 @@ type Grid struct {
 	rowOf  []int32 // by shard
 }
 
-type row struct{ first, length uint64 }
+type row struct{ first, length, inverse uint64 } // inverse is 2³²/length
 
 // NewGrid lays out the given number of shards.
 func NewGrid(shards int) Grid {
@@ -25,7 +25,7 @@ func NewGrid(shards int) Grid {
 	rows := int(math.Sqrt(float64(shards)))
 	for r := range rows {
 		first, end := r*shards/rows, (r+1)*shards/rows
-		g.rows = append(g.rows, row{uint64(first), uint64(end - first)})
+		g.rows = append(g.rows, row{uint64(first), uint64(end - first), 1 << 32 / uint64(end-first)})
 		for range end - first {
 			g.rowOf = append(g.rowOf, int32(r))
 		}
@@ -39,7 +39,7 @@ func placement(key graph.Key) uint64 { return mix.Of64(uint64(key) + 0x9e3779b97
 func (g *Grid) locate(placement uint64) (row, uint64) {
 	point := (placement >> 32) * g.shards
 	r := g.rows[g.rowOf[point>>32]]
-	return r, (point - r.first<<32) / r.length
+	return r, (point - r.first<<32) * r.inverse >> 32
 }
 
 func (r row) at(position uint64) int { return int(r.first + position*r.length>>32) }
@@ -53,9 +53,9 @@ func (g *Grid) Home(key graph.Key) int {
 // OfEdge returns the shard of all records between two vertices, in either direction.
 func (g *Grid) OfEdge(u, v graph.Key) int {
 	a, b := placement(u), placement(v)
-	if (a < b) == ((a^b)&1 == 0) {
-		a, b = b, a
-	}
+	// A coin that both directions toss alike says which end gives the row.
+	swap := -((a ^ b) & 1) & (a ^ b)
+	a, b = min(a, b)^swap, max(a, b)^swap
 	_, position := g.locate(b)
 	return g.rows[g.rowOf[(a>>32)*g.shards>>32]].at(position)
 }

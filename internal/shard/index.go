@@ -12,16 +12,42 @@ import (
 )
 
 // An index numbers keys in the order in which workers happen to add them.
+// A cell is a key's mark above its vertex plus one, or zero. A small key is its
+// own mark, so that finding it costs one cache miss.
 type index struct {
-	cells []uint32 // open addressing: a vertex plus one, or zero
-	shift uint
+	cells []uint64    // open addressing
 	keys  []graph.Key // by vertex; longer than count
 	count atomic.Uint32
 }
 
-const filling = ^uint32(0) // a cell whose key is about to be stored
+const (
+	filling   = 1<<32 - 1 // in place of the vertex, while its key is being stored
+	smallKeys = 1 << 31
+	keyBatch  = 64 // lookups whose cache misses overlap
+	// missing stands for a key that the shard does not have.
+	missing = ^graph.Vertex(0)
+)
 
-func (x *index) start(key graph.Key) uint64 { return uint64(key) * 0x9e3779b97f4a7c15 >> x.shift }
+func scatter(key graph.Key) uint64 { return uint64(key) * 0x9e3779b97f4a7c15 }
+
+func markOf(key graph.Key) uint64 {
+	if key < smallKeys {
+		return uint64(key)
+	}
+	return uint64(uint32(scatter(key)>>8)) | smallKeys
+}
+
+func (x *index) start(key graph.Key) uint64 {
+	cell, _ := bits.Mul64(scatter(key), uint64(len(x.cells)))
+	return cell
+}
+
+func (x *index) after(i uint64) uint64 {
+	if i++; i == uint64(len(x.cells)) {
+		return 0
+	}
+	return i
+}
 
 // reserve makes room for n more keys. It runs alone.
 func (x *index) reserve(pool *parallel.Pool, n int) {
@@ -31,48 +57,56 @@ func (x *index) reserve(pool *parallel.Pool, n int) {
 	}
 	x.keys = mem.Grow(x.keys[:count], n)
 	x.keys = x.keys[:cap(x.keys)]
-	if 2*count+n < len(x.cells) {
+	if max(2*count, (count+n)*9/8) < len(x.cells) {
 		return
 	}
 	mem.Free(x.cells)
 	x.cells = nil
-	size := bits.Len(uint(2*count + n + 1))
-	x.cells, x.shift = mem.Alloc[uint32](1<<size), uint(64-size)
+	x.cells = mem.Alloc[uint64](max(3*count, (count+n)*3/2) + 1)
 	pool.For(count, 1<<14, func(_, lo, hi int) {
 		for v := lo; v < hi; v++ {
-			for i := x.start(x.keys[v]); !atomic.CompareAndSwapUint32(&x.cells[i], 0, uint32(v+1)); {
-				i = (i + 1) & uint64(len(x.cells)-1)
+			if v%keyBatch == 0 {
+				x.prefetch(x.keys[v:min(v+keyBatch, hi)])
+			}
+			key := x.keys[v]
+			for i := x.start(key); !atomic.CompareAndSwapUint64(&x.cells[i], 0, markOf(key)<<32|uint64(v+1)); {
+				i = x.after(i)
 			}
 		}
 	})
 }
 
-func (x *index) add(key graph.Key) graph.Vertex {
-	for i := x.start(key); ; {
-		switch cell := atomic.LoadUint32(&x.cells[i]); {
-		case cell == filling:
-			runtime.Gosched()
-		case cell == 0:
-			if atomic.CompareAndSwapUint32(&x.cells[i], 0, filling) {
-				cell = x.count.Add(1)
-				x.keys[cell-1] = key
-				atomic.StoreUint32(&x.cells[i], cell)
-				return graph.Vertex(cell - 1)
-			}
-		case x.keys[cell-1] == key:
-			return graph.Vertex(cell - 1)
-		default:
-			i = (i + 1) & uint64(len(x.cells)-1)
-		}
+// prefetch prepares for at most keyBatch lookups.
+func (x *index) prefetch(keys []graph.Key) {
+	var starts [keyBatch]uint64
+	for i, key := range keys {
+		starts[i] = x.start(key)
 	}
+	mem.PrefetchWide(x.cells, starts[:len(keys)])
 }
 
-// find must not run beside add.
-func (x *index) find(key graph.Key) (graph.Vertex, bool) {
-	for i := x.start(key); x.cells[i] != 0; i = (i + 1) & uint64(len(x.cells)-1) {
-		if v := x.cells[i] - 1; x.keys[v] == key {
-			return graph.Vertex(v), true
+// lookUp returns the vertex of a key. One that is new gets a number if add is set.
+func (x *index) lookUp(key graph.Key, add bool) graph.Vertex {
+	mark := markOf(key)
+	for i := x.start(key); ; {
+		switch cell := atomic.LoadUint64(&x.cells[i]); {
+		case cell == 0 && !add:
+			return missing
+		case cell == 0:
+			if atomic.CompareAndSwapUint64(&x.cells[i], 0, mark<<32|filling) {
+				count := x.count.Add(1)
+				x.keys[count-1] = key
+				atomic.StoreUint64(&x.cells[i], mark<<32|uint64(count))
+				return graph.Vertex(count - 1)
+			}
+		case cell>>32 != mark:
+			i = x.after(i)
+		case uint32(cell) == filling:
+			runtime.Gosched()
+		case key < smallKeys || x.keys[uint32(cell)-1] == key:
+			return graph.Vertex(cell - 1)
+		default:
+			i = x.after(i)
 		}
 	}
-	return 0, false
 }
