@@ -7,12 +7,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 
 	"github.com/edsrzf/mmap-go"
 
+	"cleave/internal/csrformat"
 	"cleave/internal/graph"
 	"cleave/internal/mem"
 	"cleave/internal/parallel"
@@ -23,7 +23,7 @@ type File struct {
 	path    string
 	threads int
 	file    *os.File
-	layout  layout
+	layout  csrformat.Layout
 	mapped  mmap.MMap
 	graph   graph.Graph
 }
@@ -45,9 +45,6 @@ func OpenContext(ctx context.Context, path string, threads int) (*File, error) {
 }
 
 func (f *File) open(ctx context.Context) (err error) {
-	if err := checkByteOrder(); err != nil {
-		return err
-	}
 	// Before opening it, which would wait on a FIFO.
 	if info, err := os.Stat(f.path); err == nil && !info.Mode().IsRegular() {
 		return fmt.Errorf("%w: a folder, pipe or device cannot be mapped; name a regular file", ErrForeign)
@@ -55,42 +52,29 @@ func (f *File) open(ctx context.Context) (err error) {
 	if f.file, err = os.Open(f.path); err != nil {
 		return err
 	}
-	if f.layout, err = f.readLayout(); err != nil {
+	if f.layout, err = csrformat.ReadLayout(f.file); err != nil {
 		return err
 	}
-	err = withPool(f.threads, func(pool *parallel.Pool) error { return scan(ctx, pool, f.file, &f.layout) })
+	err = withPool(f.threads, func(pool *parallel.Pool) error { return csrformat.Scan(ctx, pool, f.file, &f.layout) })
 	if err != nil {
 		return err
 	}
-	if f.mapped, err = mmap.MapRegion(f.file, int(f.layout.bodyEnd), mmap.RDONLY, 0, 0); err != nil {
+	if f.mapped, err = mmap.MapRegion(f.file, int(f.layout.BodyEnd), mmap.RDONLY, 0, 0); err != nil {
 		return fmt.Errorf("cannot map the file: %w; raise the limit on address space, or copy it to a local disk", err)
 	}
 	f.graph = view(f.mapped, &f.layout)
 	return nil
 }
 
-func (f *File) readLayout() (layout, error) {
-	info, err := f.file.Stat()
-	if err != nil {
-		return layout{}, err
-	}
-	head := make([]byte, pageSize)
-	n, err := f.file.ReadAt(head, 0)
-	if err != nil && !errors.Is(err, io.EOF) {
-		return layout{}, err
-	}
-	return decode(head[:n], info.Size())
-}
-
-func view(file []byte, l *layout) graph.Graph {
-	section := func(k kind) []byte { return l.sections[k].of(file, 0) }
+func view(file []byte, l *csrformat.Layout) graph.Graph {
+	section := func(k csrformat.Kind) []byte { return l.Sections[k].Of(file, 0) }
 	return graph.Graph{
-		Records: mem.Cast[graph.Record](section(records)),
-		Keys:    mem.Cast[graph.Key](section(keys)),
-		Names:   graph.Names{Text: section(nameText), Ends: mem.Cast[uint64](section(nameEnds))},
+		Records: mem.Cast[graph.Record](section(csrformat.Records)),
+		Keys:    mem.Cast[graph.Key](section(csrformat.Keys)),
+		Names:   graph.Names{Text: section(csrformat.NameText), Ends: mem.Cast[uint64](section(csrformat.NameEnds))},
 		CSR: &graph.CSR{
-			Offsets:   mem.Cast[graph.Slot](section(offsets)),
-			Neighbors: mem.Cast[graph.Vertex](section(neighbors)),
+			Offsets:   mem.Cast[graph.Slot](section(csrformat.Offsets)),
+			Neighbors: mem.Cast[graph.Vertex](section(csrformat.Neighbors)),
 		},
 	}
 }

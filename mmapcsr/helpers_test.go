@@ -12,6 +12,7 @@ import (
 	"strings"
 	"testing"
 
+	"cleave/internal/csrformat"
 	"cleave/internal/graph"
 )
 
@@ -80,22 +81,22 @@ func open(t testing.TB, path string) *File {
 	return f
 }
 
-func layoutOf(t testing.TB, file []byte) layout {
+func layoutOf(t testing.TB, file []byte) csrformat.Layout {
 	t.Helper()
-	l, err := decode(file[:pageSize], int64(len(file)))
+	l, err := csrformat.Decode(file[:csrformat.PageSize], int64(len(file)))
 	must(t, err)
 	return l
 }
 
 // repair makes the checksums right, as far as the header says where they are.
 func repair(file []byte) []byte {
-	if len(file) < pageSize {
+	if len(file) < csrformat.PageSize {
 		return file
 	}
-	binary.LittleEndian.PutUint32(file[pageSize-checksumSize:], checksum(file[:pageSize-checksumSize]))
-	if l, err := decode(file[:pageSize], int64(len(file))); err == nil {
-		for i := range l.blocks() {
-			binary.LittleEndian.PutUint32(file[l.checksumAt(i):], checksum(l.block(i).of(file, 0)))
+	binary.LittleEndian.PutUint32(file[csrformat.PageSize-csrformat.ChecksumSize:], csrformat.Checksum(file[:csrformat.PageSize-csrformat.ChecksumSize]))
+	if l, err := csrformat.Decode(file[:csrformat.PageSize], int64(len(file))); err == nil {
+		for i := range l.Blocks() {
+			binary.LittleEndian.PutUint32(file[l.ChecksumAt(i):], csrformat.Checksum(l.Block(i).Of(file, 0)))
 		}
 	}
 	return file

@@ -5,6 +5,7 @@ import (
 	"os"
 	"slices"
 
+	"cleave/internal/csrformat"
 	"cleave/internal/graph"
 	"cleave/internal/parallel"
 )
@@ -17,12 +18,12 @@ func (f *File) Verify(ctx context.Context) error {
 		return f.named(os.ErrClosed)
 	}
 	return f.named(withPool(f.threads, func(pool *parallel.Pool) error {
-		if now, err := f.readLayout(); err != nil {
+		if now, err := csrformat.ReadLayout(f.file); err != nil {
 			return err
 		} else if now != f.layout {
-			return damaged("it was overwritten while in use")
+			return csrformat.Damaged("it was overwritten while in use")
 		}
-		if err := scan(ctx, pool, f.file, &f.layout); err != nil {
+		if err := csrformat.Scan(ctx, pool, f.file, &f.layout); err != nil {
 			return err
 		}
 		return compareLists(ctx, pool, &f.graph)
@@ -34,10 +35,10 @@ func (f *File) Verify(ctx context.Context) error {
 func compareLists(ctx context.Context, pool *parallel.Pool, g *graph.Graph) error {
 	built := graph.BuildCSR(pool, g.Records, len(g.Keys))
 	defer built.Free()
-	return firstFailure(ctx, pool, len(g.Keys), 4096, func(_, lo, hi int) error {
+	return csrformat.FirstFailure(ctx, pool, len(g.Keys), 4096, func(_, lo, hi int) error {
 		for v := graph.Vertex(lo); v < graph.Vertex(hi); v++ {
 			if !slices.Equal(g.CSR.List(v), built.List(v)) {
-				return damaged("the neighbours of vertex %q are not those that the records give", g.AppendID(nil, v))
+				return csrformat.Damaged("the neighbours of vertex %q are not those that the records give", g.AppendID(nil, v))
 			}
 		}
 		return nil

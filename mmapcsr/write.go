@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"cleave/internal/atomicfile"
+	"cleave/internal/csrformat"
 	"cleave/internal/graph"
 	"cleave/internal/mem"
 	"cleave/internal/ordered"
@@ -22,7 +23,7 @@ func Write(ctx context.Context, path string, g graph.Handle, threads int) error 
 	if source == nil || len(source.Records) == 0 {
 		return fmt.Errorf("cannot write %s: the graph holds no edges", path)
 	}
-	if err := checkByteOrder(); err != nil {
+	if err := csrformat.CheckByteOrder(); err != nil {
 		return err
 	}
 	out, err := atomicfile.Create(path)
@@ -44,28 +45,28 @@ func Write(ctx context.Context, path string, g graph.Handle, threads int) error 
 	return out.Commit()
 }
 
-func contents(g *graph.Graph, csr *graph.CSR) [kinds][]byte {
-	return [kinds][]byte{
-		keys:      mem.Cast[byte](g.Keys),
-		nameEnds:  mem.Cast[byte](g.Names.Ends),
-		nameText:  g.Names.Text,
-		records:   mem.Cast[byte](g.Records),
-		offsets:   mem.Cast[byte](csr.Offsets),
-		neighbors: mem.Cast[byte](csr.Neighbors),
+func contents(g *graph.Graph, csr *graph.CSR) [csrformat.Kinds][]byte {
+	return [csrformat.Kinds][]byte{
+		csrformat.Keys:      mem.Cast[byte](g.Keys),
+		csrformat.NameEnds:  mem.Cast[byte](g.Names.Ends),
+		csrformat.NameText:  g.Names.Text,
+		csrformat.Records:   mem.Cast[byte](g.Records),
+		csrformat.Offsets:   mem.Cast[byte](csr.Offsets),
+		csrformat.Neighbors: mem.Cast[byte](csr.Neighbors),
 	}
 }
 
 // stream writes the file from front to back, so w may be a pipe. The workers
 // assemble and checksum blocks while one of them writes.
-func stream(ctx context.Context, pool *parallel.Pool, w io.Writer, data [kinds][]byte) error {
-	l := arrange(func(k kind) int64 { return int64(len(data[k])) })
-	if _, err := w.Write(l.header().encode()); err != nil {
+func stream(ctx context.Context, pool *parallel.Pool, w io.Writer, data [csrformat.Kinds][]byte) error {
+	l := csrformat.Arrange(func(k csrformat.Kind) int64 { return int64(len(data[k])) })
+	if _, err := w.Write(l.Header().Encode()); err != nil {
 		return err
 	}
-	sums := make([]byte, checksumSize*l.blocks())
-	err := ordered.Write(ctx, pool, w, ordered.Job{Items: l.blocks(), Grain: 1, Format: func(buffer []byte, i, _ int) []byte {
-		buffer = l.assemble(buffer, l.block(i), &data)
-		binary.LittleEndian.PutUint32(sums[checksumSize*i:], checksum(buffer))
+	sums := make([]byte, csrformat.ChecksumSize*l.Blocks())
+	err := ordered.Write(ctx, pool, w, ordered.Job{Items: l.Blocks(), Grain: 1, Format: func(buffer []byte, i, _ int) []byte {
+		buffer = assemble(buffer, &l, l.Block(i), &data)
+		binary.LittleEndian.PutUint32(sums[csrformat.ChecksumSize*i:], csrformat.Checksum(buffer))
 		return buffer
 	}})
 	if err != nil {
@@ -76,15 +77,15 @@ func stream(ctx context.Context, pool *parallel.Pool, w io.Writer, data [kinds][
 }
 
 // assemble fills an empty buffer with the bytes of block.
-func (l *layout) assemble(buffer []byte, block span, data *[kinds][]byte) []byte {
-	buffer = slices.Grow(buffer, int(block.size()))
-	padTo := func(end int64) { buffer = append(buffer, make([]byte, end-block.lo-int64(len(buffer)))...) }
-	for k, section := range l.sections {
-		if piece := section.within(block); piece.size() > 0 {
-			padTo(piece.lo)
-			buffer = append(buffer, piece.of(data[k], section.lo)...)
+func assemble(buffer []byte, l *csrformat.Layout, block csrformat.Span, data *[csrformat.Kinds][]byte) []byte {
+	buffer = slices.Grow(buffer, int(block.Size()))
+	padTo := func(end int64) { buffer = append(buffer, make([]byte, end-block.Lo-int64(len(buffer)))...) }
+	for k, section := range l.Sections {
+		if piece := section.Within(block); piece.Size() > 0 {
+			padTo(piece.Lo)
+			buffer = append(buffer, piece.Of(data[k], section.Lo)...)
 		}
 	}
-	padTo(block.hi)
+	padTo(block.Hi)
 	return buffer
 }

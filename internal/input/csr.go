@@ -3,8 +3,11 @@ package input
 import (
 	"context"
 	"errors"
+	"io"
 	"os"
+	"slices"
 
+	"cleave/internal/csrformat"
 	"cleave/internal/csrmagic"
 	"cleave/internal/graph"
 	"cleave/internal/input/ids"
@@ -44,28 +47,58 @@ func (r *reading) openCSR(ctx context.Context, path string) (*Source, error) {
 	return &Source{Graph: g, Format: "csr", release: f.Close}, nil
 }
 
-// readCSRShare copies this rank's records out of a .csr file.
+// readCSRShare copies this rank's records and their vertices out of a .csr file.
+// It maps nothing, and reads and checks only the blocks that hold them.
 func (r *reading) readCSRShare(ctx context.Context, path string) (*Source, error) {
-	f, err := mmapcsr.OpenContext(ctx, path, r.pool.Size())
+	f, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = f.Close() }()
-	whole := graph.Unwrap(f.Graph())
-	first, end := r.group.Range(int64(len(whole.Records)))
-	err = r.addRecords(ctx, int(end-first), func(batch *ids.Batch, lo, hi int) {
-		batch.Ends = append(batch.Ends, mem.Cast[uint32](whole.Records[first:][lo:hi])...)
+	defer func() { _ = f.Close() }() // nothing was written
+	layout, err := csrformat.ReadLayout(f)
+	if err != nil {
+		return nil, err
+	}
+	cursors := make([]*csrformat.Cursor, r.pool.Size())
+	for worker := range cursors {
+		cursors[worker] = layout.NewCursor(ctx, f)
+	}
+	// The file's vertex numbers pass for ids, so they come out as the share's keys.
+	first, end := r.group.Range(layout.Count(csrformat.Records))
+	err = r.addRecords(ctx, int(end-first), func(worker int, batch *ids.Batch, lo, hi int) {
+		for piece := range cursors[worker].Range(csrformat.Records, first+int64(lo), first+int64(hi)) {
+			batch.Ends = append(batch.Ends, mem.Cast[uint32](piece)...)
+		}
 	})
 	if err != nil {
-		return nil, inFile(path, err)
+		return nil, err
 	}
 	return r.build(ctx, "csr", func(source *Source) {
 		g := source.Graph
-		for i, v := range g.Keys {
-			if g.Keys[i] = whole.Keys[v]; g.Keys[i] >= graph.Named {
-				g.Names.Text = whole.AppendID(g.Names.Text, graph.Vertex(v))
-				g.Names.Ends = append(g.Names.Ends, uint64(len(g.Names.Text)))
+		copyNames(ctx, g, &layout, f)
+		r.pool.For(len(g.Keys), 1<<16, func(worker, lo, hi int) {
+			for i := lo; i < hi; i++ {
+				g.Keys[i] = graph.Key(cursors[worker].Word(csrformat.Keys, int64(g.Keys[i])))
 			}
-		}
+		})
 	})
+}
+
+// copyNames fills in the names of g, whose keys are still the file's vertex numbers.
+func copyNames(ctx context.Context, g *graph.Graph, layout *csrformat.Layout, file io.ReaderAt) {
+	firstNamed := layout.Count(csrformat.Keys) - layout.Count(csrformat.NameEnds)
+	plain, _ := slices.BinarySearch(g.Keys, graph.Key(firstNamed))
+	ends, text, names := layout.NewCursor(ctx, file), layout.NewCursor(ctx, file), &g.Names
+	names.Ends = mem.Alloc[uint64](len(g.Keys) - plain)
+	for i, v := range g.Keys[plain:] {
+		var start uint64
+		name := int64(v) - firstNamed
+		if name > 0 {
+			start = ends.Word(csrformat.NameEnds, name-1)
+		}
+		for piece := range text.Range(csrformat.NameText, int64(start), int64(ends.Word(csrformat.NameEnds, name))) {
+			names.Text = append(mem.Grow(names.Text, len(piece)), piece...)
+		}
+		names.Ends[i] = uint64(len(names.Text))
+	}
 }

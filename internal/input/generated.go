@@ -24,7 +24,7 @@ func (r *reading) generate(ctx context.Context, path string) (*Source, error) {
 	}
 	const run = 512 // records whose ids stay in the first cache
 	first, end := r.group.Range(spec.Records())
-	err = r.addRecords(ctx, int(end-first), func(batch *ids.Batch, lo, hi int) {
+	err = r.addRecords(ctx, int(end-first), func(_ int, batch *ids.Batch, lo, hi int) {
 		var numbers [2 * run]uint64
 		for ; lo < hi; lo += run {
 			pairs := numbers[:2*min(run, hi-lo)]
@@ -42,7 +42,7 @@ func (r *reading) generate(ctx context.Context, path string) (*Source, error) {
 
 // addRecords gives an empty builder count records that can be had in any order.
 // Fill adds those from lo up to hi to batch; it runs on many goroutines.
-func (r *reading) addRecords(ctx context.Context, count int, fill func(batch *ids.Batch, lo, hi int)) error {
+func (r *reading) addRecords(ctx context.Context, count int, fill func(worker int, batch *ids.Batch, lo, hi int)) error {
 	const recordSize, grain = 8, 1 << 15
 	var reporting sync.Mutex
 	r.total = recordSize * int64(count)
@@ -55,7 +55,7 @@ func (r *reading) addRecords(ctx context.Context, count int, fill func(batch *id
 			}
 			batch := batches[worker] // a copy, off the cache lines of the others
 			batch.Reset(nil)
-			fill(&batch, lo, hi)
+			fill(worker, &batch, lo, hi)
 			r.builder.Put(&batch, lo)
 			batches[worker] = batch
 			reporting.Lock()

@@ -113,7 +113,11 @@ func (r *reading) readAll(ctx context.Context, paths []string) (*Source, error) 
 	case r.group.Alone():
 		return r.openCSR(ctx, paths[0])
 	}
-	return r.readCSRShare(ctx, paths[0])
+	source, err := r.readCSRShare(ctx, paths[0])
+	if err != nil {
+		return nil, inFile(paths[0], err)
+	}
+	return source, nil
 }
 
 // finish makes a Source of the records in the builder.

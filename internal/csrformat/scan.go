@@ -1,4 +1,4 @@
-package mmapcsr
+package csrformat
 
 import (
 	"context"
@@ -18,43 +18,43 @@ const (
 	blocksPerTurn = 16
 )
 
-// scan checks the body block by block, each while it is in the cache. It reads
+// Scan checks the body block by block, each while it is in the cache. It reads
 // rather than maps, as a mapped page counts as resident once it is touched.
-func scan(ctx context.Context, pool *parallel.Pool, file io.ReaderAt, l *layout) error {
-	buffers := make([][]uint64, pool.Size())
-	return firstFailure(ctx, pool, l.blocks(), blocksPerTurn, func(worker, lo, hi int) error {
+func Scan(ctx context.Context, pool *parallel.Pool, file io.ReaderAt, l *Layout) error {
+	buffers := make([][]byte, pool.Size())
+	return FirstFailure(ctx, pool, l.Blocks(), blocksPerTurn, func(worker, lo, hi int) error {
 		if buffers[worker] == nil {
-			buffers[worker] = make([]uint64, 1+min(blockSize, l.bodyEnd)/wordSize)
+			buffers[worker] = l.newBuffer()
 		}
-		return l.scanBlocks(file, lo, hi, mem.Cast[byte](buffers[worker]))
+		return l.scanBlocks(file, lo, hi, buffers[worker])
 	})
 }
 
-func (l *layout) scanBlocks(file io.ReaderAt, lo, hi int, buffer []byte) error {
-	sums := make([]byte, checksumSize*(hi-lo))
-	if err := readAt(file, sums, l.checksumAt(lo)); err != nil {
+func (l *Layout) scanBlocks(file io.ReaderAt, lo, hi int, buffer []byte) error {
+	sums := make([]byte, ChecksumSize*(hi-lo))
+	if err := readAt(file, sums, l.ChecksumAt(lo)); err != nil {
 		return err
 	}
-	for i := lo; i < hi; i, sums = i+1, sums[checksumSize:] {
+	for i := lo; i < hi; i, sums = i+1, sums[ChecksumSize:] {
 		// With the word before the block, to check the order across blocks.
-		block := l.block(i)
-		origin := block.lo - wordSize
-		if err := readAt(file, buffer[:block.hi-origin], origin); err != nil {
+		block := l.Block(i)
+		origin := block.Lo - wordSize
+		if err := readAt(file, buffer[:block.Hi-origin], origin); err != nil {
 			return err
 		}
-		if checksum(block.of(buffer, origin)) != binary.LittleEndian.Uint32(sums) {
-			return damaged("bytes %d to %d fail their checksum", block.lo, block.hi-1)
+		if Checksum(block.Of(buffer, origin)) != binary.LittleEndian.Uint32(sums) {
+			return Damaged("bytes %d to %d fail their checksum", block.Lo, block.Hi-1)
 		}
-		for k, section := range l.sections {
-			piece := section.within(block)
-			if piece.size() == 0 {
+		for k, section := range l.Sections {
+			piece := section.Within(block)
+			if piece.Size() == 0 {
 				continue
 			}
-			if piece.lo > section.lo && elements[k].size == wordSize {
-				piece.lo -= wordSize
+			if piece.Lo > section.Lo && elements[k].size == wordSize {
+				piece.Lo -= wordSize
 			}
-			if !l.valid(kind(k), piece, piece.of(buffer, origin)) {
-				return damaged("the %s in bytes %d to %d are out of range or out of order", elements[k].name, piece.lo, piece.hi-1)
+			if !l.valid(Kind(k), piece, piece.Of(buffer, origin)) {
+				return Damaged("the %s in bytes %d to %d are out of range or out of order", elements[k].name, piece.Lo, piece.Hi-1)
 			}
 		}
 	}
@@ -70,19 +70,19 @@ func readAt(file io.ReaderAt, bytes []byte, offset int64) error {
 }
 
 // valid reports whether the bytes of a piece of section k keep its rules.
-func (l *layout) valid(k kind, piece span, bytes []byte) bool {
-	section, words := l.sections[k], mem.Cast[uint64](bytes)
-	endsWith := func(last int64) bool { return piece.hi < section.hi || words[len(words)-1] == uint64(last) }
+func (l *Layout) valid(k Kind, piece Span, bytes []byte) bool {
+	section, words := l.Sections[k], mem.Cast[uint64](bytes)
+	endsWith := func(last int64) bool { return piece.Hi < section.Hi || words[len(words)-1] == uint64(last) }
 	switch k {
-	case keys:
-		plain := l.count(keys) - l.count(nameEnds) - (piece.lo-section.lo)/wordSize
+	case Keys:
+		plain := l.Count(Keys) - l.Count(NameEnds) - (piece.Lo-section.Lo)/wordSize
 		return ascends(words, true) && namedFrom(words, int(min(max(plain, 0), int64(len(words)))))
-	case nameEnds:
-		return ascends(words, false) && endsWith(l.count(nameText))
-	case offsets:
-		return ascends(words, true) && endsWith(l.count(neighbors)) && (piece.lo > section.lo || words[0] == 0)
-	case records, neighbors:
-		return allBelow(bytes, uint32(l.count(keys)))
+	case NameEnds:
+		return ascends(words, false) && endsWith(l.Count(NameText))
+	case Offsets:
+		return ascends(words, true) && endsWith(l.Count(Neighbors)) && (piece.Lo > section.Lo || words[0] == 0)
+	case Records, Neighbors:
+		return allBelow(bytes, uint32(l.Count(Keys)))
 	default:
 		return true
 	}
