@@ -84,8 +84,8 @@ func (q *queue) enter(w *worker) error {
 			return w.chunk.Err
 		}
 		q.next++
+		q.advance(q.start + w.chunk.Done) // before w is let go, and refills its chunk
 		w.first <- q.builder.Reserve(w.batch.Len())
-		q.advance(q.start + w.chunk.Done)
 	}
 	return nil
 }

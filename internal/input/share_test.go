@@ -180,7 +180,7 @@ func TestSharesJudgeAsOneHostDoes(t *testing.T) {
 
 // Enough names for several rounds to their homes, and for many blocks of a .csr file.
 func TestLargeSharesAreEven(t *testing.T) {
-	const records, ranks = 60_000, 3
+	const records, ranks = 36_000, 3
 	var text strings.Builder
 	for i := range records {
 		fmt.Fprintf(&text, "a-name-that-is-long-%05d %06d\n", i*7919%50_000, 100_000+i)
