@@ -75,14 +75,20 @@ func checkGraphs(paths []string) error {
 	return nil
 }
 
-// withGraph reads the graph in paths and lends it to use.
+// withGraph reads the graph in paths, or this rank's share of it, and lends it to use.
 func (p *process) withGraph(ctx context.Context, pool *parallel.Pool, paths []string, use func(*input.Source) error) error {
-	source, err := input.Read(ctx, pool, paths, input.Options{Stdin: p.stdin, Progress: p.meter.Phase("read")})
+	options := input.Options{Stdin: p.stdin, Progress: p.meter.Phase("read")}
+	if group := p.group.Load(); group != nil {
+		options.Peers = group
+	}
+	source, err := input.Read(ctx, pool, paths, options)
 	if err != nil {
 		return err
 	}
 	defer func() { _ = source.Close() }() // it was only read
 	p.meter.Finish()
-	p.warn(source.Warnings...)
+	if err := p.warnOnce(source.Warnings); err != nil {
+		return err
+	}
 	return use(source)
 }

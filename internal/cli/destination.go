@@ -10,6 +10,7 @@ import (
 	"sync"
 
 	"cleave/internal/atomicfile"
+	"cleave/internal/metrics"
 )
 
 // standardStream, as a file's name, is standard input or standard output.
@@ -18,10 +19,13 @@ const standardStream = "-"
 // drafts are the files in the making, which a signal may discard at any moment.
 type drafts struct {
 	mu    sync.Mutex
-	files []*atomicfile.File
+	files []draft
 }
 
-func (d *drafts) add(file *atomicfile.File) {
+// A draft is a file or a folder that is not yet committed.
+type draft interface{ Discard() }
+
+func (d *drafts) add(file draft) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	d.files = append(d.files, file)
@@ -52,6 +56,9 @@ type destination struct {
 	file    *atomicfile.File // nil for standard output
 	process *process
 }
+
+// prepare has nothing to do, as no other file waits for this one.
+func (d *destination) prepare(int64, metrics.Summary) error { return nil }
 
 // commit ends the phase that wrote the output.
 func (d *destination) commit(ctx context.Context) error {

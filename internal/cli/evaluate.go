@@ -16,7 +16,8 @@ var evaluateCommand = &command{
 	summary:   "verify and score a partition, whichever tool made it",
 	about: `Verify and score a partition, whichever tool made it. ASSIGNMENT has a line
 "u v part" for each record, or with --graph the part alone. It is plain or gzip,
-or - for standard input. A failed check gives exit status 1.`,
+the output folder of several hosts, or - for standard input. A failed check
+gives exit status 1.`,
 	examples: []string{
 		"cleave evaluate graph.k32.tsv",
 		"cleave evaluate graph.k32.tsv --graph graph.txt.gz -k 32 --imbalance 1.1 --json",
@@ -41,7 +42,7 @@ func defineEvaluate(flags *flagSet) action {
 
 func (f *evaluateFlags) run(ctx context.Context, p *process, args []string) error {
 	if len(args) != 1 || args[0] == "" {
-		return usagef("name one assignment's file, or - for standard input; a graph goes after --graph")
+		return usagef("name one assignment's file or folder, or - for standard input; a graph goes after --graph")
 	}
 	if err := checkGraphs(slices.Concat(args, f.graphs)); err != nil {
 		return err

@@ -3,15 +3,17 @@ package cli
 import (
 	"context"
 	"fmt"
+	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
 	"cleave/engine"
 	"cleave/internal/graph"
 	"cleave/internal/input"
+	"cleave/internal/metrics"
 	"cleave/internal/output"
-	"cleave/internal/parallel"
 )
 
 var partitionCommand = &command{
@@ -19,12 +21,15 @@ var partitionCommand = &command{
 	arguments: "GRAPH... -k K [FLAGS]",
 	summary:   "split the edges into K parts",
 	about: `Split the edges of a graph into K balanced parts while copying few vertices.
-GRAPH is an edge list, plain or gzip, a .csr file, or - for standard input.`,
+GRAPH is an edge list, plain or gzip, a .csr file, - for standard input, or
+rmat:scale=S,edge-factor=F,seed=N for a generated graph. With --coordinator,
+several hosts share the work, and the output is a folder with one piece a rank.`,
 	examples: []string{
 		"cleave partition graph.txt.gz -k 32",
 		"cleave partition graph.csr -k 256 --imbalance 1.05 --layout ids -o parts.txt",
 		"cleave partition graph.txt -k 32 --method dne --layout none --json",
 		"cut -f 2,3 log.tsv | cleave partition - -k 8 -o - | gzip > parts.tsv.gz",
+		"mpirun -n 4 --bind-to none cleave partition graph.txt -k 256 --coordinator node0:7070 --secret-file job.key -o out",
 	},
 	define: definePartition,
 }
@@ -34,6 +39,7 @@ type partitionFlags struct {
 	output string
 	layout output.Layout
 	common commonFlags
+	hosts  hostFlags
 }
 
 func definePartition(flags *flagSet) action {
@@ -45,6 +51,7 @@ func definePartition(flags *flagSet) action {
 		"assignment (u, v, part), ids (the part alone) or none")
 	f.engine.define(flags)
 	f.common.define(flags)
+	f.hosts.define(flags)
 	return f.run
 }
 
@@ -52,12 +59,15 @@ func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) e
 	if err := checkGraphs(graphs); err != nil {
 		return err
 	}
+	pool := f.common.start(p)
+	defer pool.Close()
+	if err := f.meetPeers(ctx, p, graphs); err != nil {
+		return err
+	}
 	out, err := f.createOutput(p, graphs)
 	if err != nil {
 		return err
 	}
-	pool := f.common.start(p)
-	defer pool.Close()
 
 	readStart := time.Now()
 	return p.withGraph(ctx, pool, graphs, func(source *input.Source) error {
@@ -66,25 +76,66 @@ func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) e
 		if err != nil {
 			return err
 		}
-		writeStart := time.Now()
+		summary, writeStart := summarize(result, readTime), time.Now()
 		if out != nil {
-			if err := f.write(ctx, p, pool, out, source.Graph, result.Assignment); err != nil {
+			if err := output.Write(ctx, pool, out, f.layout, source.Graph, result.Assignment, p.meter.Phase("write")); err != nil {
+				return err
+			}
+			if err := out.prepare(int64(len(result.Assignment)), summary.Summary); err != nil {
 				return err
 			}
 		}
-		summary := summarize(result, readTime, time.Since(writeStart), time.Since(p.started))
+		if err := summary.addCosts(p.group.Load()); err != nil {
+			return err
+		}
 		if out != nil {
+			if err := out.commit(ctx); err != nil {
+				return err
+			}
 			summary.output = displayName(f.output, p.stdout.name)
 		}
+		if !p.leads() {
+			return nil
+		}
+		summary.addTimes(time.Since(writeStart), time.Since(p.started))
 		p.warn(emptyPartsWarning(summary.Summary)...)
 		return f.common.printSummary(p.summaryStream(f.output), summary)
 	})
 }
 
+// meetPeers joins the other ranks, if there are to be any. It comes before the
+// output and the input are opened, so that their faults reach every rank.
+func (f *partitionFlags) meetPeers(ctx context.Context, p *process, graphs []string) error {
+	if !f.hosts.enabled() {
+		return f.hosts.checkAlone(p)
+	}
+	switch {
+	case slices.Contains(graphs, standardStream):
+		return usagef("ranks cannot share standard input; save the graph to a file that each can read")
+	case f.output == standardStream:
+		return usagef("ranks cannot share standard output; name a folder with -o")
+	}
+	if err := f.hosts.settle(p); err != nil {
+		return err
+	}
+	if f.hosts.config.Rank != 0 {
+		p.meter.Silence()
+	}
+	return f.hosts.join(ctx, p, graphs)
+}
+
+// A sink takes the lines of a partition: a file, a stream or a piece of a folder.
+type sink interface {
+	io.Writer
+	// prepare is told the records written here, and the score of the whole.
+	prepare(records int64, whole metrics.Summary) error
+	commit(ctx context.Context) error
+}
+
 // createOutput returns nil if there is nothing to write.
-func (f *partitionFlags) createOutput(p *process, graphs []string) (*destination, error) {
+func (f *partitionFlags) createOutput(p *process, graphs []string) (sink, error) {
 	if f.layout == output.None {
-		if f.output != "" {
+		if f.output != "" && p.leads() {
 			p.warn("--layout none writes nothing, so -o is not used")
 		}
 		return nil, nil
@@ -92,11 +143,17 @@ func (f *partitionFlags) createOutput(p *process, graphs []string) (*destination
 	if f.output == "" {
 		f.output = fmt.Sprintf("%s.k%d.tsv", graphName(graphs[0]), f.engine.Parts)
 	}
+	if group := p.group.Load(); group != nil {
+		return p.createPiece(f.output, f.layout, graphs, group)
+	}
 	return p.createText(f.output, graphs)
 }
 
 // graphName returns the name of a file without its folder, compression and type.
 func graphName(path string) string {
+	if input.IsGenerated(path) {
+		return strings.NewReplacer(":", "-", ",", "-", "=", "").Replace(path)
+	}
 	name := filepath.Base(displayName(path, "stdin"))
 	if extension := filepath.Ext(name); strings.EqualFold(extension, ".gz") {
 		name = strings.TrimSuffix(name, extension)
@@ -112,18 +169,14 @@ func (f *partitionFlags) partition(ctx context.Context, p *process, g *graph.Gra
 	options.Threads = f.common.threads
 	options.SummaryOnly = f.layout == output.None
 	options.Progress = func(at engine.Progress) { p.meter.Update(at.Phase, at.Done, at.Total) }
-	result, err := engine.Partition(ctx, graph.Wrap(g), options)
+	share := graph.Wrap(g)
+	if group := p.group.Load(); group != nil {
+		share = graph.WrapShare(g, group)
+	}
+	result, err := engine.Partition(ctx, share, options)
 	if err != nil {
 		return nil, err
 	}
 	p.meter.Finish()
-	p.warn(result.Warnings...)
-	return result, nil
-}
-
-func (f *partitionFlags) write(ctx context.Context, p *process, pool *parallel.Pool, out *destination, g *graph.Graph, parts []graph.Part) error {
-	if err := output.Write(ctx, pool, out, f.layout, g, parts, p.meter.Phase("write")); err != nil {
-		return err
-	}
-	return out.commit(ctx)
+	return result, p.warnOnce(result.Warnings)
 }

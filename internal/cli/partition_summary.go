@@ -5,8 +5,10 @@ import (
 	"time"
 
 	"cleave/engine"
+	"cleave/internal/gather"
 	"cleave/internal/metrics"
 	"cleave/internal/resident"
+	"cleave/internal/tcp"
 )
 
 func emptyPartsWarning(s metrics.Summary) []string {
@@ -27,28 +29,58 @@ type partitionSummary struct {
 	score
 	Rounds          int64 `json:"rounds"`
 	PeakMemoryBytes int64 `json:"peak_memory_bytes"`
+	Ranks           int   `json:"ranks"`
+	BytesSent       int64 `json:"bytes_sent"`
+	Exchanges       int64 `json:"exchanges"`
 	Seconds         struct {
 		Read      float64 `json:"read"`
 		Build     float64 `json:"build"`
 		Partition float64 `json:"partition"`
 		Write     float64 `json:"write"`
+		Waiting   float64 `json:"waiting"`
 		Total     float64 `json:"total"`
 	} `json:"seconds"`
 	output string
 }
 
-func summarize(result *engine.Result, read, write, total time.Duration) partitionSummary {
+func summarize(result *engine.Result, read time.Duration) partitionSummary {
 	s := partitionSummary{
-		score:           score{metrics.Summarize(result.Vertices, result.PartRecords, result.PartVertices)},
-		Rounds:          result.Rounds,
-		PeakMemoryBytes: resident.Peak(),
+		score:  score{metrics.Summarize(result.Vertices, result.PartRecords, result.PartVertices)},
+		Rounds: result.Rounds,
 	}
 	s.Seconds.Read = read.Seconds()
 	s.Seconds.Build = result.BuildTime.Seconds()
 	s.Seconds.Partition = result.PartitionTime.Seconds()
-	s.Seconds.Write = (result.AssignTime + write).Seconds()
-	s.Seconds.Total = total.Seconds()
+	s.Seconds.Write = result.AssignTime.Seconds()
 	return s
+}
+
+// A cost is what the run took of one rank.
+type cost struct {
+	PeakMemory, BytesSent, Exchanges int64
+	Waiting                          time.Duration
+}
+
+// addCosts gathers the costs of all ranks; group is nil on a single host.
+func (s *partitionSummary) addCosts(group *tcp.Group) (err error) {
+	costs := []cost{{PeakMemory: resident.Peak()}}
+	if group != nil {
+		stats := group.Stats()
+		costs, err = gather.All(group, cost{resident.Peak(), stats.BytesSent, stats.Exchanges, stats.Waiting})
+	}
+	s.Ranks = len(costs)
+	for _, c := range costs {
+		s.BytesSent += c.BytesSent
+		s.Exchanges = max(s.Exchanges, c.Exchanges)
+		s.PeakMemoryBytes = max(s.PeakMemoryBytes, c.PeakMemory)
+		s.Seconds.Waiting = max(s.Seconds.Waiting, c.Waiting.Seconds())
+	}
+	return err
+}
+
+func (s *partitionSummary) addTimes(write, total time.Duration) {
+	s.Seconds.Write += write.Seconds()
+	s.Seconds.Total = total.Seconds()
 }
 
 func (s partitionSummary) rows() []row {
@@ -59,6 +91,12 @@ func (s partitionSummary) rows() []row {
 		row{"seconds", fmt.Sprintf("%.2f (read %.2f, build %.2f, partition %.2f, write %.2f)",
 			t.Total, t.Read, t.Build, t.Partition, t.Write)},
 	)
+	if s.Ranks > 1 {
+		rows = append(rows,
+			row{"ranks", grouped(int64(s.Ranks))},
+			row{"traffic", fmt.Sprintf("%s in %s, with up to %.2f seconds of waiting", byteSize(s.BytesSent), counted(s.Exchanges, "exchange"), t.Waiting)},
+		)
+	}
 	if s.output != "" {
 		rows = append(rows, row{"output", s.output})
 	}

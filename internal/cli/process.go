@@ -6,11 +6,13 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"sync/atomic"
 	"syscall"
 	"time"
 
 	"cleave/internal/parallel"
 	"cleave/internal/progress"
+	"cleave/internal/tcp"
 )
 
 // After a signal, a command has this long to return before it is left behind.
@@ -29,6 +31,9 @@ type process struct {
 	meter   *progress.Meter // on standard error
 	drafts  drafts
 	started time.Time
+
+	group atomic.Pointer[tcp.Group] // nil unless this is one rank of a job
+	abort context.CancelCauseFunc   // ends the command as a signal does
 }
 
 func newProcess() *process {
@@ -42,7 +47,8 @@ func newProcess() *process {
 }
 
 // supervise runs job, and drops the outputs that it did not commit. A signal
-// ends the wait even if job is blocked on a pipe or deep in a loop.
+// or another rank's failure ends the wait, even if job is blocked on a pipe or
+// deep in a loop.
 func (p *process) supervise(job func(context.Context) error) error {
 	// A closed pipe must come back as an error, or the drafts would stay behind.
 	signal.Ignore(syscall.SIGPIPE)
@@ -50,8 +56,11 @@ func (p *process) supervise(job func(context.Context) error) error {
 	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
 		signals = append(signals, syscall.SIGHUP)
 	}
-	ctx, stop := signal.NotifyContext(context.Background(), signals...)
+	signalled, stop := signal.NotifyContext(context.Background(), signals...)
 	defer stop()
+	ctx, abort := context.WithCancelCause(signalled)
+	p.abort = abort
+	defer abort(nil)
 	defer p.drafts.discard()
 
 	outcome := make(chan error, 1)
@@ -68,10 +77,10 @@ func (p *process) supervise(job func(context.Context) error) error {
 			err = ctx.Err()
 		}
 	}
-	if err != nil && ctx.Err() != nil {
-		return errInterrupted
+	if err != nil && signalled.Err() != nil {
+		err = errInterrupted
 	}
-	return err
+	return p.leave(err)
 }
 
 func (p *process) warn(warnings ...string) {

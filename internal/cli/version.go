@@ -14,14 +14,17 @@ var versionCommand = &command{
 	define:  func(*flagSet) action { return printVersion },
 }
 
+// release is the tag or commit of the checkout, which the go command stamps.
+var release = func() string {
+	if build, ok := debug.ReadBuildInfo(); ok && build.Main.Version != "" {
+		return build.Main.Version
+	}
+	return "(devel)"
+}()
+
 func printVersion(_ context.Context, p *process, args []string) error {
 	if len(args) > 0 {
 		return usagef("version takes no arguments, but got %q", args[0])
 	}
-	// The go command stamps the tag or commit of the checkout.
-	version := "(devel)"
-	if build, ok := debug.ReadBuildInfo(); ok && build.Main.Version != "" {
-		version = build.Main.Version
-	}
-	return p.stdout.print(fmt.Sprintf("cleave %s %s %s/%s\n", version, runtime.Version(), runtime.GOOS, runtime.GOARCH))
+	return p.stdout.print(fmt.Sprintf("cleave %s %s %s/%s\n", release, runtime.Version(), runtime.GOOS, runtime.GOARCH))
 }
