@@ -2,6 +2,7 @@ package cli
 
 import (
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"encoding/json"
 	"errors"
@@ -19,7 +20,11 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 )
 
+// releaseVariable makes the program under test claim to be another release.
+const releaseVariable = "CLEAVE_TEST_RELEASE"
+
 func TestMain(m *testing.M) {
+	release = cmp.Or(os.Getenv(releaseVariable), release)
 	testscript.Main(m, map[string]func(){"cleave": func() { os.Exit(Main(os.Args[1:])) }})
 }
 
