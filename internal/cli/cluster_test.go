@@ -13,6 +13,8 @@ import (
 	"sync"
 	"testing"
 	"time"
+
+	"cleave/internal/tcp/linktest"
 )
 
 // A cluster runs the ranks of one job as processes, in a folder with a secret.
@@ -22,9 +24,7 @@ type cluster struct {
 }
 
 func newCluster(t *testing.T) *cluster {
-	listener := must(net.Listen("tcp", "127.0.0.1:0"))
-	c := &cluster{t, t.TempDir(), listener.Addr().String()}
-	c.check(listener.Close())
+	c := &cluster{t, t.TempDir(), must(linktest.FreeAddress())}
 	c.save("job.key", strings.Repeat("secret", 6))
 	c.save("graph.txt", string(must(os.ReadFile("../../testdata/sample.txt"))))
 	return c
@@ -134,7 +134,6 @@ func (c *cluster) fail(status int, pattern string, shells ...*shell) {
 	for _, s := range shells {
 		<-s.ended
 		message := progressLine.ReplaceAllString(s.stderr.String(), "")
-		c.Log(message)
 		if s.ProcessState.ExitCode() != status || s.stdout.String() != "" || !regexp.MustCompile(`\Acleave: .*(`+pattern+`).*\n\z`).MatchString(message) {
 			c.Errorf("%s: ended with %v and %q, want status %d and %q", s.Args[2], s.ProcessState, message, status, pattern)
 		}

@@ -19,12 +19,8 @@ import (
 	"cleave/internal/tcp"
 )
 
-const (
-	maxRanks  = 4096
-	minSecret = 32
-	// A secret may be any file; the limit only stops /dev/urandom or a graph given by mistake.
-	maxSecret = 16 << 20
-)
+// A secret may be any file; the limit only stops /dev/urandom or a graph given by mistake.
+const maxSecret = 16 << 20
 
 // hostFlags place this process in a job of several hosts.
 type hostFlags struct {
@@ -36,10 +32,10 @@ type hostFlags struct {
 
 func (h *hostFlags) define(flags *flagSet) {
 	c, own := &h.config, newFlagSet()
-	c.JoinTimeout, c.Silence = 5*time.Minute, 15*time.Second
+	c.JoinTimeout, c.Silence = tcp.DefaultJoinTimeout, tcp.DefaultSilence
 	own.Var(hostAndPort(&c.Coordinator), "coordinator", "work with other hosts; rank 0 listens at this address")
-	own.Var(whole(&c.Rank, 0, maxRanks-1), "rank", "this process's number, from 0 (default from the launcher)")
-	own.Var(whole(&c.Ranks, 1, maxRanks), "ranks", "processes in the job (default from the launcher)")
+	own.Var(whole(&c.Rank, 0, tcp.MaxRanks-1), "rank", "this process's number, from 0 (default from the launcher)")
+	own.Var(whole(&c.Ranks, 1, tcp.MaxRanks), "ranks", "processes in the job (default from the launcher)")
 	own.Var(fileName(&h.secretFile), "secret-file", "the job's shared secret: any file of at least 32 bytes")
 	own.BoolVar(&c.Insecure, "insecure", false, "allow other hosts without a secret, in the clear")
 	own.StringVar(&c.Advertise, "advertise", "", "the `ADDRESS` or interface at which other ranks reach this one")
@@ -77,8 +73,8 @@ func (h *hostFlags) settle(p *process) (err error) {
 		return usagef("--coordinator needs --rank and --ranks, as no launcher has set them")
 	case c.Ranks == launcher.Unknown:
 		return usagef("the number of ranks is not known; give --ranks")
-	case c.Ranks > maxRanks:
-		return usagef("%s started %d ranks, but the limit is %d", place.Launcher, c.Ranks, maxRanks)
+	case c.Ranks > tcp.MaxRanks:
+		return usagef("%s started %d ranks, but the limit is %d", place.Launcher, c.Ranks, tcp.MaxRanks)
 	case c.Rank >= c.Ranks:
 		return usagef("there is no rank %d among %d, which count from 0; check --rank and --ranks", c.Rank, c.Ranks)
 	case c.Insecure && h.secretFile != "":
@@ -114,8 +110,8 @@ func readSecret(path string) ([]byte, error) {
 	switch {
 	case err != nil:
 		return nil, fmt.Errorf("cannot read the secret %s: %w; %s", path, errors.Unwrap(err), advice)
-	case len(secret) < minSecret:
-		return nil, usagef("the secret %s has %s, and needs at least %d; %s", path, counted(int64(len(secret)), "byte"), minSecret, advice)
+	case len(secret) < tcp.MinSecret:
+		return nil, usagef("the secret %s has %s, and needs at least %d; %s", path, counted(int64(len(secret)), "byte"), tcp.MinSecret, advice)
 	case len(secret) > maxSecret:
 		return nil, usagef("the secret %s is larger than %s; %s", path, byteSize(maxSecret), advice)
 	}

@@ -9,6 +9,8 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"cleave/internal/tcp/linktest"
 )
 
 // slowJob takes a round for each vertex, which leaves time to harm it.
@@ -37,8 +39,8 @@ func TestSignalToOneRank(t *testing.T) {
 	}{
 		{syscall.SIGKILL, 0, "connection"},
 		{syscall.SIGKILL, 2, "connection"},
-		{syscall.SIGSTOP, 0, "silent"},
-		{syscall.SIGSTOP, 1, "silent"},
+		{syscall.SIGSTOP, 0, "frozen"},
+		{syscall.SIGSTOP, 1, "frozen"},
 		{syscall.SIGINT, 1, "interrupted"},
 	} {
 		t.Run(fmt.Sprint(harm.signal, "/", harm.victim), func(t *testing.T) {
@@ -53,6 +55,24 @@ func TestSignalToOneRank(t *testing.T) {
 					c.fail(exitInterrupted, "interrupted", s)
 				}
 			}
+		})
+	}
+}
+
+func TestBrokenLink(t *testing.T) {
+	for name, harm := range map[string]func(*linktest.Proxy){"cut": (*linktest.Proxy).Cut, "black hole": (*linktest.Proxy).BlackHole} {
+		t.Run(name, func(t *testing.T) {
+			c := withEarlierOutput(t)
+			proxy := must(linktest.New(c.coordinator))
+			defer proxy.Cut()
+			lines := c.lines(3, slowJob)
+			lines[2] += " --coordinator " + proxy.Address()
+			shells := []*shell{c.start(lines[0])}
+			c.dial()
+			shells = append(shells, c.startAll(lines[1:])...)
+			c.await(shells[0], "build ")
+			harm(proxy)
+			c.fail(exitFailed, "rank [02]: rank [02] .*link .*cut", shells...)
 		})
 	}
 }
@@ -76,6 +96,11 @@ func TestFaultOfOneRankReachesAll(t *testing.T) {
 			c.fail(exitFailed, fault.message, c.startAll([]string{lines[0] + " graph.txt", lines[1] + " graph.txt", fmt.Sprintf(fault.line, lines[2])})...)
 		})
 	}
+}
+
+func TestInputMissingEverywhere(t *testing.T) {
+	c := withEarlierOutput(t)
+	c.fail(exitFailed, `rank \d: absent.txt: no such file`, c.startAll(c.lines(3, "absent.txt -k 2 -o out"))...)
 }
 
 func TestBadLineInOneShare(t *testing.T) {

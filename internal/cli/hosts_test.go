@@ -9,9 +9,12 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"cleave/internal/tcp/linktest"
 )
 
-const sampleJob = "graph.txt -k 5"
+// A large λ keeps the rounds few, as each costs much where ranks outnumber cores.
+const sampleJob = "graph.txt -k 3 --expansion 0.5"
 
 func TestRanksGiveTheSingleHostBytes(t *testing.T) {
 	for _, ranks := range []int{1, 2, 3, 4, 16} {
@@ -64,6 +67,17 @@ func TestLayoutNoneWritesNothing(t *testing.T) {
 	}
 }
 
+func TestFixedPortsWithoutASecret(t *testing.T) {
+	c := newCluster(t)
+	lines := c.lines(3, sampleJob+" -o out --advertise 127.0.0.1")
+	for rank, line := range lines {
+		_, port, _ := strings.Cut(must(linktest.FreeAddress()), ":")
+		lines[rank] = strings.Replace(line, "--secret-file job.key", "--ports "+port, 1)
+	}
+	c.succeed(c.startAll(lines)...)
+	c.expectSingleHostBytes("out/rank-*", sampleJob)
+}
+
 func TestCoordinatorMayStartLast(t *testing.T) {
 	c := newCluster(t)
 	var shells []*shell
@@ -72,12 +86,12 @@ func TestCoordinatorMayStartLast(t *testing.T) {
 		time.Sleep(150 * time.Millisecond)
 	}
 	c.succeed(shells...)
-	c.expectSingleHostBytes("graph.k5.tsv/rank-*", sampleJob)
+	c.expectSingleHostBytes("graph.k3.tsv/rank-*", sampleJob)
 }
 
 func TestRanksWithDisksOfTheirOwn(t *testing.T) {
 	c := newCluster(t)
-	lines := c.lines(3, "-k 5")
+	lines := c.lines(3, "-k 3 --expansion 0.5")
 	for rank := range lines {
 		c.save(fmt.Sprintf("host%d/copy%[1]d.txt", rank), c.joined("graph.txt"))
 		c.save(fmt.Sprintf("host%d/out/rank-%05d.tsv", rank, rank+1), "stale\n")

@@ -30,7 +30,7 @@ func (h *hostFlags) join(ctx context.Context, p *process, graphs []string) error
 	if unreadable != nil {
 		fingerprint, config.JoinTimeout = unreadable.Error(), min(config.JoinTimeout, lastWords)
 	}
-	config.Agree = append(h.facts(), tcp.Fact{Name: "the input", Value: fingerprint})
+	config.Agree = append(h.facts(), tcp.Fact{Name: "the input's fingerprint", Value: fingerprint})
 
 	// A signal ends the joining at once, but a joined group only through leave,
 	// which lets a commit finish first.
@@ -42,7 +42,10 @@ func (h *hostFlags) join(ctx context.Context, p *process, graphs []string) error
 		p.group.Store(group)
 		context.AfterFunc(group.Context(), func() { p.abort(context.Cause(group.Context())) })
 	}
-	if err = cmp.Or(unreadable, err); err == nil {
+	if unreadable != nil {
+		return &tcp.Fault{Rank: config.Rank, Cause: unreadable.Error()}
+	}
+	if err == nil {
 		p.meter.Finish()
 	}
 	return err
@@ -79,6 +82,9 @@ func (p *process) leave(err error) error {
 		return cause
 	}
 	group.Fail(err)
+	if errors.As(err, new(*tcp.Fault)) {
+		return err
+	}
 	return fmt.Errorf("rank %d: %w", group.Shard(), err)
 }
 
