@@ -2,6 +2,7 @@ package tcp
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"net"
 	"net/netip"
@@ -43,7 +44,13 @@ func (c Config) listenAsCoordinator(ctx context.Context) (net.Listener, error) {
 	number, _ := strconv.Atoi(port)
 	listener, err := c.listen(ctx, c.bindHost(host), number)
 	if err != nil {
-		return nil, fmt.Errorf("rank 0 cannot listen at the coordinator's address %s: %s", c.Coordinator, brief(err))
+		why := brief(err)
+		if errors.Is(err, syscall.EADDRINUSE) {
+			why += "; choose another port, and check that only one process is rank 0"
+		} else if errors.Is(err, syscall.EADDRNOTAVAIL) {
+			why += "; the coordinator must be the host that runs rank 0"
+		}
+		return nil, fmt.Errorf("rank 0 cannot listen at the coordinator's address %s: %s", c.Coordinator, why)
 	}
 	return listener, nil
 }

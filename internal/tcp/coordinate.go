@@ -15,10 +15,12 @@ import (
 // has asked for it with an empty message.
 type lobby struct {
 	*joiner
+	gate      *gate
 	addresses []string
 	missing   []int
-	told      []int // by rank: how many were missing in the roll that it has; 0 if none is out
+	told      []string // by rank: the last roll sent to it
 	misfits   []misfit
+	duplicate string // may explain a timeout
 }
 
 // A misfit is a caller that was turned away but may have been meant for this job.
@@ -33,16 +35,18 @@ func (j *joiner) coordinate() error {
 	if err != nil {
 		return err
 	}
-	gate := j.openGate(j.leaving, listener)
 	ranks := j.config.Ranks
-	b := &lobby{joiner: j, addresses: make([]string, ranks), missing: j.unlinked(1), told: make([]int, ranks)}
-	if err := b.gather(gate); err != nil {
+	b := &lobby{
+		joiner: j, gate: j.openGate(j.leaving, listener),
+		addresses: make([]string, ranks), missing: j.unlinked(1), told: make([]string, ranks),
+	}
+	if err := b.gather(); err != nil {
 		return err
 	}
-	go j.turnAway(gate)
+	go j.turnAway(b.gate)
 	final := encodeRoll(roll{Job: rand.Text(), Addresses: b.addresses})
 	for l := range j.peers {
-		if b.told[l.peer] > 0 {
+		if b.told[l.peer] != "" {
 			if _, ok := l.receive(); !ok {
 				break
 			}
@@ -52,15 +56,15 @@ func (j *joiner) coordinate() error {
 	return context.Cause(j.ctx)
 }
 
-func (b *lobby) gather(gate *gate) error {
+func (b *lobby) gather() error {
 	ticker := time.NewTicker(tick)
 	defer ticker.Stop()
 	for len(b.missing) > 0 {
 		select {
-		case a := <-gate.arrivals:
+		case a := <-b.gate.arrivals:
 			b.consider(a)
 		case <-ticker.C:
-			if err := b.verdict(gate); err != nil {
+			if err := b.verdict(); err != nil {
 				return err
 			}
 			b.callRoll()
@@ -73,36 +77,34 @@ func (b *lobby) gather(gate *gate) error {
 
 func (b *lobby) consider(a arrival) {
 	place, free := slices.BinarySearch(b.missing, a.Rank)
-	cause := a.disagreement(b.config)
-	duplicate := cause == "" && !free
-	switch {
+	switch cause := a.disagreement(b.config); {
 	case a.Job != "":
 		a.refuse(answer{Refusal: "the coordinator of a job listens there"})
-		return
-	case duplicate:
-		cause = "was started twice; give each process its own rank"
-	case cause == "":
-		if a.accept() {
-			b.add(a.Rank, a.channel)
-			b.addresses[a.Rank] = a.Address
-			b.missing = slices.Delete(b.missing, place, place+1)
-			b.misfits = slices.DeleteFunc(b.misfits, func(m misfit) bool { return m.Rank == a.Rank })
+	case cause != "":
+		a.refuse(answer{Refusal: fmt.Sprintf("rank %d %s", a.Rank, cause)})
+		// If its place is taken, it is of another job.
+		if free && !slices.ContainsFunc(b.misfits, a.claims) {
+			b.misfits = append(b.misfits, misfit{&Fault{a.Rank, cause}, time.Now()})
 		}
-		return
-	}
-	a.refuse(answer{Refusal: fmt.Sprintf("rank %d %s", a.Rank, cause)})
-	// One that disagrees, and whose place is taken, is of another job.
-	if (free || duplicate) && len(b.misfits) < b.config.Ranks {
-		b.misfits = append(b.misfits, misfit{&Fault{a.Rank, cause}, time.Now()})
+	case !free:
+		b.duplicate = fmt.Sprintf("rank %d was started twice", a.Rank)
+		a.refuse(answer{Refusal: b.duplicate + "; give each process its own rank"})
+	case a.accept():
+		b.add(a.Rank, a.channel)
+		b.addresses[a.Rank] = a.Address
+		b.missing = slices.Delete(b.missing, place, place+1)
+		b.misfits = slices.DeleteFunc(b.misfits, a.claims)
 	}
 }
 
+func (h hello) claims(m misfit) bool { return h.Rank == m.Rank }
+
 // verdict returns the reason to stop waiting, if there is one.
-func (b *lobby) verdict(gate *gate) error {
+func (b *lobby) verdict() error {
 	late := time.Now().After(b.deadline)
 	if len(b.misfits) > 0 {
 		first, patience := b.misfits[0], b.config.Silence
-		if len(b.misfits) >= len(b.missing) { // as many have come as were started
+		if len(b.misfits) == len(b.missing) { // nobody else is waiting to be told
 			patience /= 5
 		}
 		if late || time.Since(first.since) > patience {
@@ -112,29 +114,30 @@ func (b *lobby) verdict(gate *gate) error {
 	if !late {
 		return nil
 	}
-	hint := ""
-	if gate.mismatched.Load() {
-		hint = "; a caller with another secret or protocol was turned away"
+	return b.overdue(b.roll())
+}
+
+func (b *lobby) roll() roll {
+	r := roll{Missing: nameRanks(b.missing), Hint: b.duplicate}
+	if r.Hint == "" && b.gate.mismatched.Load() {
+		r.Hint = "a caller with another secret or protocol was turned away"
 	}
-	return fmt.Errorf("%s did not join within %v%s", nameRanks(b.missing), b.config.JoinTimeout, hint)
+	return r
 }
 
 // callRoll brings the ranks that have asked up to date.
 func (b *lobby) callRoll() {
-	var message []byte
+	message := string(encodeRoll(b.roll()))
 	for l := range b.peers {
 		told := b.told[l.peer]
-		if told == len(b.missing) || told > 0 && len(l.arrived) == 0 {
+		if told == message || told != "" && len(l.arrived) == 0 {
 			continue
 		}
-		if told > 0 {
+		if told != "" {
 			<-l.arrived
 		}
-		if message == nil {
-			message = encodeRoll(roll{Missing: nameRanks(b.missing)})
-		}
-		l.send(message)
-		b.told[l.peer] = len(b.missing)
+		l.send([]byte(message))
+		b.told[l.peer] = message
 	}
 }
 

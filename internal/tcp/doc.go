@@ -8,9 +8,11 @@
 // out their addresses and a random name for the job, and each rank dials those
 // below it. So every rank but the last needs one open port.
 //
-// A rank that does not fit (a number taken, another size, another fact) is
-// told why and turned away. It may belong to another job, so rank 0 gives the
-// rightful one a short while to come before it fails the job with that cause.
+// A rank that does not fit is told why and turned away. If its number is taken,
+// the job goes on. If it disagrees on the size or a fact, it may still belong to
+// another job, so rank 0 waits for a rightful one before it fails the job with
+// that cause: for Config.Silence, or a fifth of it once all others have come.
+// Two jobs with the same coordinator, secret and facts cannot be told apart.
 //
 // # A link
 //

@@ -55,14 +55,9 @@ func (j *joiner) enrol() error {
 // awaitRoll asks who is missing until nobody is. Rank 0 answers when that has
 // changed, so this rank can name them even if its own time is up first.
 func (j *joiner) awaitRoll(coordinator *link) (roll, error) {
-	var missing atomic.Pointer[string]
-	timeout := time.AfterFunc(time.Until(j.deadline), func() {
-		who := "the other ranks"
-		if known := missing.Load(); known != nil {
-			who = *known
-		}
-		j.cancel(fmt.Errorf("%s did not join within %v", who, j.config.JoinTimeout))
-	})
+	var latest atomic.Pointer[roll]
+	latest.Store(&roll{Missing: "the other ranks"})
+	timeout := time.AfterFunc(time.Until(j.deadline), func() { j.cancel(j.overdue(*latest.Load())) })
 	defer timeout.Stop()
 	for {
 		message, ok := coordinator.receive()
@@ -76,7 +71,7 @@ func (j *joiner) awaitRoll(coordinator *link) (roll, error) {
 		if r.Job != "" {
 			return r, nil
 		}
-		missing.Store(new(printable(r.Missing)))
+		latest.Store(&r)
 		coordinator.send(nil)
 	}
 }

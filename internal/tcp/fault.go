@@ -37,8 +37,10 @@ func blame(self, peer int, err error) *Fault {
 	if fault, ok := errors.AsType[*Fault](err); ok {
 		return fault
 	}
-	if errors.Is(err, errBadFrame) {
-		return faultf(peer, "its link to rank %d is corrupt (%v)", self, err)
+	// Package tls reports a record that fails its check as an alert, at both ends.
+	op, _ := errors.AsType[*net.OpError](err)
+	if errors.Is(err, errBadFrame) || op != nil && (op.Op == "local error" || op.Op == "remote error") {
+		return faultf(peer, "its link to rank %d is corrupt (%s)", self, brief(err))
 	}
 	return faultf(peer, "rank %d lost the connection to it (%s); it was killed, or the link was cut", self, brief(err))
 }

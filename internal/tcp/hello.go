@@ -26,6 +26,7 @@ type answer struct {
 // A roll is what rank 0 tells a rank that waits, each time it asks.
 type roll struct {
 	Missing   string // the ranks yet to join, in words
+	Hint      string // what may explain their absence
 	Job       string // set, with the addresses, once none is missing
 	Addresses []string
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/tls"
 	"errors"
+	"fmt"
 	"net"
 	"time"
 )
@@ -47,6 +48,15 @@ func Join(ctx context.Context, c Config) (*Group, error) {
 	g.swaps.Store(0)
 	g.waiting.Store(0)
 	return g, nil
+}
+
+// overdue is the error when the join's time is up.
+func (j *joiner) overdue(r roll) error {
+	text := fmt.Sprintf("%s did not join within %v", r.Missing, j.config.JoinTimeout)
+	if r.Hint != "" {
+		text += "; " + r.Hint
+	}
+	return errors.New(printable(text))
 }
 
 // A busy is a refusal that may not last, since the job that gave it may be ending.

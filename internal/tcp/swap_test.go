@@ -100,7 +100,7 @@ func BenchmarkSwapDelayed(b *testing.B) {
 
 func benchmarkSwaps(b *testing.B, configs []Config, size int) {
 	groups := joinAll(b, configs)
-	out := make([][]byte, len(groups))
+	out := make([][]byte, configs[0].Ranks)
 	for to := range out {
 		out[to] = make([]byte, size)
 	}
