@@ -147,3 +147,16 @@ func TestRealLaunchers(t *testing.T) {
 		})
 	}
 }
+
+func TestRanksRepeatNoWarning(t *testing.T) {
+	c := newCluster(t)
+	c.save("odd.txt", strings.Repeat("007 7\n", 4))
+	var said string
+	for _, s := range c.startAll(c.lines(2, "odd.txt -k 8 -o out --quiet")) {
+		c.succeed(s)
+		said += s.stderr.String()
+	}
+	if alone := c.start("cleave partition odd.txt -k 8 --quiet"); c.succeed(alone) == "" || said != alone.stderr.String() || said == "" {
+		t.Errorf("the ranks warned %q, and one host %q", said, &alone.stderr)
+	}
+}

@@ -152,7 +152,7 @@ func (f *partitionFlags) createOutput(p *process, graphs []string) (sink, error)
 // graphName returns the name of a file without its folder, compression and type.
 func graphName(path string) string {
 	if input.IsGenerated(path) {
-		return strings.NewReplacer(":", "-", ",", "-", "=", "").Replace(path)
+		return strings.NewReplacer(":", "-", ",", "-", "/", "-", "=", "").Replace(path)
 	}
 	name := filepath.Base(displayName(path, "stdin"))
 	if extension := filepath.Ext(name); strings.EqualFold(extension, ".gz") {
