@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/tls"
 	"errors"
+	"io"
 	"net"
 	"net/netip"
 	"slices"
@@ -153,9 +154,14 @@ func TestStraysDoNotHoldUpTheJoin(t *testing.T) {
 		}
 		coordinator := start(t, configs[0])
 		greeting := string(preamble(secret != nil))
+		oldest := connect(t, configs[0].Coordinator)
 		for i := range 2 * maxHandshakes {
 			says := []string{"", greeting, "cle", greeting + "\x02", "GET / HTTP/1.0\r\n\r\n", greeting + strings.Repeat("\xff", 99)}
 			_, _ = connect(t, configs[0].Coordinator).Write([]byte(says[i%len(says)]))
+		}
+		_ = oldest.SetDeadline(time.Now().Add(hang))
+		if _, err := io.ReadAll(oldest); err != nil {
+			t.Errorf("the oldest silent caller was not dropped: %v", err)
 		}
 		wantWorking(t, joined(t, append(startAll(t, configs[1:]), coordinator)...))
 	}
