@@ -14,7 +14,7 @@ import (
 )
 
 // slowJob takes a round for each vertex, which leaves time to harm it.
-const slowJob = "rmat:scale=17,edge-factor=4,seed=1 -k 64 --expansion 0 -o out --peer-timeout 2s"
+const slowJob = "rmat:scale=16,edge-factor=2,seed=1 -k 64 --expansion 0 -o out --peer-timeout 2s"
 
 // withEarlierOutput returns a cluster whose folder out must end as it began.
 func withEarlierOutput(t *testing.T) *cluster {

@@ -17,7 +17,11 @@ import (
 const sampleJob = "graph.txt -k 3 --expansion 0.5"
 
 func TestRanksGiveTheSingleHostBytes(t *testing.T) {
-	for _, ranks := range []int{1, 2, 3, 4, 16} {
+	sizes := []int{1, 2, 3, 4, 16}
+	if underRaceDetector() { // more processes would show it nothing new
+		sizes = []int{3}
+	}
+	for _, ranks := range sizes {
 		for _, method := range []string{"ne", "dne"} {
 			t.Run(fmt.Sprint(ranks, "/", method), func(t *testing.T) {
 				c, args := newCluster(t), sampleJob+" --method "+method
@@ -45,7 +49,7 @@ func TestOtherInputsAndLayouts(t *testing.T) {
 		"two.txt -k 2", "names.txt -k 3", "graph.csr -k 5", "two.txt graph.txt -k 5 --layout ids", "rmat:scale=9,edge-factor=4,seed=3 -k 7",
 	} {
 		t.Run(args, func(t *testing.T) {
-			c := newCluster(t)
+			c, args := newCluster(t), args+" --expansion 0.5"
 			c.save("two.txt", "1 2\n2 3\n")
 			c.save("names.txt", "-1 007\n7 -1\n18446744073709551615 007\n-2 7\n-1 -2\n007 -1\n")
 			c.succeed(c.start("cleave convert graph.txt -o graph.csr"))

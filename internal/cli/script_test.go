@@ -28,6 +28,11 @@ func TestMain(m *testing.M) {
 	testscript.Main(m, map[string]func(){"cleave": func() { os.Exit(Main(os.Args[1:])) }})
 }
 
+func underRaceDetector() bool {
+	build, ok := debug.ReadBuildInfo()
+	return ok && slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
+}
+
 // TestScripts runs testdata/*.txtar, with the sample graph at $SAMPLE.
 func TestScripts(t *testing.T) {
 	sample, err := filepath.Abs("../../testdata/sample.txt")
@@ -51,8 +56,7 @@ func TestScripts(t *testing.T) {
 			case "root":
 				return os.Geteuid() == 0, nil
 			case "race":
-				build, ok := debug.ReadBuildInfo()
-				return ok && slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"}), nil
+				return underRaceDetector(), nil
 			}
 			return false, fmt.Errorf("unknown condition %q", condition)
 		},
