@@ -98,11 +98,11 @@ func (b *boundary) live(g *grower, e atomicalloc.Entry) bool {
 	return b.x.paper || t.level() == e.Level && t.growth() == g.growth
 }
 
-// levelOf is the logarithm of free/√(inside+1), in eighths of an octave. It
+// levelOf is the logarithm of free/∜(inside+1), in eighths of an octave. It
 // favours a vertex that brings few new neighbours and has many edges inside.
 func levelOf(free, inside uint32) uint32 {
 	log := func(x uint32) int32 { return int32(math.Float32bits(float32(x))-127<<23) >> 8 }
-	return uint32(max((log(free)-log(inside+1)/2)>>12+64, 1))
+	return uint32(max((log(free)-log(inside+1)/4)>>12+64, 1))
 }
 
 // applyCharges empties the mailboxes. What concerns a vertex away from home is written to its home.

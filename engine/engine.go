@@ -104,11 +104,3 @@ func (j *job) runShard(i int) {
 		j.result = result
 	}
 }
-
-// partitionShard labels every edge of s. All shards run it in step, and return the same.
-func partitionShard(s *shard.Shard, opts Options, report func(Progress)) *Result {
-	s.Label()
-	result := expand(s, opts, report)
-	result.PartVertices = s.Census(opts.Parts)
-	return result
-}

@@ -67,7 +67,11 @@ func TestProgressRisesThroughThePhases(t *testing.T) {
 			}
 		}
 		c.run(t)
-		if phases = slices.Compact(phases); !slices.Equal(phases, []string{"build", "partition", "assign"}) {
+		want := []string{"build", "partition", "refine", "assign"}
+		if c.opts.Method == DNE {
+			want = slices.Delete(want, 2, 3)
+		}
+		if phases = slices.Compact(phases); !slices.Equal(phases, want) {
 			t.Fatalf("%v: phases %v", c, phases)
 		}
 		if !slices.IsSorted(done) || len(done) < 4 || done[len(done)-1] != int64(len(c.edges)) {
@@ -91,7 +95,7 @@ func leavesNoGoroutine(t *testing.T) {
 
 func TestCancellingInAnyPhase(t *testing.T) {
 	leavesNoGoroutine(t)
-	for _, phase := range []string{"build", "partition", "assign"} {
+	for _, phase := range []string{"build", "partition", "refine", "assign"} {
 		for _, c := range variants(grid(20), Options{Parts: 4})[:6] {
 			ctx, cancel := context.WithCancel(t.Context())
 			late := 0

@@ -71,7 +71,7 @@ func TestSixtyFourHostsTakeAtMostFourExchangesARound(t *testing.T) {
 		shards[host] = 1
 	}
 	for _, method := range []Method{NE, DNE} {
-		c := trial{edges: edges, opts: Options{Parts: 4, Method: method, Expansion: 0.1}}
+		c := trial{edges: edges, opts: Options{Parts: 4, Method: method, Preset: Fast, Expansion: 0.1}}
 		got, swaps := onHosts(t, c, shards)
 		if sameResult(t, c, got, c.checked(t)); swaps > 4*got.Rounds {
 			t.Errorf("%s: %d exchanges in %d rounds", method, swaps, got.Rounds)

@@ -2,7 +2,10 @@ package engine
 
 import (
 	"math/big"
+	"slices"
 	"strconv"
+
+	"cleave/internal/mend"
 )
 
 // A ledger keeps the cap and the floor. Every shard has the same copy.
@@ -26,7 +29,7 @@ func newLedger(records int64, s *settings) *ledger {
 		l.owed, l.short = l.floor*parts, parts
 	}
 	mean := (records + parts - 1) / parts
-	l.usual = l.cap - (l.cap-mean)/8
+	l.usual = l.cap - (l.cap-mean)*s.reserve/8
 	return l
 }
 
@@ -68,3 +71,8 @@ func (l *ledger) roomWithMargin(p Part) int64 {
 // usualShare is what the plan expects a part to take. It stays short of the
 // cap, so that a part can stop between two rounds, and need not cut one.
 func (l *ledger) usualShare(p Part) int64 { return max(l.usual-l.load[p]-l.margin, 0) }
+
+func (l *ledger) bounds() mend.Parts {
+	each := func(bound int64) []int64 { return slices.Repeat([]int64{bound}, len(l.load)) }
+	return mend.Parts{Load: l.load, Cap: each(l.cap), Floor: each(l.floor)}
+}

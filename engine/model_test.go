@@ -172,10 +172,6 @@ func (m *model) selectVertices() (turns []step) {
 		ranks := m.ranks(g)
 		g.observe(int64(len(ranks)))
 		chosen := m.lowest(g, ranks)
-		if g.heir {
-			x.boundary.restart(g)
-			g.heir = false
-		}
 		sown := min(int(x.seedsFor(g, int64(len(ranks)))), len(seeds))
 		chosen, seeds = append(chosen, seeds[:sown]...), seeds[sown:]
 		t := step{g, map[graph.Key]uint16{}, keySet{}, map[shard.Pair]int64{}}
@@ -318,6 +314,7 @@ func TestTheEngineMatchesTheModel(t *testing.T) {
 	mending = false
 	defer func() { mending = true }()
 	forTrials(t, 24, 1200, func(t *testing.T, r *rand.Rand, c trial) {
+		c.opts.Preset = Fast
 		assignment, rounds := runModel(graph.Unwrap(graphOf(t, c.edges)), c.opts)
 		c = c.on(1+r.IntN(3), oneOf(r, 1, 1, 3))
 		got := c.run(t)

@@ -14,6 +14,18 @@ const (
 	DNE Method = "dne"
 )
 
+// A Preset trades time against copies, under NE.
+type Preset string
+
+const (
+	// Fast grows the parts and stops.
+	Fast Preset = "fast"
+	// Default refines them for about half as long again, and a small graph for longer.
+	Default Preset = "default"
+	// Quality searches for up to about twenty times as long as Fast.
+	Quality Preset = "quality"
+)
+
 // A Placement says whether workers and memory are bound to NUMA nodes.
 type Placement string
 
@@ -32,6 +44,7 @@ const OneVertex = -1
 type Options struct {
 	Parts     int     // K, from 1 to 65,536
 	Method    Method  // NE by default
+	Preset    Preset  // Default by default; DNE is never refined
 	Imbalance float64 // α, at least 1; 1.1 by default
 	Expansion float64 // λ, the share of the boundary expanded in a round; or OneVertex
 	Width     int     // parts that grow at once; 1 for NE, Parts for DNE
@@ -50,7 +63,7 @@ type Options struct {
 
 // Progress says how far a phase of the run has come.
 type Progress struct {
-	Phase       string // "build", "partition" or "assign"
+	Phase       string // "build", "partition", "refine" or "assign"
 	Done, Total int64  // Total is 0 where it is not known
 }
 

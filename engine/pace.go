@@ -13,7 +13,7 @@ const (
 
 // quota returns how many vertices to select from a boundary. It never falls as the size rises.
 func (x *expansion) quota(g *grower, size int64) int64 {
-	if g.heir || x.expansion == 0 {
+	if x.expansion == 0 {
 		return 1
 	}
 	quota := int64(math.Ceil(x.expansion * float64(size)))
@@ -46,9 +46,6 @@ func (x *expansion) thinning(g *grower, free uint32) uint16 {
 
 // observe notes the size of a part's boundary at the start of a round.
 func (g *grower) observe(size int64) {
-	if g.heir {
-		return
-	}
 	g.size, g.widening = size, size > g.size
 	if g.crawl++; size > crawlSize || size == 0 {
 		g.crawl = 0

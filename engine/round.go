@@ -64,8 +64,8 @@ type allocator interface {
 var soloParts = 256
 
 // expand grows all parts, and so labels every edge.
-func expand(s *shard.Shard, opts Options, report func(Progress)) *Result {
-	x := &expansion{Shard: s, settings: opts.settings(), workers: make([]worker, s.Pool.Size())}
+func expand(s *shard.Shard, settings settings, report func(Progress)) *partition {
+	x := &expansion{Shard: s, settings: settings, workers: make([]worker, s.Pool.Size())}
 	defer x.free()
 	records, vertices := x.prepare()
 	x.ledger = newLedger(records, &x.settings)
@@ -75,9 +75,8 @@ func expand(s *shard.Shard, opts Options, report func(Progress)) *Result {
 		report(Progress{Phase: "partition", Done: records - x.ledger.remaining, Total: records})
 		x.round()
 	}
-	x.mend(twins)
 	report(Progress{Phase: "partition", Done: records, Total: records})
-	return &Result{Records: records, Vertices: vertices, PartRecords: x.ledger.load, Rounds: x.rounds}
+	return &partition{Shard: s, Parts: x.ledger.bounds(), records: records, vertices: vertices, rounds: x.rounds, twins: twins}
 }
 
 // round is the paper's iteration. With several shards it takes three exchanges.

@@ -35,9 +35,6 @@ type turn struct {
 	active   bool
 	full     bool // it ends with this round
 	overfull bool // this round is cut
-	// heir is set while the heap is still that of the part before: the new one
-	// starts on its best vertex, which is copied already.
-	heir bool
 
 	size     int64 // of the boundary, when this round began
 	widening bool  // that was more than a round before
@@ -104,9 +101,7 @@ func (x *expansion) start(g *grower) {
 	if g.active {
 		x.setGoal(g)
 		g.appetite = 1
-		if g.heir = !x.paper && g.growth != 0; !g.heir {
-			x.boundary.restart(g)
-		}
+		x.boundary.restart(g)
 	}
 }
 

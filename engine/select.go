@@ -67,12 +67,6 @@ func (x *expansion) selectVertices() []member {
 		}
 	}
 	x.keepCandidates()
-	for i := range x.growers {
-		if g := &x.growers[i]; g.heir {
-			x.boundary.restart(g)
-			g.heir = false
-		}
-	}
 	x.sow()
 	return s.selected
 }

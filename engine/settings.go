@@ -21,6 +21,8 @@ func (o Options) validate() error {
 		return fmt.Errorf("the number of parts must be from 1 to %d", graph.MaxParts)
 	case o.Method != "" && o.Method != NE && o.Method != DNE:
 		return fmt.Errorf("unknown method %q", o.Method)
+	case o.Preset != "" && o.Preset != Fast && o.Preset != Default && o.Preset != Quality:
+		return fmt.Errorf("unknown preset %q", o.Preset)
 	case o.Imbalance != 0 && (!(o.Imbalance >= 1) || math.IsInf(o.Imbalance, 1)):
 		return errors.New("the imbalance must be a number, at least 1")
 	case o.Expansion != OneVertex && !(o.Expansion >= 0 && o.Expansion <= 1):
@@ -44,7 +46,9 @@ type settings struct {
 	expansion    float64 // 0: one vertex a round
 	seed         uint64  // mixed
 	paper        bool    // scores are set once, and there is no floor
-	paced        bool    // the engine may expand more than its default share, to save rounds
+	preset       Preset
+	reserve      int64 // eighths of the room between the mean and the cap that growth leaves free
+	paced        bool  // the engine may expand more than its default share, to save rounds
 }
 
 func (o Options) settings() settings {
@@ -53,6 +57,9 @@ func (o Options) settings() settings {
 		s.width, s.expansion = cmp.Or(o.Width, o.Parts), cmp.Or(o.Expansion, 0.1)
 	} else {
 		s.width, s.expansion, s.paced = cmp.Or(o.Width, 1), cmp.Or(o.Expansion, 0.015), o.Expansion == 0
+	}
+	if s.preset, s.reserve = cmp.Or(o.Preset, Default), 4; s.paper || s.preset == Fast {
+		s.preset, s.reserve = Fast, 1
 	}
 	s.width, s.expansion = min(s.width, s.parts), max(s.expansion, 0)
 	return s

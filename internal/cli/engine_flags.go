@@ -14,8 +14,10 @@ type engineFlags struct {
 }
 
 func (e *engineFlags) define(flags *flagSet) {
-	e.flags, e.Method, e.Imbalance, e.NUMA = flags, engine.NE, 1.1, engine.NUMAAuto
+	e.flags, e.Method, e.Preset, e.Imbalance, e.NUMA = flags, engine.NE, engine.Default, 1.1, engine.NUMAAuto
 	flags.Var(oneOf(&e.Method, engine.NE, engine.DNE), "method", "ne (the engine at its best) or dne (the paper's settings)")
+	flags.Var(oneOf(&e.Preset, engine.Fast, engine.Default, engine.Quality), "preset",
+		"time against replication, for ne: fast, default or quality")
 	flags.Var(between(&e.Imbalance, 1, math.Inf(1)), "imbalance", "cap each part at X times the mean, at least 1")
 	flags.Var(between(&e.Expansion, 0, 1), "expansion",
 		"share of the boundary expanded in a round; 0 is one vertex (default by method)")

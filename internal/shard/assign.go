@@ -23,7 +23,6 @@ func (s *Shard) Assign(parts []graph.Part) {
 // lookUp takes the records in small groups, so that their cache misses overlap.
 func (s *Shard) lookUp(records []graph.Record, parts []graph.Part) {
 	const group = 32
-	var ends [group]graph.Vertex
 	var slots [group]graph.Slot
 	for len(records) > 0 {
 		n := min(len(records), group)
@@ -33,11 +32,7 @@ func (s *Shard) lookUp(records []graph.Record, parts []graph.Part) {
 				parts[i] = s.Labels[s.Find(r.U, r.V)]
 			}
 		} else {
-			for i, r := range records[:n] {
-				ends[i] = r.U
-			}
-			mem.Prefetch(s.Offsets, ends[:n])
-			s.findAll(records[:n], slots[:n])
+			s.FindAll(records[:n], slots[:n])
 			mem.PrefetchWide(s.Labels, slots[:n])
 			for i, slot := range slots[:n] {
 				parts[i] = s.Labels[slot]
@@ -47,10 +42,14 @@ func (s *Shard) lookUp(records []graph.Record, parts []graph.Part) {
 	}
 }
 
-// findAll is Find for at most 64 pairs, whose searches advance together.
-func (s *Shard) findAll(pairs []graph.Record, found []graph.Slot) {
+// FindAll is Find for at most 64 pairs, whose searches advance together.
+func (s *Shard) FindAll(pairs []graph.Record, found []graph.Slot) {
 	var spans, probes [64]graph.Slot
 	var widest graph.Slot
+	for i, p := range pairs {
+		probes[i] = graph.Slot(p.U)
+	}
+	mem.PrefetchWide(s.Offsets, probes[:len(pairs)])
 	for i, p := range pairs {
 		found[i] = s.Offsets[p.U]
 		spans[i] = s.Offsets[p.U+1] - found[i]

@@ -1,0 +1,173 @@
+package refine
+
+import (
+	"slices"
+
+	"cleave/internal/exchange"
+	"cleave/internal/graph"
+	"cleave/internal/mem"
+)
+
+// admit drops the plans that the bounds have no room for. For each part, the
+// shards sum the records that would come or go at each priority.
+func (r *refiner[S]) admit() {
+	demands := make([][]int64, len(r.desks))
+	r.Pool.For(len(r.desks), 1, func(_, i, _ int) {
+		d, demand := &r.desks[i], make([]int64, len(r.Load)*priorities)
+		for _, p := range d.plans {
+			for _, m := range d.moves[p.lo:p.hi] {
+				demand[int(p.source)*priorities+int(p.priority)] += int64(m.weight)
+				demand[int(m.target)*priorities+int(p.priority)] += int64(m.weight)
+			}
+		}
+		demands[i] = demand
+	})
+	for _, demand := range demands[1:] {
+		for i, n := range demand {
+			demands[0][i] += n
+		}
+	}
+	r.Post.Sum(demands[0])
+	var open [window]uint32 // by place: a bit for each priority that fits
+	for p, load := range r.Load {
+		room := r.Cap[p] - load
+		if has(r.sources, place(p)) {
+			room = load - r.Floor[p]
+		}
+		for priority, n := range demands[0][p*priorities:][:priorities] {
+			if n <= room {
+				open[p], room = open[p]|1<<priority, room-n
+			}
+		}
+	}
+	r.Pool.For(len(r.desks), 1, func(_, i, _ int) {
+		d := &r.desks[i]
+		d.plans = slices.DeleteFunc(d.plans, func(p plan) bool {
+			fits := open[p.source]
+			for _, m := range d.moves[p.lo:p.hi] {
+				fits &= open[m.target]
+			}
+			return fits>>p.priority&1 == 0
+		})
+	})
+}
+
+// A job is a move in the shard that holds its edge.
+type job struct {
+	graph.Record
+	source, target place
+}
+
+// carryOut moves the edges of the plans, and updates the sets and the loads.
+func (r *refiner[S]) carryOut() {
+	r.Pool.For(len(r.desks), 1, func(worker, i, _ int) {
+		d := &r.desks[i]
+		for _, p := range d.plans {
+			r.dispatch(worker, p, d.moves[p.lo:p.hi])
+		}
+		d.plans, d.moves = d.plans[:0], d.moves[:0]
+	})
+	if !r.Alone() {
+		r.Post.Deliver(nil)
+		r.Post.Read(r.receive)
+	}
+	// Both ends of an edge may move it. The one with the lower key has the first turn.
+	for turn := range 2 {
+		r.Pool.For(len(r.desks), 1, func(_, i, _ int) { r.relabel(&r.desks[i], turn) })
+	}
+	change := make([]int64, len(r.Load))
+	for i := range r.desks {
+		for p, n := range r.desks[i].change[:len(change)] {
+			change[p] += n
+		}
+		clear(r.desks[i].change)
+	}
+	r.Post.Sum(change)
+	for p, n := range change {
+		r.Load[p] += n
+	}
+}
+
+func (r *refiner[S]) dispatch(worker int, p plan, moves []move) {
+	near := uint64(p.vertex)
+	if !r.Alone() {
+		near = uint64(r.Keys[p.vertex])
+	}
+	r.announce(worker, near, p.source)
+	copied := false
+	for _, m := range moves {
+		if m.copiesNear && !copied {
+			r.announce(worker, near, m.target)
+			copied = true
+		}
+		if m.copiesFar {
+			r.announce(worker, m.far, m.target)
+		}
+		if r.Alone() {
+			// Its vertices are in the order of their keys.
+			r.desks[worker].queue(job{graph.Record{U: p.vertex, V: graph.Vertex(m.far)}, p.source, m.target}, near > m.far)
+			continue
+		}
+		letter := r.Post.To(worker, r.Grid.OfEdge(graph.Key(near), graph.Key(m.far)))
+		for _, x := range [...]uint64{near, uint64(m.target)<<9 | uint64(p.source)<<1 | 1, m.far} {
+			letter.Uint(x)
+		}
+	}
+}
+
+// announce has the holders of a vertex flip one part in its set.
+func (r *refiner[S]) announce(worker int, vertex uint64, p place) {
+	if r.Alone() {
+		r.flip(graph.Vertex(vertex), p)
+		return
+	}
+	r.Grid.Holders(graph.Key(vertex), func(shard int) {
+		letter := r.Post.To(worker, shard)
+		letter.Uint(vertex)
+		letter.Uint(uint64(p) << 1)
+	})
+}
+
+func (r *refiner[S]) receive(worker, _ int, body *exchange.Reader) {
+	v, held := r.Vertex(graph.Key(body.Uint()))
+	if what := body.Uint(); what&1 != 0 {
+		far := r.ReadVertex(body)
+		r.desks[worker].queue(job{graph.Record{U: v, V: far}, place(what >> 1), place(what >> 9)}, r.Keys[v] > r.Keys[far])
+	} else if held {
+		r.flip(v, place(what>>1))
+	}
+}
+
+func (d *desk[S]) queue(j job, second bool) {
+	if second {
+		d.jobs[1] = append(d.jobs[1], j)
+	} else {
+		d.jobs[0] = append(d.jobs[0], j)
+	}
+}
+
+func (r *refiner[S]) relabel(d *desk[S], turn int) {
+	if d.change == nil {
+		d.change = make([]int64, window)
+	}
+	var ends [2 * groupBatch]graph.Record
+	var slots [2 * groupBatch]graph.Slot
+	for batch := range slices.Chunk(d.jobs[turn], groupBatch) {
+		for i, j := range batch {
+			ends[2*i], ends[2*i+1] = j.Record, graph.Record{U: j.V, V: j.U}
+		}
+		r.FindAll(ends[:2*len(batch)], slots[:])
+		mem.PrefetchWide(r.Labels, slots[:2*len(batch)])
+		for i, j := range batch {
+			from, to := r.first+graph.Part(j.source), r.first+graph.Part(j.target)
+			for twin := range r.Run(j.U, slots[2*i]) {
+				if r.Labels[slots[2*i]+twin] == from {
+					r.Labels[slots[2*i]+twin], r.Labels[slots[2*i+1]+twin] = to, to
+					d.change[j.source]--
+					d.change[j.target]++
+				}
+			}
+		}
+	}
+	d.jobs[turn] = d.jobs[turn][:0]
+}

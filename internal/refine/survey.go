@@ -1,0 +1,224 @@
+package refine
+
+import (
+	"cmp"
+	"math/bits"
+	"slices"
+
+	"cleave/internal/exchange"
+	"cleave/internal/graph"
+	"cleave/internal/mem"
+)
+
+// A group is the edges of one vertex in one source, as far as one shard holds them.
+type group struct {
+	vertex graph.Vertex
+	source place
+	stuck  bool // too many, or too costly, to move
+	lo, hi int  // its links
+}
+
+// A link is the records between a group's vertex and one other.
+type link[S set] struct {
+	far    uint64 // a lone shard's vertex, or else a key
+	weight uint32
+	loop   bool
+	set    S // of the far end
+}
+
+// A desk is what one worker writes to.
+type desk[S set] struct {
+	groups []group
+	links  []link[S]
+	far    []graph.Vertex
+	plans  []plan
+	moves  []move
+	jobs   [2][]job
+	change []int64 // of the loads, by place
+	_      [64]byte
+}
+
+const groupBatch = 32 // vertices whose cache misses overlap
+
+// survey makes a plan, at its home, for each vertex that could leave a source.
+func (r *refiner[S]) survey() {
+	r.Pool.For(r.Vertices(), 1<<12, func(worker, lo, hi int) {
+		var batch [groupBatch + 1]graph.Vertex
+		n := 0
+		for i, s := range r.sets[lo:hi] {
+			if empty(both(s, r.sources)) {
+				continue
+			}
+			if size(s) == 1 && r.Lone == 0 {
+				continue
+			}
+			batch[n] = graph.Vertex(lo + i)
+			if n++; n == groupBatch {
+				r.surveyBatch(worker, batch[:n])
+				n = 0
+			}
+		}
+		r.surveyBatch(worker, batch[:n])
+	})
+	if !r.Alone() {
+		r.planAtHomes()
+	}
+}
+
+func (r *refiner[S]) surveyBatch(worker int, vertices []graph.Vertex) {
+	d := &r.desks[worker]
+	var lines [2 * groupBatch]graph.Slot
+	for i, v := range vertices {
+		lines[2*i], lines[2*i+1] = r.Offsets[v], min(r.Offsets[v]+32, r.Offsets[v+1])
+	}
+	mem.PrefetchWide(r.Labels, lines[:2*len(vertices)])
+	d.groups, d.links, d.far = d.groups[:0], d.links[:0], d.far[:0]
+	var slots [groupBatch * 8]graph.Slot
+	wanted := slots[:0]
+	for _, v := range vertices {
+		for sources := both(r.sets[v], r.sources); !empty(sources); {
+			g := group{vertex: v, source: pop(&sources), lo: len(wanted)}
+			if wanted, g.stuck = r.findSlots(wanted, g); g.stuck {
+				wanted = wanted[:g.lo]
+			}
+			g.hi = len(wanted)
+			d.groups = append(d.groups, g)
+		}
+	}
+	mem.PrefetchWide(r.Neighbors, wanted)
+	for _, slot := range wanted {
+		d.far = append(d.far, r.Neighbors[slot])
+	}
+	mem.Prefetch(r.sets, d.far)
+	for _, g := range d.groups {
+		g.stuck = g.stuck || !r.link(d, g)
+		if !r.Alone() {
+			r.report(worker, g, d.links)
+		} else if !g.stuck {
+			r.plan(d, g, d.links)
+		}
+	}
+}
+
+func matchPortable(labels []graph.Part, part graph.Part) (found uint64) {
+	for i, label := range labels {
+		if label == part {
+			found |= 1 << (i & 63)
+		}
+	}
+	return found
+}
+
+// mostRecords is lower for a vertex in a single part, whose move saves nothing by itself.
+func (r *refiner[S]) mostRecords(v graph.Vertex) int {
+	if size(r.sets[v]) == 1 {
+		return r.Lone
+	}
+	return r.Group
+}
+
+// findSlots appends the slots of a group, unless they are too many.
+func (r *refiner[S]) findSlots(slots []graph.Slot, g group) (_ []graph.Slot, tooMany bool) {
+	most := r.mostRecords(g.vertex)
+	for at, end := r.Offsets[g.vertex], r.Offsets[g.vertex+1]; at < end; at += 64 {
+		found := match(r.Labels[at:], int(min(end-at, 64)), r.first+graph.Part(g.source))
+		if len(slots)-g.lo+bits.OnesCount64(found) > most {
+			return slots, true
+		}
+		for ; found != 0; found &= found - 1 {
+			slots = append(slots, at+graph.Slot(bits.TrailingZeros64(found)))
+		}
+	}
+	return slots, false
+}
+
+// link fills the desk with the links of a group, and reports whether they leave it a way out.
+func (r *refiner[S]) link(d *desk[S], g group) bool {
+	own, ways := both(r.sets[g.vertex], r.targets), ways[S]{shared: r.roomy}
+	for i := g.lo; i < g.hi; i++ {
+		if w := d.far[i]; w != g.vertex && (i == g.lo || w != d.far[i-1]) && !ways.weigh(r.sets[w], own) {
+			return false
+		}
+	}
+	d.links = d.links[:0]
+	for i := g.lo; i < g.hi; i++ {
+		if w := d.far[i]; i > g.lo && w == d.far[i-1] {
+			d.links[len(d.links)-1].weight++
+		} else {
+			d.links = append(d.links, link[S]{uint64(w), 1, w == g.vertex, r.sets[w]})
+		}
+	}
+	return true
+}
+
+// report writes a group to its vertex's home, which must hear of an empty one only from itself.
+func (r *refiner[S]) report(worker int, g group, links []link[S]) {
+	if !g.stuck && len(links) == 0 && !r.IsHome(g.vertex) {
+		return
+	}
+	letter := r.ToHome(worker, g.vertex)
+	if letter.Uint(uint64(g.source)); g.stuck {
+		letter.Uint(0)
+		return
+	}
+	letter.Int(int64(len(links) + 1))
+	for _, l := range links {
+		letter.Uint(uint64(r.Keys[l.far]))
+		letter.Uint(uint64(l.weight))
+		for i := range len(l.set) {
+			letter.Uint(l.set[i])
+		}
+	}
+}
+
+// planAtHomes joins the shards' pieces of each group.
+func (r *refiner[S]) planAtHomes() {
+	type piece struct {
+		group
+		desk *desk[S]
+	}
+	lanes := len(r.desks)
+	pieces := make([][]piece, lanes*lanes) // by reader, then by lane
+	for i := range r.desks {
+		r.desks[i].links = r.desks[i].links[:0]
+	}
+	r.Post.Deliver(nil)
+	r.Post.Read(func(worker, _ int, body *exchange.Reader) {
+		d := &r.desks[worker]
+		g := group{vertex: r.ReadVertex(body), source: place(body.Uint()), lo: len(d.links)}
+		n := body.Int()
+		for range n - 1 {
+			l := link[S]{far: body.Uint(), weight: uint32(body.Uint())}
+			for i := range len(l.set) {
+				l.set[i] = body.Uint()
+			}
+			l.loop = graph.Key(l.far) == r.Keys[g.vertex]
+			d.links = append(d.links, l)
+		}
+		g.stuck, g.hi = n == 0, len(d.links)
+		lane := &pieces[worker*lanes+int(g.vertex)%lanes]
+		*lane = append(*lane, piece{g, d})
+	})
+	r.Pool.For(lanes, 1, func(worker, lane, _ int) {
+		var mine []piece
+		for reader := range lanes {
+			mine = append(mine, pieces[reader*lanes+lane]...)
+		}
+		slices.SortFunc(mine, func(a, b piece) int {
+			return cmp.Compare(uint64(a.vertex)<<8|uint64(a.source), uint64(b.vertex)<<8|uint64(b.source))
+		})
+		var links []link[S]
+		for len(mine) > 0 {
+			g, records := mine[0].group, 0
+			for links = links[:0]; len(mine) > 0 && mine[0].vertex == g.vertex && mine[0].source == g.source; mine = mine[1:] {
+				g.stuck, links = g.stuck || mine[0].stuck, append(links, mine[0].desk.links[mine[0].lo:mine[0].hi]...)
+			}
+			for _, l := range links {
+				records += int(l.weight)
+			}
+			if !g.stuck && records <= r.mostRecords(g.vertex) {
+				r.plan(&r.desks[worker], g, links)
+			}
+		}
+	})
+}
