@@ -97,6 +97,9 @@ func TestCancellingInAnyPhase(t *testing.T) {
 	leavesNoGoroutine(t)
 	for _, phase := range []string{"build", "partition", "refine", "assign"} {
 		for _, c := range variants(grid(20), Options{Parts: 4})[:6] {
+			if phase == "refine" {
+				c.opts.Method = NE
+			}
 			ctx, cancel := context.WithCancel(t.Context())
 			late := 0
 			c.opts.Progress = func(p Progress) {
