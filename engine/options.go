@@ -50,6 +50,10 @@ type Options struct {
 	Width     int     // parts that grow at once; 1 for NE, Parts for DNE
 	Seed      uint64  // the command line's default is 1
 
+	// VertexImbalance, if not 0, bounds each part's vertices at this many times its
+	// share of all parts' vertices. It is at least 1. A run that misses it fails.
+	VertexImbalance float64
+
 	// These three never change the result.
 	Threads int       // GOMAXPROCS by default
 	Shards  int       // one for each NUMA node by default

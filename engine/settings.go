@@ -25,6 +25,8 @@ func (o Options) validate() error {
 		return fmt.Errorf("unknown preset %q", o.Preset)
 	case o.Imbalance != 0 && (!(o.Imbalance >= 1) || math.IsInf(o.Imbalance, 1)):
 		return errors.New("the imbalance must be a number, at least 1")
+	case o.VertexImbalance != 0 && (!(o.VertexImbalance >= 1) || math.IsInf(o.VertexImbalance, 1)):
+		return errors.New("the vertex imbalance must be a number, at least 1")
 	case o.Expansion != OneVertex && !(o.Expansion >= 0 && o.Expansion <= 1):
 		return errors.New("the expansion must be from 0 to 1")
 	case o.Width < 0:

@@ -24,7 +24,9 @@ func partitionShard(s *shard.Shard, opts Options, report func(Progress)) *Result
 		p.refine(&settings, report)
 		p.mend()
 	}
-	return &Result{Records: p.records, Vertices: p.vertices, PartRecords: p.Load, PartVertices: s.Census(opts.Parts), Rounds: p.rounds}
+	census := s.Census(opts.Parts)
+	p.requireVertexBalance(census, opts.VertexImbalance)
+	return &Result{Records: p.records, Vertices: p.vertices, PartRecords: p.Load, PartVertices: census, Rounds: p.rounds}
 }
 
 // Tests turn this off to see the parts as the rounds left them.
