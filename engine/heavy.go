@@ -13,7 +13,7 @@ import (
 // placeHeavyTwins deals out, largest first, the twins so numerous that a part
 // which meets them late would have no room. What stays sets the ledger's margin.
 func (x *expansion) placeHeavyTwins() {
-	light := graph.Slot(min(max(x.ledger.remaining/int64(x.parts)/16, 2), x.ledger.cap))
+	light := graph.Slot(min(max(x.ledger.remaining/int64(x.parts)/16, 2), slices.Max(x.ledger.cap)))
 	notices := make([]exchange.Writer, len(x.workers))
 	heaviest := make([]graph.Slot, len(x.workers))
 	x.Twins(func(worker int, u graph.Vertex, first, n graph.Slot) {
@@ -43,13 +43,18 @@ func (x *expansion) placeHeavyTwins() {
 	}
 	slices.SortFunc(heavy, func(a, b twins) int { return cmp.Or(cmp.Compare(b.weight, a.weight), a.pair.Compare(b.pair)) })
 
-	lightest := byLoad{load: x.ledger.load}
+	roomiest := byRoom{ledger: x.ledger}
 	for p := range x.parts {
-		lightest.parts = append(lightest.parts, Part(p))
+		roomiest.parts = append(roomiest.parts, Part(p))
 	}
+	heap.Init(&roomiest)
 	for _, t := range heavy {
-		for placed := int64(0); placed < t.weight; heap.Fix(&lightest, 0) {
-			part := lightest.parts[0]
+		for placed := int64(0); placed < t.weight; {
+			at := 0
+			if x.capacities != nil {
+				at = roomiest.choose(t.weight - placed)
+			}
+			part := roomiest.parts[at]
 			n := min(t.weight-placed, x.ledger.room(part))
 			if x.ledger.add(part, n); t.own {
 				u, _ := x.Vertex(t.pair.Low)
@@ -59,22 +64,36 @@ func (x *expansion) placeHeavyTwins() {
 				x.chargeEnds(&x.workers[0], u, slot, uint32(n))
 			}
 			placed += n
+			heap.Fix(&roomiest, at)
 		}
 	}
 	x.settleCharges(nil)
 	x.boundary.rescore()
 }
 
-// byLoad is a heap of all parts, the lightest first.
-type byLoad struct {
+// byRoom is a heap of all parts, first the one furthest below its cap.
+type byRoom struct {
 	heap.Interface // Push and Pop are never called
 	parts          []Part
-	load           []int64
+	*ledger
 }
 
-func (h *byLoad) Len() int      { return len(h.parts) }
-func (h *byLoad) Swap(i, j int) { h.parts[i], h.parts[j] = h.parts[j], h.parts[i] }
-func (h *byLoad) Less(i, j int) bool {
+func (h *byRoom) Len() int      { return len(h.parts) }
+func (h *byRoom) Swap(i, j int) { h.parts[i], h.parts[j] = h.parts[j], h.parts[i] }
+func (h *byRoom) Less(i, j int) bool {
 	p, q := h.parts[i], h.parts[j]
-	return h.load[p] < h.load[q] || h.load[p] == h.load[q] && p < q
+	return cmp.Or(cmp.Compare(h.cap[q]-h.load[q], h.cap[p]-h.load[p]), cmp.Compare(p, q)) < 0
+}
+
+// choose returns the place in the heap of the part that can take most of n
+// records. Among unequal parts, the others' floors may hold the first one back.
+func (h *byRoom) choose(n int64) (best int) {
+	first := h.parts[0]
+	n = min(n, h.cap[first]-h.load[first])
+	for i := 1; i < len(h.parts) && h.room(h.parts[best]) < n; i++ {
+		if h.room(h.parts[i]) > h.room(h.parts[best]) {
+			best = i
+		}
+	}
+	return best
 }

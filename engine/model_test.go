@@ -126,7 +126,7 @@ func (m *model) place(pair shard.Pair, n int64, part Part) {
 
 func (m *model) placeHeavyTwins() {
 	l := m.policy.ledger
-	light := min(max(l.remaining/int64(len(l.load))/16, 2), l.cap)
+	light := min(max(l.remaining/int64(len(l.load))/16, 2), slices.Max(l.cap))
 	heaviestFirst := func(a, b shard.Pair) int { return cmp.Or(cmp.Compare(m.unplaced[b], m.unplaced[a]), a.Compare(b)) }
 	for _, pair := range slices.SortedFunc(maps.Keys(m.unplaced), heaviestFirst) {
 		if m.unplaced[pair] <= light {

@@ -54,6 +54,10 @@ type Options struct {
 	// share of all parts' vertices. It is at least 1. A run that misses it fails.
 	VertexImbalance float64
 
+	// Capacities, one for each part, are the parts' relative sizes; equal by default.
+	// A part's cap and floor scale with its share of their sum.
+	Capacities []float64
+
 	// These three never change the result.
 	Threads int       // GOMAXPROCS by default
 	Shards  int       // one for each NUMA node by default

@@ -20,10 +20,10 @@ func (x *expansion) quota(g *grower, size int64) int64 {
 	if !x.paper && g.claimed > 0 {
 		yield := g.claimed/g.quota + 1
 		if x.paced {
-			quota = max(quota, min(x.ledger.usual/pacedRounds/yield, size/4))
+			quota = max(quota, min(x.ledger.usual[g.part]/pacedRounds/yield, size/4))
 		}
 		// A cut wastes copies, so rounds shrink toward the cap.
-		quota = min(quota, max(x.room(g)/2, x.ledger.usual/finestShare)/yield)
+		quota = min(quota, max(x.room(g)/2, x.ledger.usual[g.part]/finestShare)/yield)
 	}
 	return max(quota, g.seeds, 1)
 }

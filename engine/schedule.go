@@ -110,9 +110,9 @@ func (x *expansion) start(g *grower) {
 // they are the ones to leave small.
 func (x *expansion) setGoal(g *grower) {
 	load := x.ledger.load[g.part]
-	g.goal = min(load+max(x.unplanned-x.waiting, x.ledger.lack(g.part)), x.ledger.cap)
+	g.goal = min(load+max(x.unplanned-x.waiting, x.ledger.lack(g.part)), x.ledger.cap[g.part])
 	if x.paper || x.pass != toGoal {
-		g.goal = x.ledger.cap
+		g.goal = x.ledger.cap[g.part]
 	}
 	x.unplanned -= g.goal - load
 }

@@ -204,7 +204,7 @@ func forTrials(t *testing.T, n, largest int, check func(t *testing.T, r *rand.Ra
 func drawOptions(r *rand.Rand, records int) Options {
 	parts := oneOf(r, 2, 3, 4, 1+r.IntN(12), 1+r.IntN(12), 32, 1+r.IntN(100), min(max(records-2+r.IntN(5), 1), 300))
 	return Options{
-		Preset: oneOf(r, Fast, Fast, Fast, Default),
+		Preset:    oneOf(r, Fast, Fast, Fast, Default),
 		Parts:     parts,
 		Method:    oneOf(r, NE, NE, DNE),
 		Imbalance: oneOf(r, 0, 0, 1, 1, 1.01, 1.25, 2, 1000),

@@ -19,6 +19,7 @@ func (e *engineFlags) define(flags *flagSet) {
 	flags.Var(oneOf(&e.Preset, engine.Fast, engine.Default, engine.Quality), "preset",
 		"time against replication, for ne: fast, default or quality")
 	flags.Var(between(&e.Imbalance, 1, math.Inf(1)), "imbalance", "cap each part at X times the mean, at least 1")
+	defineCapacities(flags, &e.Capacities)
 	flags.Var(between(&e.Expansion, 0, 1), "expansion",
 		"share of the boundary expanded in a round; 0 is one vertex (default by method)")
 	flags.Var(whole(&e.Width, 1, graph.MaxParts), "width", "parts that grow at once (default 1 for ne, K for dne)")

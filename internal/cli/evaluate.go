@@ -36,6 +36,7 @@ func defineEvaluate(flags *flagSet) action {
 	flags.StringArrayVar(&f.graphs, "graph", nil, "prove that each record of `GRAPH` appears once; repeat it for several files")
 	flags.VarP(whole(&f.options.Parts, 1, graph.MaxParts), "parts", "k", "there are `K` parts (default the highest part plus 1)")
 	flags.Var(between(&f.options.Imbalance, 1, math.Inf(1)), "imbalance", "fail if a part is over the cap of X times the mean")
+	defineCapacities(flags, &f.options.Capacities)
 	f.common.define(flags)
 	return f.run
 }
@@ -45,6 +46,9 @@ func (f *evaluateFlags) run(ctx context.Context, p *process, args []string) erro
 		return usagef("name one assignment's file or folder, or - for standard input; a graph goes after --graph")
 	}
 	if err := checkGraphs(slices.Concat(args, f.graphs)); err != nil {
+		return err
+	}
+	if err := settleParts(&f.options.Parts, f.options.Capacities); err != nil {
 		return err
 	}
 	pool := f.common.start(p)
@@ -82,7 +86,9 @@ func (s evaluateSummary) rows() []row {
 	} else if s.matchesGraph {
 		match = "yes"
 	}
-	if s.cap > 0 {
+	if s.cap > 0 && s.CapacityBalance > 0 {
+		limit = "yes, each part within its own"
+	} else if s.cap > 0 {
 		limit = "yes, at most " + counted(s.cap, "record") + " a part"
 	}
 	return append(s.score.rows(), row{"every record once", match}, row{"within the cap", limit})

@@ -44,8 +44,7 @@ type partitionFlags struct {
 
 func definePartition(flags *flagSet) action {
 	f := &partitionFlags{layout: output.Assignment}
-	flags.VarP(whole(&f.engine.Parts, 1, graph.MaxParts), "parts", "k", "split into `K` parts, 1 to 65536")
-	flags.require("parts")
+	flags.VarP(whole(&f.engine.Parts, 1, graph.MaxParts), "parts", "k", "split into `K` parts, 1 to 65536 (required without --capacities)")
 	flags.VarP(fileName(&f.output), "output", "o", "where to write; - is standard output (default NAME.kK.tsv)")
 	flags.Var(oneOf(&f.layout, output.Assignment, output.IDs, output.None), "layout",
 		"assignment (u, v, part), ids (the part alone) or none")
@@ -56,6 +55,12 @@ func definePartition(flags *flagSet) action {
 }
 
 func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) error {
+	if err := settleParts(&f.engine.Parts, f.engine.Capacities); err != nil {
+		return err
+	}
+	if f.engine.Parts == 0 {
+		return usagef("-k, --parts K is required")
+	}
 	if err := checkGraphs(graphs); err != nil {
 		return err
 	}
@@ -76,7 +81,7 @@ func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) e
 		if err != nil {
 			return err
 		}
-		summary, writeStart := summarize(result, readTime), time.Now()
+		summary, writeStart := summarize(result, f.engine.Capacities, readTime), time.Now()
 		if out != nil {
 			if err := output.Write(ctx, pool, out, f.layout, source.Graph, result.Assignment, p.meter.Phase("write")); err != nil {
 				return err

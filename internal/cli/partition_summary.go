@@ -21,6 +21,8 @@ func emptyPartsWarning(s metrics.Summary) []string {
 	}
 	if s.Records < int64(s.Parts) {
 		cause = "the graph has only " + counted(s.Records, "record")
+	} else if s.CapacityBalance > 0 {
+		cause = "the other parts took all " + counted(s.Records, "record")
 	}
 	return []string{fmt.Sprintf("%d of the %d parts %s empty: %s", s.EmptyParts, s.Parts, verb, cause)}
 }
@@ -43,9 +45,9 @@ type partitionSummary struct {
 	output string
 }
 
-func summarize(result *engine.Result, read time.Duration) partitionSummary {
+func summarize(result *engine.Result, capacities []float64, read time.Duration) partitionSummary {
 	s := partitionSummary{
-		score:  score{metrics.Summarize(result.Vertices, result.PartRecords, result.PartVertices)},
+		score:  score{metrics.Summarize(result.Vertices, result.PartRecords, result.PartVertices, capacities)},
 		Rounds: result.Rounds,
 	}
 	s.Seconds.Read = read.Seconds()

@@ -29,10 +29,15 @@ func (s graphSize) rows() []row {
 type score struct{ metrics.Summary }
 
 func (s score) rows() []row {
-	return append(graphSize{s.Records, s.Vertices}.rows(), []row{
+	rows := append(graphSize{s.Records, s.Vertices}.rows(), []row{
 		{"parts", grouped(int64(s.Parts))},
 		{"replication factor", fmt.Sprintf("%.4f", s.ReplicationFactor)},
 		{"edge balance", fmt.Sprintf("%.4f", s.EdgeBalance)},
+	}...)
+	if s.CapacityBalance > 0 {
+		rows = append(rows, row{"capacity balance", fmt.Sprintf("%.4f", s.CapacityBalance)})
+	}
+	return append(rows, []row{
 		{"vertex balance", fmt.Sprintf("%.4f", s.VertexBalance)},
 		{"largest part", counted(s.LargestPart, "record")},
 		{"smallest part", counted(s.SmallestPart, "record")},

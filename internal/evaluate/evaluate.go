@@ -13,9 +13,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"math/big"
-	"slices"
-	"strconv"
 	"strings"
 	"unicode"
 
@@ -36,6 +33,8 @@ type Options struct {
 	Parts int
 	// Imbalance, if above 0, is the α of a cap that no part may pass.
 	Imbalance float64
+	// Capacities, if set, are the relative sizes of the Parts, and scale their caps.
+	Capacities []float64
 	// Progress, if set, is told the bytes read so far and in all; total is 0 if
 	// it is unknown.
 	Progress func(done, total int64)
@@ -44,7 +43,7 @@ type Options struct {
 // A Report describes an assignment that passed every check.
 type Report struct {
 	Summary metrics.Summary
-	// Cap is the most records that Options.Imbalance allows a part, or 0.
+	// Cap is the most records that Options.Imbalance allows any part, or 0.
 	Cap int64
 	// Reordered says that the rows are the graph's records in another order.
 	Reordered bool
@@ -66,6 +65,9 @@ func run(ctx context.Context, pool *parallel.Pool, options Options, chunkSize in
 	}
 	if alpha := options.Imbalance; alpha != 0 && (alpha < 1 || math.IsNaN(alpha) || math.IsInf(alpha, 0)) {
 		return nil, fmt.Errorf("the imbalance must be a number of at least 1, not %v", alpha)
+	}
+	if n := len(options.Capacities); n > 0 && n != options.Parts {
+		return nil, fmt.Errorf("there are %d capacities for %d parts", n, options.Parts)
 	}
 	report, err := score(ctx, pool, options, chunkSize)
 	switch {
@@ -143,12 +145,12 @@ func (s *scorer) report(options Options) (*Report, error) {
 	}
 	records := s.records.sum()
 	parts := cmp.Or(options.Parts, usedParts(records))
-	report.Summary = metrics.Summarize(vertices, records[:parts], s.replicas.countByPart(s.pool, parts))
+	report.Summary = metrics.Summarize(vertices, records[:parts], s.replicas.countByPart(s.pool, parts), options.Capacities)
 
-	if largest := report.Summary.LargestPart; options.Imbalance > 0 {
-		if report.Cap = partCap(options.Imbalance, s.rows, parts); largest > report.Cap {
-			return nil, fmt.Errorf("part %d holds %d records, over the cap of %d that imbalance %v sets for %d records in %d parts",
-				slices.Index(records, largest), largest, report.Cap, options.Imbalance, s.rows, parts)
+	if options.Imbalance > 0 {
+		var err error
+		if report.Cap, err = checkCaps(records[:parts], s.rows, options); err != nil {
+			return nil, err
 		}
 	}
 	if empty := report.Summary.EmptyParts; empty == 1 && records[0] == 0 && options.Parts == 0 {
@@ -169,16 +171,4 @@ func usedParts(records []int64) int {
 		parts--
 	}
 	return parts
-}
-
-// partCap returns ⌈α·records/parts⌉, or records if that is less. It takes α as
-// the shortest decimal that gives the float, which is what the user typed.
-func partCap(alpha float64, records int64, parts int) int64 {
-	exact, _ := new(big.Rat).SetString(strconv.FormatFloat(min(alpha, float64(parts)), 'f', -1, 64))
-	exact.Mul(exact, big.NewRat(records, int64(parts)))
-	floor := new(big.Int).Quo(exact.Num(), exact.Denom()).Int64()
-	if exact.IsInt() {
-		return floor
-	}
-	return floor + 1
 }

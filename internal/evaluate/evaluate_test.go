@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"math/big"
 	"os"
 	"path/filepath"
 	"strings"
@@ -140,7 +141,7 @@ func TestCapIsExact(t *testing.T) {
 		{1.1, 1e18, 1000, 11e14},
 		{1e300, 100, 10, 100},
 	} {
-		if got := partCap(c.alpha, c.records, c.parts); got != c.want {
+		if got := partCap(c.alpha, c.records, big.NewRat(1, int64(c.parts))); got != c.want {
 			t.Errorf("%+v: got %d", c, got)
 		}
 	}

@@ -2,7 +2,10 @@
 // a partition.
 package metrics
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // A Summary scores one partition. Its JSON keys are part of the interface.
 type Summary struct {
@@ -14,6 +17,9 @@ type Summary struct {
 	ReplicationFactor float64 `json:"replication_factor"`
 	// EdgeBalance is the most records in a part over the mean.
 	EdgeBalance float64 `json:"edge_balance"`
+	// CapacityBalance is the most that a part holds over its share of the
+	// capacities, or 0 if none were given.
+	CapacityBalance float64 `json:"capacity_balance,omitempty"`
 	// VertexBalance is the most vertices in a part over the mean.
 	VertexBalance float64 `json:"vertex_balance"`
 	// LargestPart and SmallestPart count records.
@@ -23,8 +29,9 @@ type Summary struct {
 }
 
 // Summarize scores a partition from the records and the vertices in each part.
+// There may be no capacities.
 // Without records the ratios are 0, since JSON cannot carry a NaN.
-func Summarize(vertices int64, partRecords, partVertices []int64) Summary {
+func Summarize(vertices int64, partRecords, partVertices []int64, capacities []float64) Summary {
 	s := Summary{Vertices: vertices, Parts: len(partRecords)}
 	var replicas int64
 	for part, records := range partRecords {
@@ -41,5 +48,23 @@ func Summarize(vertices int64, partRecords, partVertices []int64) Summary {
 	s.ReplicationFactor = float64(replicas) / float64(vertices)
 	s.EdgeBalance = float64(s.LargestPart) * float64(s.Parts) / float64(s.Records)
 	s.VertexBalance = float64(slices.Max(partVertices)) * float64(s.Parts) / float64(replicas)
+	if len(capacities) > 0 {
+		s.CapacityBalance = fullest(partRecords, capacities) / float64(s.Records)
+	}
 	return s
+}
+
+// fullest returns the highest of the parts' records over their shares.
+func fullest(records []int64, capacities []float64) (most float64) {
+	var total float64
+	largest := slices.Max(capacities) // as the unit, it keeps the sum finite
+	for _, capacity := range capacities {
+		total += capacity / largest
+	}
+	for part, capacity := range capacities {
+		if records[part] > 0 {
+			most = max(most, float64(records[part])*total*(largest/capacity))
+		}
+	}
+	return min(most, math.MaxFloat64)
 }

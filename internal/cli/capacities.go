@@ -1,0 +1,53 @@
+package cli
+
+import (
+	"errors"
+	"math"
+	"strconv"
+	"strings"
+
+	"cleave/internal/graph"
+)
+
+// capacities is the value of --capacities.
+type capacities []float64
+
+func defineCapacities(flags *flagSet, target *[]float64) {
+	flags.Var((*capacities)(target), "capacities", "relative sizes of the parts, such as 3,1,1 (default equal)")
+}
+
+func (c *capacities) Type() string { return "A,B,..." }
+
+func (c *capacities) String() string {
+	words := make([]string, len(*c))
+	for i, x := range *c {
+		words[i] = strconv.FormatFloat(x, 'g', -1, 64)
+	}
+	return strings.Join(words, ",")
+}
+
+func (c *capacities) Set(text string) error {
+	*c = nil
+	for word := range strings.SplitSeq(text, ",") {
+		x, err := strconv.ParseFloat(strings.TrimSpace(word), 64)
+		if err != nil || !(x > 0) || math.IsInf(x, 1) {
+			return errors.New("a number above 0 for each part, with commas between")
+		}
+		*c = append(*c, x)
+	}
+	return nil
+}
+
+// settleParts takes the number of parts from the capacities, if there are any.
+func settleParts(parts *int, capacities []float64) error {
+	switch n := len(capacities); {
+	case n == 0:
+	case n > graph.MaxParts:
+		return usagef("--capacities lists %d parts, but the limit is %d", n, graph.MaxParts)
+	case *parts != 0 && *parts != n:
+		return usagef("--capacities lists %s, but -k is %d; give one number for each part", counted(int64(n), "part"), *parts)
+	default:
+		*parts = n
+	}
+	return nil
+}
