@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"math"
 	"slices"
 	"sync/atomic"
 
@@ -96,13 +95,6 @@ func (b *boundary) standsIn(t tag) *grower {
 func (b *boundary) live(g *grower, e atomicalloc.Entry) bool {
 	t := b.vertices[e.Vertex].tag
 	return b.x.paper || t.level() == e.Level && t.growth() == g.growth
-}
-
-// levelOf is the logarithm of free/∜(inside+1), in eighths of an octave. It
-// favours a vertex that brings few new neighbours and has many edges inside.
-func levelOf(free, inside uint32) uint32 {
-	log := func(x uint32) int32 { return int32(math.Float32bits(float32(x))-127<<23) >> 8 }
-	return uint32(max((log(free)-log(inside+1)/4)>>12+64, 1))
 }
 
 // applyCharges empties the mailboxes. What concerns a vertex away from home is written to its home.
@@ -215,12 +207,12 @@ func (b *boundary) rescore() {
 			s := &b.vertices[v]
 			s.tag &^= changed | joined
 			if g := b.standsIn(s.tag); g != nil && s.tag.growth() != 0 {
-				move(g.heap, lane, v, s)
+				b.move(g.heap, lane, v, s)
 			}
 		}
 		for _, m := range l.entering {
 			if s := &b.vertices[m.vertex]; s.free > 0 {
-				b.x.growers[m.grower].heap.Push(lane, atomicalloc.Entry{Vertex: uint32(m.vertex), Hash: s.hash, Level: levelOf(s.free, 0)})
+				b.x.growers[m.grower].heap.Push(lane, atomicalloc.Entry{Vertex: uint32(m.vertex), Hash: s.hash, Level: b.x.score.level(s.free, 0)})
 			}
 		}
 		l.changed, l.entering = l.changed[:0], l.entering[:0]
@@ -228,10 +220,10 @@ func (b *boundary) rescore() {
 }
 
 // move relies on levels only falling within a growth, so that an old entry never looks live again.
-func move(heap *atomicalloc.Heap, lane int, v graph.Vertex, s *vertexState) {
+func (b *boundary) move(heap *atomicalloc.Heap, lane int, v graph.Vertex, s *vertexState) {
 	old, level := s.tag.level(), uint32(0)
 	if s.free > 0 {
-		level = levelOf(s.free, s.inside)
+		level = b.x.score.level(s.free, s.inside)
 	}
 	if level == old {
 		return

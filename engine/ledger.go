@@ -18,7 +18,7 @@ type ledger struct {
 func newLedger(records int64, s *settings) *ledger {
 	l := &ledger{load: make([]int64, s.parts), cap: s.portions(records, s.imbalance, true), floor: s.floors(records), remaining: records}
 	for p, share := range s.portions(records, 1, true) {
-		l.usual = append(l.usual, l.cap[p]-(l.cap[p]-share)*s.reserve/8)
+		l.usual = append(l.usual, l.cap[p]-(l.cap[p]-share)*s.reserveFor(records)/32)
 		l.owed, l.short = l.owed+l.floor[p], l.short+min(l.floor[p], 1)
 	}
 	return l

@@ -55,6 +55,11 @@ func runModel(g *graph.Graph, opts Options) (assignment []Part, rounds int64) {
 		m.vertices[u].neighbors[v], m.vertices[v].neighbors[u] = true, true
 		m.charge(shard.PairOf(u, v), -1)
 	}
+	var squares int64
+	for _, v := range m.vertices {
+		squares += square(v.free)
+	}
+	x.score = scoreFor(2*int64(len(g.Records)), squares)
 	x.allocator, x.growers, x.ledger = dismisser{members: m.members}, make([]grower, x.width), newLedger(int64(len(g.Records)), &x.settings)
 	x.boundary = &boundary{x: x, growerOf: []uint16{0}}
 	for i := range x.growers {
@@ -95,7 +100,7 @@ func (m *model) round() {
 	for _, t := range turns {
 		for _, v := range slices.Concat(slices.Collect(maps.Keys(t.selected)), slices.Collect(maps.Keys(t.joiners))) {
 			if delete(m.levels[t.growth], v); x.paper && m.vertices[v].free > 0 {
-				entry(m.levels, t.growth)[v] = levelOf(m.vertices[v].free, 0)
+				entry(m.levels, t.growth)[v] = x.score.level(m.vertices[v].free, 0)
 			}
 		}
 	}
@@ -154,7 +159,7 @@ func (m *model) ranks(g *grower) map[graph.Key]uint64 {
 	}
 	for key, v := range m.vertices {
 		if !m.policy.paper && v.growth == g.growth && v.free > 0 {
-			add(key, levelOf(v.free, v.inside))
+			add(key, m.policy.score.level(v.free, v.inside))
 		}
 	}
 	return ranks
@@ -194,9 +199,7 @@ func (m *model) lowest(g *grower, ranks map[graph.Key]uint64) (chosen []graph.Ke
 		all.counts[rank>>32]++
 		all.least = min(all.least, rank)
 	}
-	quota := m.policy.quota(g, all.size)
-	g.quota = min(quota, all.size)
-	limit := all.limitFor(quota)
+	limit := m.policy.limit(g, &all)
 	for v, rank := range ranks {
 		if rank < limit {
 			chosen = append(chosen, v)

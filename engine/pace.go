@@ -9,6 +9,7 @@ const (
 	finestShare = 256 // the last rounds of a part shrink to this fraction of it
 	crawlSize   = 4   // a boundary this small is a chain, walked an edge a round
 	crawlRounds = 256
+	leastFront  = 32
 )
 
 // quota returns how many vertices to select from a boundary. It never falls as the size rises.
@@ -26,6 +27,30 @@ func (x *expansion) quota(g *grower, size int64) int64 {
 		quota = min(quota, max(x.room(g)/2, x.ledger.usual[g.part]/finestShare)/yield)
 	}
 	return max(quota, g.seeds, 1)
+}
+
+// limit returns the rank below which a part selects from its whole boundary.
+//
+// A paced part takes no more than its front: the vertices that now score better
+// than those it last took. When a community is used up there are few, and it
+// starts on one new community, where a full quota would start on dozens.
+func (x *expansion) limit(g *grower, boundary *view) uint64 {
+	quota := x.quota(g, boundary.size)
+	if x.paced {
+		var front int64
+		for _, n := range boundary.counts[:min(g.water, len(boundary.counts))] {
+			front += n
+		}
+		quota = min(quota, max(front, g.seeds, leastFront, quota/leastFront))
+	}
+	limit := boundary.limitFor(quota)
+	if level := int(min(limit>>32, uint64(levelMask))); level > g.water {
+		g.water = level
+	} else if level < g.water-8 {
+		g.water--
+	}
+	g.quota = min(quota, boundary.size)
+	return limit
 }
 
 // thinning has a hub expand only a sample of its neighbours. They then stand on

@@ -20,6 +20,7 @@ type expansion struct {
 	ledger    *ledger
 	boundary  *boundary
 	allocator allocator
+	score     score
 	seeds     seedQueue
 	selector  selector
 	taken     bitset.Set // by slot

@@ -38,6 +38,7 @@ type turn struct {
 
 	size     int64 // of the boundary, when this round began
 	widening bool  // that was more than a round before
+	water    int   // the level that selection has lately reached
 	crawl    int   // rounds for which it has been tiny
 	quota    int64 // vertices that it meant to select in this round
 	claimed  int64 // records, in this round

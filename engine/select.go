@@ -142,8 +142,7 @@ func (x *expansion) agreeOnLimits(notices []exchange.Reader) (complete bool) {
 		}
 		g.observe(v.size)
 		if v.size > 0 {
-			quota := x.quota(g, v.size)
-			v.limit, g.quota = v.limitFor(quota), min(quota, v.size)
+			v.limit = x.limit(g, v)
 			complete = complete && v.limit <= v.common
 		}
 	}

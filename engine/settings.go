@@ -69,5 +69,13 @@ func (o Options) settings() settings {
 	return s
 }
 
+// reserveFor returns the reserve in 32nds. Room pays only where refinement has the passes to use it.
+func (s *settings) reserveFor(records int64) int64 {
+	if s.preset == Fast || effort(s.preset, records).Passes <= 2 {
+		return 1
+	}
+	return 4 * s.reserve
+}
+
 // hash is the order of the vertices under this seed. No two are equal.
 func (s *settings) hash(key graph.Key) uint64 { return mix.Of64(uint64(key) ^ s.seed) }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"cleave/internal/graph"
 	"cleave/internal/parallel"
@@ -65,13 +66,10 @@ func (x *expansion) settleCharges(values []int64) {
 
 var errDegree = errors.New("a vertex is in more than 4,294,967,295 records, which is the limit")
 
-// countDegrees gives each home its vertices' degrees.
-// It returns the size of the whole graph.
+// countDegrees gives each home its vertices' degrees. It returns the size of the whole graph.
 func (x *expansion) countDegrees() (records, vertices int64) {
 	states := x.boundary.vertices
-	totals := make([][2]int64, len(x.workers))
 	x.Pool.For(x.Vertices(), 1<<12, func(worker, lo, hi int) {
-		var homes int64
 		for v := graph.Vertex(lo); v < graph.Vertex(hi); v++ {
 			degree := uint64(x.Offsets[v+1] - x.Offsets[v])
 			if degree > math.MaxUint32 {
@@ -79,24 +77,31 @@ func (x *expansion) countDegrees() (records, vertices int64) {
 			}
 			if states[v].hash = uint32(x.hash(x.Keys[v]) >> 32); x.IsHome(v) {
 				states[v].free = uint32(degree)
-				homes++
 			} else {
 				states[v].tag = away
 				x.ToHome(worker, v).Uint(degree)
 			}
 		}
-		totals[worker][1] += homes
 	})
-	sums := []int64{int64(x.SourceRecords()), 0}
-	for _, t := range totals {
-		sums[1] += t[1]
-	}
-	x.Post.Sum(sums)
+	x.Post.Deliver(nil)
 	x.ReadNotes(1, func(_ int, v graph.Vertex, values shard.Values) {
 		if !states[v].addFree(uint32(values[0])) {
 			parallel.Abort(errDegree)
 		}
 	})
 	x.Post.Trim()
+
+	var homes, squares atomic.Int64
+	x.Pool.For(x.Vertices(), 1<<14, func(_, lo, hi int) {
+		var n, sum int64
+		for _, s := range states[lo:hi] {
+			n, sum = n+int64(min(s.free, 1)), sum+square(s.free)
+		}
+		homes.Add(n)
+		squares.Add(sum)
+	})
+	sums := []int64{int64(x.SourceRecords()), homes.Load(), squares.Load()}
+	x.Post.Sum(sums)
+	x.score = scoreFor(2*sums[0], sums[2])
 	return sums[0], sums[1]
 }
