@@ -108,7 +108,7 @@ func (h *Heap) Clear() {
 		for level, bucket := range l.buckets {
 			l.buckets[level] = bucket[:0]
 			// Kept for good, the largest size of every level would add up.
-			if cap(bucket) > 1<<12 {
+			if cap(bucket) > 1<<12 && len(bucket) < cap(bucket)/8 {
 				l.buckets[level] = nil
 			}
 		}

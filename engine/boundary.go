@@ -42,6 +42,8 @@ const (
 func (t tag) level() uint32  { return uint32(t & levelMask) }
 func (t tag) growth() uint32 { return uint32(t >> growthShift) }
 
+func (s *vertexState) spent() bool { return s.free == 0 && s.tag&away == 0 }
+
 // addFree is atomic, and reports whether the count still fits.
 func (s *vertexState) addFree(n uint32) bool { return atomic.AddUint32(&s.free, n) >= n }
 
@@ -203,12 +205,8 @@ func (b *boundary) rescore() {
 	work := (len(b.lanes[0].changed) + len(b.lanes[0].entering)) * len(b.lanes)
 	b.eachLane(work, func(_, lane int) {
 		l := &b.lanes[lane]
-		for _, v := range l.changed {
-			s := &b.vertices[v]
-			s.tag &^= changed | joined
-			if g := b.standsIn(s.tag); g != nil && s.tag.growth() != 0 {
-				b.move(g.heap, lane, v, s)
-			}
+		for batch := range slices.Chunk(l.changed, stateBatch) {
+			b.rescoreBatch(lane, batch)
 		}
 		for _, m := range l.entering {
 			if s := &b.vertices[m.vertex]; s.free > 0 {
@@ -217,6 +215,24 @@ func (b *boundary) rescore() {
 		}
 		l.changed, l.entering = l.changed[:0], l.entering[:0]
 	})
+}
+
+func (b *boundary) rescoreBatch(lane int, vertices []graph.Vertex) {
+	mem.Prefetch(b.vertices, vertices)
+	var heap *atomicalloc.Heap
+	var growth uint32
+	for _, v := range vertices {
+		s := &b.vertices[v]
+		if s.tag &^= changed | joined; s.tag.growth() != growth {
+			heap, growth = nil, s.tag.growth()
+			if g := b.standsIn(s.tag); g != nil && growth != 0 {
+				heap = g.heap
+			}
+		}
+		if heap != nil {
+			b.move(heap, lane, v, s)
+		}
+	}
 }
 
 // move relies on levels only falling within a growth, so that an old entry never looks live again.

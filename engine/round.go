@@ -26,6 +26,7 @@ type expansion struct {
 	taken     bitset.Set // by slot
 	fresh     bitset.Set // by vertex: joined in this round
 	workers   []worker
+	sweeping  bool // forLists should fetch labels and states too
 	rounds    int64
 	salt      uint32 // new in each round
 }

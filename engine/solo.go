@@ -135,20 +135,34 @@ func (a *solo) finish(g *grower) {
 			}
 		}
 	}
-	a.forLists(a.roll, func(_ *worker, p piece) {
-		for word, end := p.words(); word < end; word++ {
-			inside := a.members.Probe(a.Neighbors[word<<6:], a.taken.Absent(word, p.lo, p.hi))
-			if inside == 0 {
-				continue
-			}
-			a.taken.AddWord(word, inside)
-			for labels := a.Labels[word<<6:]; inside != 0; inside &= inside - 1 {
-				labels[bits.TrailingZeros64(inside)] = g.part
-			}
-		}
-	})
+	a.sweeping = true
+	a.forLists(a.roll, func(_ *worker, p piece) { a.sweep(p, g.part) })
+	a.sweeping = false
 	for _, m := range a.roll {
 		a.members.Wipe(uint64(m.vertex))
 	}
 	a.roll = a.roll[:0]
+}
+
+func (a *solo) sweep(p piece, part Part) {
+	// A vertex with no free edge left has given this part all that it still had.
+	spent := a.boundary.vertices[p.vertex].spent()
+	for word, end := p.words(); word < end; word++ {
+		inside := a.taken.Absent(word, p.lo, p.hi)
+		if !spent {
+			inside = a.members.Probe(a.Neighbors[word<<6:], inside)
+		}
+		if inside == 0 {
+			continue
+		}
+		// Atomic operations wait for earlier stores, which here all miss the cache.
+		if word<<6 >= p.lo && word<<6+64 <= p.hi {
+			a.taken[word] |= inside
+		} else {
+			a.taken.AddWord(word, inside)
+		}
+		for labels := a.Labels[word<<6:]; inside != 0; inside &= inside - 1 {
+			labels[bits.TrailingZeros64(inside)] = part
+		}
+	}
 }

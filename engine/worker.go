@@ -72,13 +72,15 @@ type piece struct {
 
 const (
 	pieceSlots = 1 << 12 // a longer list is shared between workers
-	listBatch  = 32      // lists whose cache misses overlap
+	listsAhead = 6
+	slotsAhead = 192 // of a list; by then the processor has seen the stream
+	listBatch  = 64  // lists whose cache misses overlap
 )
 
 // forLists calls visit, from several workers, on pieces that cover the members' lists.
 // None is empty.
 func (x *expansion) forLists(members []member, visit func(w *worker, p piece)) {
-	grain := min(max(len(members)/(8*len(x.workers)), listBatch/2), 8*listBatch)
+	grain := min(max(len(members)/(8*len(x.workers)), listBatch/4), 4*listBatch)
 	x.Pool.For(len(members), grain, func(id, lo, hi int) {
 		for ; lo < hi; lo += listBatch {
 			x.visitLists(&x.workers[id], members[lo:min(lo+listBatch, hi)], visit)
@@ -94,25 +96,40 @@ func (x *expansion) forLists(members []member, visit func(w *worker, p piece)) {
 }
 
 func (x *expansion) visitLists(w *worker, members []member, visit func(w *worker, p piece)) {
-	var words [listBatch]graph.Slot
-	var lines [3 * listBatch]graph.Slot
-	prefetchOf(x.Offsets, members)
+	var lists [listBatch]piece
+	var words [listBatch]uint64
+	if prefetchOf(x.Offsets, members); x.sweeping {
+		prefetchOf(x.boundary.vertices, members)
+	}
 	for i, m := range members {
-		lo, hi := x.Offsets[m.vertex], x.Offsets[m.vertex+1]
-		words[i], lines[3*i], lines[3*i+1], lines[3*i+2] = lo>>6, lo, min(lo+16, hi), min(lo+32, hi)
+		lists[i] = piece{m, uint64(x.Offsets[m.vertex]), uint64(x.Offsets[m.vertex+1])}
+		words[i] = lists[i].lo >> 6
 	}
 	mem.PrefetchWide(x.taken, words[:len(members)])
-	mem.PrefetchWide(x.Neighbors, lines[:3*len(members)])
-	for _, m := range members {
-		lo, hi := uint64(x.Offsets[m.vertex]), uint64(x.Offsets[m.vertex+1])
-		if hi-lo > pieceSlots {
-			for ; lo < hi; lo += pieceSlots {
-				w.pieces = append(w.pieces, piece{m, lo, min(lo+pieceSlots, hi)})
+	for i := -listsAhead; i < len(members); i++ {
+		if i+listsAhead < len(members) {
+			x.prefetchList(lists[i+listsAhead])
+		}
+		if i < 0 {
+			continue
+		}
+		if p := lists[i]; p.hi-p.lo > pieceSlots {
+			for lo := p.lo; lo < p.hi; lo += pieceSlots {
+				w.pieces = append(w.pieces, piece{p.member, lo, min(lo+pieceSlots, p.hi)})
 			}
-		} else if lo < hi {
-			visit(w, piece{m, lo, hi})
+		} else if p.lo < p.hi {
+			visit(w, p)
 		}
 	}
+}
+
+func (x *expansion) prefetchList(p piece) {
+	if x.sweeping {
+		if mem.PrefetchSpan(x.Labels[p.lo:min(p.hi, p.lo+slotsAhead/2)]); x.boundary.vertices[p.vertex].spent() {
+			return
+		}
+	}
+	mem.PrefetchSpan(x.Neighbors[p.lo:min(p.hi, p.lo+slotsAhead)])
 }
 
 // words returns the range of the 64-slot words that the piece touches.

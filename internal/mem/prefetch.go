@@ -20,3 +20,11 @@ func prefetch32(base unsafe.Pointer, stride uintptr, indexes unsafe.Pointer, n i
 
 //go:noescape
 func prefetch64(base unsafe.Pointer, stride uintptr, indexes unsafe.Pointer, n int)
+
+// PrefetchSpan starts to load all of a short slice.
+func PrefetchSpan[T any](span []T) {
+	prefetchSpan(unsafe.Pointer(unsafe.SliceData(span)), uintptr(len(span))*unsafe.Sizeof(span[0]))
+}
+
+//go:noescape
+func prefetchSpan(start unsafe.Pointer, size uintptr)

@@ -37,3 +37,17 @@ check:
 	DECQ CX
 	JGE  loop
 	RET
+
+// func prefetchSpan(start unsafe.Pointer, size uintptr)
+TEXT ·prefetchSpan(SB), NOSPLIT, $0-16
+	MOVQ start+0(FP), AX
+	MOVQ size+8(FP), BX
+	ADDQ AX, BX
+	ANDQ $-64, AX
+
+line:
+	PREFETCHT0 (AX)
+	ADDQ       $64, AX
+	CMPQ       AX, BX
+	JCS        line
+	RET

@@ -24,12 +24,17 @@ func (s *Shard) Assign(parts []graph.Part) {
 func (s *Shard) lookUp(records []graph.Record, parts []graph.Part) {
 	const group = 32
 	var slots [group]graph.Slot
+	var last graph.Vertex
+	var at, end graph.Slot // in the list of last
 	for len(records) > 0 {
 		n := min(len(records), group)
 		if records[0].U == records[min(n-1, 2)].U || records[n-1].U-records[0].U < group {
-			// Sorted input walks through the lists, which the processor foresees.
+			// Sorted input walks through the lists, mostly a slot at a time.
 			for i, r := range records[:n] {
-				parts[i] = s.Labels[s.Find(r.U, r.V)]
+				if at++; r.U != last || at >= end || s.Neighbors[at] != r.V {
+					last, at, end = r.U, s.Find(r.U, r.V), s.Offsets[r.U+1]
+				}
+				parts[i] = s.Labels[at]
 			}
 		} else {
 			s.FindAll(records[:n], slots[:n])
