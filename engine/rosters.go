@@ -62,8 +62,11 @@ func (r *rosters) unload(worker int) {
 	r.loaded[worker].members = nil
 }
 
-// byGrower returns members in the order of their growers.
+// byGrower returns members in an order that loads each part's bits seldom.
 func (r *rosters) byGrower(members []member) []member {
+	if r.loaded == nil {
+		return members
+	}
 	sorted, _ := r.group(members)
 	return sorted
 }

@@ -158,7 +158,9 @@ func (v *view) add(notice *exchange.Reader) {
 	v.least, v.common = min(v.least, notice.Uint()-2), min(v.common, notice.Uint()-1)
 	for size > 0 {
 		level, n := int(notice.Uint()&uint64(levelMask)), notice.Int()
-		v.counts = append(v.counts, make([]int64, max(level+1-len(v.counts), 0))...)
+		for level >= len(v.counts) {
+			v.counts = append(v.counts, 0)
+		}
 		v.counts[level] += n
 		size -= n
 	}
