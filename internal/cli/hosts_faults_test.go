@@ -112,7 +112,7 @@ func TestBadLineInOneShare(t *testing.T) {
 func TestMissingRankIsNamed(t *testing.T) {
 	c := withEarlierOutput(t)
 	lines := c.lines(3, sampleJob+" -o out --join-timeout 3s")
-	c.fail(exitFailed, "rank 1", c.start(lines[0]), c.start(lines[2]))
+	c.fail(exitFailed, "rank 1 did not join", c.start(lines[0]), c.start(lines[2]))
 }
 
 func TestStrangersDoNotHarmTheJob(t *testing.T) {

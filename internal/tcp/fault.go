@@ -12,11 +12,19 @@ import (
 
 // A Fault is a failure that is laid to a rank.
 type Fault struct {
-	Rank  int
+	Rank  int // or absentees
 	Cause string
 }
 
-func (f *Fault) Error() string { return fmt.Sprintf("rank %d: %s", f.Rank, f.Cause) }
+// absentees stands for the ranks that never joined, which the cause names.
+const absentees = -1
+
+func (f *Fault) Error() string {
+	if f.Rank == absentees {
+		return f.Cause
+	}
+	return fmt.Sprintf("rank %d: %s", f.Rank, f.Cause)
+}
 
 func faultf(rank int, format string, args ...any) *Fault {
 	return &Fault{rank, fmt.Sprintf(format, args...)}

@@ -28,7 +28,7 @@ const (
 	kindData      kind = iota + 1 // a piece of a message
 	kindHandshake                 // a hello or its answer, in JSON
 	kindHeartbeat
-	kindFault // u32 rank, then the cause as text
+	kindFault // i32 rank, then the cause as text
 	kindGoodbye
 )
 
@@ -134,7 +134,7 @@ func (d *decoder) control(h header) error {
 	case h.kind == kindGoodbye:
 		return errGoodbye
 	case h.kind == kindFault && len(payload) >= 4:
-		return &Fault{int(binary.LittleEndian.Uint32(payload)), printable(string(payload[4:]))}
+		return &Fault{int(int32(binary.LittleEndian.Uint32(payload))), printable(string(payload[4:]))}
 	}
 	return fmt.Errorf("%w: kind %d is out of place", errBadFrame, h.kind)
 }

@@ -56,7 +56,7 @@ func (j *joiner) overdue(r roll) error {
 	if r.Hint != "" {
 		text += "; " + r.Hint
 	}
-	return errors.New(printable(text))
+	return &Fault{absentees, printable(text)}
 }
 
 // A busy is a refusal that may not last, since the job that gave it may be ending.

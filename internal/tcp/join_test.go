@@ -51,7 +51,9 @@ func TestTimeoutNamesTheMissing(t *testing.T) {
 		configs := job(5, secret)
 		configs[first].JoinTimeout = time.Second
 		for _, result := range startAll(t, []Config{configs[0], configs[2], configs[3]}) {
-			wantError(t, errorOf(result), "ranks 1, 4 did not join within 1s")
+			if err := errorOf(result); err == nil || err.Error() != "ranks 1, 4 did not join within 1s" {
+				t.Errorf("got %v, want the missing ranks named, and no other", err)
+			}
 		}
 	}
 	alone := job(2, nil)[1]
