@@ -14,7 +14,7 @@ import (
 )
 
 // A large λ keeps the rounds few, as each costs much where ranks outnumber cores.
-const sampleJob = "graph.txt -k 3 --expansion 0.5"
+const sampleJob = "graph.txt -k 3 --expansion 0.5 --preset fast"
 
 func TestRanksGiveTheSingleHostBytes(t *testing.T) {
 	sizes := []int{1, 2, 3, 4, 16}
@@ -44,12 +44,18 @@ func TestRanksGiveTheSingleHostBytes(t *testing.T) {
 	}
 }
 
+func TestRanksRefineAsOneHostDoes(t *testing.T) {
+	c, args := newCluster(t), sampleJob+" --preset default"
+	c.succeed(c.startAll(c.lines(3, args+" -o out"))...)
+	c.expectSingleHostBytes("out/rank-*", args)
+}
+
 func TestOtherInputsAndLayouts(t *testing.T) {
 	for _, args := range []string{
 		"two.txt -k 2", "names.txt -k 3", "graph.csr -k 5", "two.txt graph.txt -k 5 --layout ids", "rmat:scale=9,edge-factor=4,seed=3 -k 7",
 	} {
 		t.Run(args, func(t *testing.T) {
-			c, args := newCluster(t), args+" --expansion 0.5"
+			c, args := newCluster(t), args+" --expansion 0.5 --preset fast"
 			c.save("two.txt", "1 2\n2 3\n")
 			c.save("names.txt", "-1 007\n7 -1\n18446744073709551615 007\n-2 7\n-1 -2\n007 -1\n")
 			c.succeed(c.start("cleave convert graph.txt -o graph.csr"))
@@ -95,7 +101,7 @@ func TestCoordinatorMayStartLast(t *testing.T) {
 
 func TestRanksWithDisksOfTheirOwn(t *testing.T) {
 	c := newCluster(t)
-	lines := c.lines(3, "-k 3 --expansion 0.5")
+	lines := c.lines(3, "-k 3 --expansion 0.5 --preset fast")
 	for rank := range lines {
 		c.save(fmt.Sprintf("host%d/copy%[1]d.txt", rank), c.joined("graph.txt"))
 		c.save(fmt.Sprintf("host%d/out/rank-%05d.tsv", rank, rank+1), "stale\n")
