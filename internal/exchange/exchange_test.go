@@ -161,3 +161,16 @@ func TestPostStopsWithItsContext(t *testing.T) {
 		t.Errorf("error %v", err)
 	}
 }
+
+func TestSumEachSumsOneValueForEachShard(t *testing.T) {
+	err := withPosts(t.Context(), 3, func(p *Post, _ *parallel.Pool) error {
+		self := int64(p.Shard())
+		if got, want := p.SumEach([]int64{0, self, 10 * self}), []int64{0, 3, 30}[self]; got != want {
+			return fmt.Errorf("shard %d got %d, want %d", self, got, want)
+		}
+		return nil
+	})
+	if err != nil {
+		t.Error(err)
+	}
+}

@@ -2,6 +2,7 @@ package exchange
 
 import (
 	"context"
+	"slices"
 
 	"cleave/internal/parallel"
 )
@@ -13,11 +14,18 @@ type Post struct {
 	ctx        context.Context
 	exchange   Exchange
 	pool       *parallel.Pool
-	drafts     [][]Writer  // by worker, then by addressee
-	sent       [2][][]byte // the last delivery's messages may still be read
+	drafts     [][]Writer // by worker, then by addressee
+	sent       [2]outbox  // the last delivery's messages may still be read
 	deliveries int
 	notices    []Reader
 	letters    []letter
+}
+
+// An outbox holds the messages of one delivery.
+type outbox struct {
+	messages [][]byte // by addressee: its buffer, or bare
+	buffers  []Writer
+	bare     Writer // for all that get no letter
 }
 
 type letter struct {
@@ -29,7 +37,6 @@ type letter struct {
 func NewPost(ctx context.Context, exchange Exchange, pool *parallel.Pool) *Post {
 	shards := exchange.Shards()
 	p := &Post{ctx: ctx, exchange: exchange, pool: pool, notices: make([]Reader, shards)}
-	p.sent = [2][][]byte{make([][]byte, shards), make([][]byte, shards)}
 	for range pool.Size() {
 		// The spare capacity keeps workers off each other's cache lines.
 		p.drafts = append(p.drafts, make([]Writer, shards, shards+3))
@@ -49,23 +56,60 @@ func (p *Post) To(worker, shard int) *Writer { return &p.drafts[worker][shard] }
 // Deliver sends the letters and the notice, and returns each shard's notice.
 // What arrives is valid until the next delivery.
 func (p *Post) Deliver(notice []byte) []Reader {
+	out := p.nextOutbox()
+	out.bare.Bytes(notice)
+	for shard := range out.messages {
+		out.messages[shard] = out.bare
+		if slices.ContainsFunc(p.drafts, func(drafts []Writer) bool { return len(drafts[shard]) > 0 }) {
+			p.seal(out, shard, notice)
+		}
+	}
+	return p.swap(out)
+}
+
+// SumEach delivers, and returns the sum of the values that the shards have at this one's number.
+func (p *Post) SumEach(values []int64) (sum int64) {
+	out := p.nextOutbox()
+	var notice Writer
+	for shard, x := range values {
+		notice = notice[:0]
+		notice.Int(x)
+		p.seal(out, shard, notice)
+	}
+	for _, theirs := range p.swap(out) {
+		sum += theirs.Int()
+	}
+	return sum
+}
+
+func (p *Post) nextOutbox() *outbox {
 	if err := p.ctx.Err(); err != nil {
 		parallel.Abort(err)
 	}
 	p.deliveries++
-	out := p.sent[p.deliveries&1]
-	for shard := range out {
-		message := Writer(out[shard][:0])
-		message.Bytes(notice)
-		for _, drafts := range p.drafts {
-			if len(drafts[shard]) > 0 {
-				message.Bytes(drafts[shard])
-				drafts[shard] = drafts[shard][:0]
-			}
-		}
-		out[shard] = message
+	out := &p.sent[p.deliveries&1]
+	if out.messages == nil {
+		out.messages, out.buffers = make([][]byte, p.Shards()), make([]Writer, p.Shards())
 	}
-	in, err := p.exchange.Swap(out)
+	out.bare = out.bare[:0]
+	return out
+}
+
+// seal makes one message of a notice and the letters to a shard.
+func (p *Post) seal(out *outbox, shard int, notice []byte) {
+	message := out.buffers[shard][:0]
+	message.Bytes(notice)
+	for _, drafts := range p.drafts {
+		if len(drafts[shard]) > 0 {
+			message.Bytes(drafts[shard])
+			drafts[shard] = drafts[shard][:0]
+		}
+	}
+	out.buffers[shard], out.messages[shard] = message, message
+}
+
+func (p *Post) swap(out *outbox) []Reader {
+	in, err := p.exchange.Swap(out.messages)
 	if err != nil {
 		parallel.Abort(err)
 	}
@@ -111,13 +155,17 @@ func (p *Post) Sum(values []int64) { p.reduce(values, func(a, b int64) int64 { r
 func (p *Post) Max(values []int64) { p.reduce(values, func(a, b int64) int64 { return max(a, b) }) }
 
 func (p *Post) reduce(values []int64, combine func(a, b int64) int64) {
-	notice := make(Writer, 0, 2*len(values))
-	for _, x := range values {
+	n := len(values)
+	for n > 0 && values[n-1] == 0 { // an idle shard says nothing
+		n--
+	}
+	notice := make(Writer, 0, 2*n)
+	for _, x := range values[:n] {
 		notice.Int(x)
 	}
 	clear(values)
 	for _, theirs := range p.Deliver(notice) {
-		for i := range values {
+		for i := 0; i < len(values) && theirs.More(); i++ {
 			values[i] = combine(values[i], theirs.Int())
 		}
 	}
@@ -128,6 +176,6 @@ func (p *Post) Trim() {
 	for _, drafts := range p.drafts {
 		clear(drafts)
 	}
-	p.sent = [2][][]byte{make([][]byte, p.Shards()), make([][]byte, p.Shards())}
+	p.sent = [2]outbox{}
 	p.letters = nil
 }

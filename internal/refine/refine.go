@@ -55,8 +55,9 @@ type refiner[S set] struct {
 	first graph.Part
 	// sets holds, by vertex, the parts that it is in, and perhaps some that it has
 	// lost its last edge in since it last looked. Their sum is what never rises.
-	sets  []S
-	desks []desk[S] // by worker
+	sets   []S
+	desks  []desk[S] // by worker
+	latest []uint32  // by vertex: its last piece, plus one, while its home plans
 
 	// These hold for one step.
 	salt             uint64
@@ -68,6 +69,7 @@ type refiner[S set] struct {
 func run[S set](s *shard.Shard, parts mend.Parts, opts Options) {
 	r := &refiner[S]{Shard: s, Options: opts, sets: mem.Alloc[S](s.Vertices()), desks: make([]desk[S], s.Pool.Size()), salt: opts.Seed}
 	defer mem.Free(r.sets)
+	defer func() { mem.Free(r.latest) }()
 	k := len(parts.Load)
 	ranges := (k + window - 1) / window
 	for i := range ranges {

@@ -1,9 +1,7 @@
 package refine
 
 import (
-	"cmp"
 	"math/bits"
-	"slices"
 
 	"cleave/internal/exchange"
 	"cleave/internal/graph"
@@ -31,6 +29,8 @@ type desk[S set] struct {
 	groups []group
 	links  []link[S]
 	far    []graph.Vertex
+	draft  exchange.Writer
+	pieces [][]piece // by lane
 	plans  []plan
 	moves  []move
 	jobs   [2][]job
@@ -149,76 +149,4 @@ func (r *refiner[S]) link(d *desk[S], g group) bool {
 		}
 	}
 	return true
-}
-
-// report writes a group to its vertex's home, which must hear of an empty one only from itself.
-func (r *refiner[S]) report(worker int, g group, links []link[S]) {
-	if !g.stuck && len(links) == 0 && !r.IsHome(g.vertex) {
-		return
-	}
-	letter := r.ToHome(worker, g.vertex)
-	if letter.Uint(uint64(g.source)); g.stuck {
-		letter.Uint(0)
-		return
-	}
-	letter.Int(int64(len(links) + 1))
-	for _, l := range links {
-		letter.Uint(uint64(r.Keys[l.far]))
-		letter.Uint(uint64(l.weight))
-		for i := range len(l.set) {
-			letter.Uint(l.set[i])
-		}
-	}
-}
-
-// planAtHomes joins the shards' pieces of each group.
-func (r *refiner[S]) planAtHomes() {
-	type piece struct {
-		group
-		desk *desk[S]
-	}
-	lanes := len(r.desks)
-	pieces := make([][]piece, lanes*lanes) // by reader, then by lane
-	for i := range r.desks {
-		r.desks[i].links = r.desks[i].links[:0]
-	}
-	r.Post.Deliver(nil)
-	r.Post.Read(func(worker, _ int, body *exchange.Reader) {
-		d := &r.desks[worker]
-		g := group{vertex: r.ReadVertex(body), source: place(body.Uint()), lo: len(d.links)}
-		n := body.Int()
-		for range n - 1 {
-			l := link[S]{far: body.Uint(), weight: uint32(body.Uint())}
-			for i := range len(l.set) {
-				l.set[i] = body.Uint()
-			}
-			l.loop = graph.Key(l.far) == r.Keys[g.vertex]
-			d.links = append(d.links, l)
-		}
-		g.stuck, g.hi = n == 0, len(d.links)
-		lane := &pieces[worker*lanes+int(g.vertex)%lanes]
-		*lane = append(*lane, piece{g, d})
-	})
-	r.Pool.For(lanes, 1, func(worker, lane, _ int) {
-		var mine []piece
-		for reader := range lanes {
-			mine = append(mine, pieces[reader*lanes+lane]...)
-		}
-		slices.SortFunc(mine, func(a, b piece) int {
-			return cmp.Compare(uint64(a.vertex)<<8|uint64(a.source), uint64(b.vertex)<<8|uint64(b.source))
-		})
-		var links []link[S]
-		for len(mine) > 0 {
-			g, records := mine[0].group, 0
-			for links = links[:0]; len(mine) > 0 && mine[0].vertex == g.vertex && mine[0].source == g.source; mine = mine[1:] {
-				g.stuck, links = g.stuck || mine[0].stuck, append(links, mine[0].desk.links[mine[0].lo:mine[0].hi]...)
-			}
-			for _, l := range links {
-				records += int(l.weight)
-			}
-			if !g.stuck && records <= r.mostRecords(g.vertex) {
-				r.plan(&r.desks[worker], g, links)
-			}
-		}
-	})
 }

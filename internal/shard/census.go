@@ -1,10 +1,13 @@
 package shard
 
 import (
+	"math/bits"
 	"slices"
+	"sync/atomic"
 
 	"cleave/internal/exchange"
 	"cleave/internal/graph"
+	"cleave/internal/mem"
 )
 
 // Census returns the number of vertices that each part has in the whole graph.
@@ -13,13 +16,16 @@ func (s *Shard) Census(parts int) []int64 {
 	for worker := range counts {
 		counts[worker] = make([]int64, parts, parts+8)
 	}
-	if s.Alone() {
+	switch {
+	case s.Alone():
 		s.replicas(parts, func(worker int, _ graph.Vertex, of []graph.Part) {
 			for _, part := range of {
 				counts[worker][part]++
 			}
 		})
-	} else {
+	case parts <= 64:
+		s.countMasks(counts)
+	default:
 		s.countAtHomes(parts, counts)
 	}
 	for _, mine := range counts[1:] {
@@ -51,6 +57,34 @@ func (s *Shard) replicas(parts int, visit func(worker int, v graph.Vertex, of []
 				seen[part] = v + 1
 			}
 			visit(worker, v, list[:n])
+		}
+	})
+}
+
+// countMasks is countAtHomes where a vertex's parts fit one word.
+func (s *Shard) countMasks(counts [][]int64) {
+	masks := mem.Alloc[uint64](s.Vertices())
+	defer mem.Free(masks)
+	s.Pool.For(len(masks), 1<<10, func(worker, lo, hi int) {
+		for v := graph.Vertex(lo); v < graph.Vertex(hi); v++ {
+			var mask uint64
+			for _, part := range s.Labels[s.Offsets[v]:s.Offsets[v+1]] {
+				mask |= 1 << (part & 63)
+			}
+			if s.IsHome(v) {
+				masks[v] = mask
+			} else {
+				s.ToHome(worker, v).Uint(mask)
+			}
+		}
+	})
+	s.Post.Deliver(nil)
+	s.ReadNotes(1, func(_ int, v graph.Vertex, values Values) { atomic.OrUint64(&masks[v], values[0]) })
+	s.Pool.For(len(masks), 1<<12, func(worker, lo, hi int) {
+		for _, mask := range masks[lo:hi] {
+			for ; mask != 0; mask &= mask - 1 {
+				counts[worker][bits.TrailingZeros64(mask)]++
+			}
 		}
 	})
 }

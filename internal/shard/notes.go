@@ -29,6 +29,16 @@ func (s *Shard) ReadVertex(body *exchange.Reader) graph.Vertex {
 	return v
 }
 
+// FindVertices finds at most 64 keys, all of which this shard must have. It is not for a lone shard.
+func (s *Shard) FindVertices(keys []graph.Key, found []graph.Vertex) {
+	s.index.prefetch(keys)
+	for i, key := range keys {
+		if found[i] = s.index.lookUp(key, false); found[i] == missing {
+			parallel.Abort(exchange.ErrMalformed)
+		}
+	}
+}
+
 // IsHome reports whether this shard keeps the totals of v.
 func (s *Shard) IsHome(v graph.Vertex) bool {
 	return s.Alone() || s.Grid.Home(s.Keys[v]) == s.Post.Shard()

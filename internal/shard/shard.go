@@ -5,6 +5,8 @@
 package shard
 
 import (
+	"runtime/debug"
+
 	"cleave/internal/exchange"
 	"cleave/internal/graph"
 	"cleave/internal/mem"
@@ -38,6 +40,9 @@ func New(source *graph.Graph, pool *parallel.Pool, post *exchange.Post) *Shard {
 // Alone reports whether this shard is the whole graph.
 func (s *Shard) Alone() bool { return s.Post.Shards() == 1 }
 
+// With this many records, a shard takes far longer to build than a collection does.
+const manyRecords = 1 << 19
+
 // Build sends each record to its shard. A lone shard uses its source in place.
 func (s *Shard) Build() {
 	records := s.source.Records
@@ -46,6 +51,9 @@ func (s *Shard) Build() {
 		records = s.spreadRecords()
 		defer mem.Free(records)
 		s.registerAtHomes()
+		if len(records) >= manyRecords {
+			debug.FreeOSMemory() // the letters' buffers would add to the run's peak, which comes next
+		}
 	}
 	if s.ownsCSR = !s.Alone() || s.source.CSR == nil; s.ownsCSR {
 		s.CSR = *graph.BuildCSR(s.Pool, records, len(s.Keys))

@@ -46,6 +46,9 @@ func roundTrip(t *testing.T, g *graph.Graph, shards int) (parts []graph.Part, ce
 				s.Build()
 				labelByPair(s)
 				census[i] = s.Census(testParts)
+				if wide := s.Census(testParts + 64)[:testParts]; !slices.Equal(wide, census[i]) {
+					t.Errorf("with room for more parts the census is %v, not %v", wide, census[i])
+				}
 				s.Assign(parts[lo:hi])
 				return nil
 			})

@@ -31,8 +31,7 @@ func (s *Shard) spreadRecords() []graph.Record {
 				counts[shard]++
 			}
 		}
-		s.Post.Sum(counts)
-		n := int(counts[s.Post.Shard()])
+		n := int(s.Post.SumEach(counts))
 		s.index.reserve(s.Pool, 2*n)
 		s.Post.Read(func(worker, _ int, body *exchange.Reader) {
 			body.Uint()
