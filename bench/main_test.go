@@ -121,7 +121,7 @@ func TestSkipsAndFaults(t *testing.T) {
 	}{
 		{"--shared nowhere", 0, []string{"Quality is skipped: nowhere/graphs/peers.tsv is absent", "tiny is skipped"}},
 		{"--graphs other", 0, []string{"Quality is skipped", "Speed is skipped"}},
-		{"--help", 0, []string{"[quality|speed]", "--runs"}},
+		{"--help", 0, []string{"[quality|speed|hosts]", "--runs"}},
 		{"--runs 0", 2, []string{"at least 1"}},
 		{"sped", 2, []string{`no section "sped"`}},
 		{"--cleave ./absent", 1, []string{"run make build"}},
