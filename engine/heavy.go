@@ -88,10 +88,12 @@ func (h *byRoom) Less(i, j int) bool {
 // choose returns the place in the heap of the part that can take most of n
 // records. Among unequal parts, the others' floors may hold the first one back.
 func (h *byRoom) choose(n int64) (best int) {
-	first := h.parts[0]
-	n = min(n, h.cap[first]-h.load[first])
-	for i := 1; i < len(h.parts) && h.room(h.parts[best]) < n; i++ {
-		if h.room(h.parts[i]) > h.room(h.parts[best]) {
+	fits := func(i int) int64 { return min(n, h.room(h.parts[i])) }
+	if first := h.parts[0]; fits(0) == min(n, h.cap[first]-h.load[first]) {
+		return 0
+	}
+	for i := range h.parts {
+		if fits(i) > fits(best) || fits(i) == fits(best) && h.Less(i, best) {
 			best = i
 		}
 	}

@@ -139,7 +139,14 @@ func (m *model) placeHeavyTwins() {
 			return
 		}
 		for m.unplaced[pair] > 0 {
-			part := Part(slices.Index(l.load, slices.Min(l.load)))
+			parts := make([]Part, len(l.load))
+			for p := range parts {
+				parts[p] = Part(p)
+			}
+			part := slices.MaxFunc(parts, func(p, q Part) int {
+				fits := func(p Part) int64 { return min(m.unplaced[pair], l.room(p)) }
+				return cmp.Or(cmp.Compare(fits(p), fits(q)), cmp.Compare(l.cap[p]-l.load[p], l.cap[q]-l.load[q]))
+			})
 			n := min(m.unplaced[pair], l.room(part))
 			l.add(part, n)
 			m.charge(pair, n)

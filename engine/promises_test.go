@@ -40,7 +40,7 @@ func TestSameBytesWithBorrowedRosters(t *testing.T) {
 	forTrials(t, 6, 2000, func(t *testing.T, r *rand.Rand, c trial) {
 		// Each roster takes 64 bytes at least, so these would outweigh the slots.
 		c.opts.Parts = len(c.edges)/32 + 2 + r.IntN(8)
-		c.opts.Width = c.opts.Parts - r.IntN(2)
+		c.opts.Width, c.opts.Capacities = c.opts.Parts-r.IntN(2), drawCapacities(r, c.opts.Parts)
 		rosterBytes = own
 		want := c.run(t)
 		rosterBytes, c = 0, c.on(1+r.IntN(4), 1+r.IntN(2))

@@ -157,6 +157,9 @@ func (c trial) String() string {
 	o := c.opts
 	text := fmt.Sprintf("%d records, k=%d method=%s α=%g λ=%g width=%d seed=%d threads=%d shards=%d",
 		len(c.edges), o.Parts, o.Method, o.Imbalance, o.Expansion, o.Width, o.Seed, o.Threads, o.Shards)
+	if o.Capacities != nil {
+		text += fmt.Sprint(" capacities=", o.Capacities)
+	}
 	if len(c.edges) <= 40 {
 		text += fmt.Sprint(", ", c.edges)
 	}
@@ -201,6 +204,18 @@ func forTrials(t *testing.T, n, largest int, check func(t *testing.T, r *rand.Ra
 	}
 }
 
+// drawCapacities leaves most trials with equal parts.
+func drawCapacities(r *rand.Rand, parts int) (capacities []float64) {
+	if r.IntN(3) > 0 {
+		return nil
+	}
+	sizes := oneOf(r, []float64{1, 2, 3}, []float64{0.1, 0.7, 1.1}, []float64{0.01, 1, 1, 50})
+	for range parts {
+		capacities = append(capacities, oneOf(r, sizes...))
+	}
+	return capacities
+}
+
 func drawOptions(r *rand.Rand, records int) Options {
 	parts := oneOf(r, 2, 3, 4, 1+r.IntN(12), 1+r.IntN(12), 32, 1+r.IntN(100), min(max(records-2+r.IntN(5), 1), 300))
 	return Options{
@@ -211,5 +226,7 @@ func drawOptions(r *rand.Rand, records int) Options {
 		Expansion: oneOf(r, 0, 0, 0, OneVertex, 0.01, 0.3, 1),
 		Width:     oneOf(r, 0, 0, 1, 2, 1+r.IntN(parts), parts+1),
 		Seed:      r.Uint64N(100),
+
+		Capacities: drawCapacities(r, parts),
 	}
 }

@@ -91,7 +91,7 @@ func (a *audit) fits(pair Edge, to, back Part, n int64) bool {
 		change[to] += records
 	}
 	for p, by := range change {
-		if !a.legal(a.load[p] + by) {
+		if !a.legal(p, a.load[p]+by) {
 			return false
 		}
 	}

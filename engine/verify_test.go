@@ -10,7 +10,7 @@ import (
 
 // An audit recounts a partition from its records. It shares nothing with the engine.
 type audit struct {
-	cap, floor int64
+	cap, floor []int64
 	load       []int64
 	pairs      []Edge                   // in input order
 	shares     map[Edge]map[Part]int64  // the records of each pair
@@ -27,17 +27,12 @@ func entry[K, L comparable, V any](table map[K]map[L]V, key K) map[L]V {
 }
 
 func newAudit(c trial, parts []Part) *audit {
-	m, k := int64(len(c.edges)), int64(c.opts.Parts)
-	percent := int64(math.Round(100 * cmp.Or(c.opts.Imbalance, 1.1)))
 	a := &audit{
-		cap:     (percent*m + 100*k - 1) / (100 * k),
-		load:    make([]int64, k),
+		load:    make([]int64, c.opts.Parts),
 		shares:  map[Edge]map[Part]int64{},
 		holders: map[uint64]map[Part]bool{},
 	}
-	if c.opts.Method != DNE && m >= k {
-		a.floor = max(m/(2*k), 1)
-	}
+	a.cap, a.floor = c.bounds()
 	for i, e := range c.edges {
 		if a.shares[pairOf(e)] == nil {
 			a.pairs = append(a.pairs, pairOf(e))
@@ -50,7 +45,40 @@ func newAudit(c trial, parts []Part) *audit {
 	return a
 }
 
-func (a *audit) legal(load int64) bool { return a.floor <= load && load <= a.cap }
+// bounds counts in hundredths, which is as fine as the trials' numbers are.
+func (c trial) bounds() (caps, floors []int64) {
+	hundredths := func(x float64) int64 { return int64(math.Round(100 * x)) }
+	m, percent, weights := int64(len(c.edges)), hundredths(cmp.Or(c.opts.Imbalance, 1.1)), slices.Repeat([]int64{1}, c.opts.Parts)
+	total, spare := int64(len(weights)), m
+	for p, capacity := range c.opts.Capacities {
+		weights[p] = hundredths(capacity)
+		total += weights[p] - 1
+	}
+	for _, w := range weights {
+		caps, floors = append(caps, (percent*m*w+100*total-1)/(100*total)), append(floors, m*w/(2*total))
+		spare -= m * w / (2 * total)
+	}
+	for p := range floors {
+		if c.opts.Method == DNE {
+			floors[p] = 0
+		} else if floors[p] == 0 && spare > 0 && m >= int64(len(floors)) {
+			floors[p], spare = 1, spare-1
+		}
+	}
+	return caps, floors
+}
+
+func (a *audit) legal(p Part, load int64) bool { return a.floor[p] <= load && load <= a.cap[p] }
+
+// outOfBounds returns a part that is over its cap or under its floor, or -1.
+func (a *audit) outOfBounds() int {
+	for p, load := range a.load {
+		if !a.legal(Part(p), load) {
+			return p
+		}
+	}
+	return -1
+}
 
 // verify checks promises 1 to 3, and the figures of the result.
 func verify(t testing.TB, c trial, r *Result) *audit {
@@ -59,8 +87,8 @@ func verify(t testing.TB, c trial, r *Result) *audit {
 		t.Fatalf("%v: %d records are assigned, to parts up to %d", c, len(r.Assignment), slices.Max(r.Assignment))
 	}
 	a := newAudit(c, r.Assignment)
-	if p := slices.IndexFunc(a.load, func(n int64) bool { return !a.legal(n) }); p >= 0 {
-		t.Errorf("%v: part %d holds %d records, want %d to %d", c, p, a.load[p], a.floor, a.cap)
+	if p := a.outOfBounds(); p >= 0 {
+		t.Errorf("%v: part %d holds %d records, want %d to %d", c, p, a.load[p], a.floor[p], a.cap[p])
 	}
 	vertices, replicas := make([]int64, c.opts.Parts), 0
 	for _, parts := range a.holders {

@@ -19,6 +19,7 @@ func (e *engineFlags) define(flags *flagSet) {
 	flags.Var(oneOf(&e.Preset, engine.Fast, engine.Default, engine.Quality), "preset",
 		"time against replication, for ne: fast, default or quality")
 	flags.Var(between(&e.Imbalance, 1, math.Inf(1)), "imbalance", "cap each part at X times the mean, at least 1")
+	flags.Var(between(&e.VertexImbalance, 1, math.Inf(1)), "vertex-imbalance", "also bound each part's vertices at X times the mean, or fail")
 	defineCapacities(flags, &e.Capacities)
 	flags.Var(between(&e.Expansion, 0, 1), "expansion",
 		"share of the boundary expanded in a round; 0 is one vertex (default by method)")

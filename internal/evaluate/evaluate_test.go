@@ -26,7 +26,7 @@ func gzipped(text string) string {
 
 func TestEveryWayOfSavingScoresTheSame(t *testing.T) {
 	const clean = "1\t2\t0\n2\t3\t1\n3\t3\t1\n"
-	want := metrics.Summarize(3, []int64{1, 2}, []int64{2, 2})
+	want := metrics.Summarize(3, []int64{1, 2}, []int64{2, 2}, nil)
 	for name, text := range map[string]string{
 		"clean":             clean,
 		"blanks":            "  1 2   0 \n2 \t3 1\n3 3 1\n",

@@ -88,7 +88,7 @@ func naiveScore(rows []naiveRow) metrics.Summary {
 	for replica := range replicas {
 		partVertices[replica.part]++
 	}
-	return metrics.Summarize(int64(len(vertices)), partRecords, partVertices)
+	return metrics.Summarize(int64(len(vertices)), partRecords, partVertices, nil)
 }
 
 // A setting is a way to cut the work up, which must not change the answer.
