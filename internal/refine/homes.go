@@ -55,16 +55,7 @@ func (r *refiner[S]) planAtHomes() {
 			theirs := &r.desks[i].pieces[lane]
 			pieces, *theirs = append(pieces, *theirs...), (*theirs)[:0]
 		}
-		for i := range pieces {
-			p := &pieces[i]
-			p.earlier, r.latest[p.vertex] = r.latest[p.vertex], uint32(i+1)
-		}
-		for i := range pieces {
-			if latest := &r.latest[pieces[i].vertex]; *latest == uint32(i+1) {
-				r.planVertex(&r.desks[worker], pieces, *latest)
-				*latest = 0
-			}
-		}
+		r.planLane(&r.desks[worker], pieces)
 		r.desks[0].pieces[lane] = pieces[:0]
 	})
 }
@@ -85,6 +76,35 @@ func (r *refiner[S]) readPieces(worker, _ int, body *exchange.Reader) {
 		lane := &lanes[uint32(v>>4)%uint32(len(lanes))] // 16 vertices share a cache line of latest
 		batch[i].vertex = v
 		*lane = append(*lane, batch[i])
+	}
+}
+
+// planLane chains the pieces of each vertex, and then plans for it at its last.
+func (r *refiner[S]) planLane(d *desk[S], pieces []piece) {
+	var room [groupBatch]graph.Vertex
+	verticesFrom := func(first int) []graph.Vertex {
+		vertices := room[:min(groupBatch, len(pieces)-first)]
+		for i := range vertices {
+			vertices[i] = pieces[first+i].vertex
+		}
+		mem.Prefetch(r.latest, vertices)
+		return vertices
+	}
+	for first := 0; first < len(pieces); first += groupBatch {
+		for i, v := range verticesFrom(first) {
+			pieces[first+i].earlier, r.latest[v] = r.latest[v], uint32(first+i+1)
+		}
+	}
+	for first := 0; first < len(pieces); first += groupBatch {
+		vertices := verticesFrom(first)
+		mem.Prefetch(r.sets, vertices)
+		mem.Prefetch(r.Keys, vertices)
+		for i, v := range vertices {
+			if latest := uint32(first + i + 1); r.latest[v] == latest {
+				r.planVertex(d, pieces, latest)
+				r.latest[v] = 0
+			}
+		}
 	}
 }
 

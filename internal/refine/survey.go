@@ -90,6 +90,10 @@ func (r *refiner[S]) surveyBatch(worker int, vertices []graph.Vertex) {
 		d.far = append(d.far, r.Neighbors[slot])
 	}
 	mem.Prefetch(r.sets, d.far)
+	if !r.Alone() {
+		mem.Prefetch(r.Keys, d.far)
+		mem.Prefetch(r.Keys, vertices)
+	}
 	for _, g := range d.groups {
 		g.stuck = g.stuck || !r.link(d, g)
 		if !r.Alone() {
