@@ -27,6 +27,14 @@ type Part = graph.Part
 // graph, the options and the seed, never on threads, shards or timing.
 // If ctx ends, Partition soon returns its error.
 func Partition(ctx context.Context, g Graph, opts Options) (*Result, error) {
+	j, err := newJob(ctx, g, opts)
+	if err != nil {
+		return nil, err
+	}
+	return j.run()
+}
+
+func newJob(ctx context.Context, g Graph, opts Options) (*job, error) {
 	source, hosts := graph.Unwrap(g), graph.PeersOf(g)
 	if source == nil || len(source.Records) == 0 && hosts == nil {
 		return nil, errors.New("the graph holds no edges")
@@ -37,18 +45,21 @@ func Partition(ctx context.Context, g Graph, opts Options) (*Result, error) {
 	if opts.Threads == 0 {
 		opts.Threads = runtime.GOMAXPROCS(0)
 	}
-	layout := placeShards(opts)
-	job, group := &job{ctx: ctx, opts: opts, source: source, layout: layout}, exchange.NewMemory(len(layout.sites))
-	if err := parallel.Catch(func() (err error) { job.members, err = exchange.Members(group, hosts); return err }); err != nil {
+	return &job{ctx: ctx, opts: opts, source: source, hosts: hosts, layout: placeShards(opts)}, nil
+}
+
+func (j *job) run() (*Result, error) {
+	group := exchange.NewMemory(len(j.layout.sites))
+	if err := parallel.Catch(func() (err error) { j.members, err = exchange.Members(group, j.hosts); return err }); err != nil {
 		return nil, err
 	}
-	if !opts.SummaryOnly {
-		job.assignment = make([]Part, len(source.Records))
+	if !j.opts.SummaryOnly {
+		j.assignment = make([]Part, len(j.source.Records))
 	}
 	var shards sync.WaitGroup
-	for i := range layout.sites {
+	for i := range j.layout.sites {
 		shards.Go(func() {
-			if err := parallel.Catch(func() error { job.runShard(i); return nil }); err != nil {
+			if err := parallel.Catch(func() error { j.runShard(i); return nil }); err != nil {
 				group.Fail(err)
 			}
 		})
@@ -57,8 +68,14 @@ func Partition(ctx context.Context, g Graph, opts Options) (*Result, error) {
 	if err := group.Err(); err != nil {
 		return nil, err
 	}
-	job.result.Assignment, job.result.Warnings = job.assignment, layout.warnings
-	return job.result, nil
+	j.result.Assignment, j.result.Warnings = j.assignment, j.layout.warnings
+	return j.result, nil
+}
+
+func (j *job) report(at Progress) {
+	if j.opts.Progress != nil {
+		j.opts.Progress(at)
+	}
 }
 
 // A job is what the shards of one call have in common.
@@ -66,6 +83,8 @@ type job struct {
 	ctx        context.Context
 	opts       Options
 	source     *graph.Graph
+	hosts      exchange.Exchange // nil on one host
+	start      *start            // nil if the parts are to grow
 	layout     *layout
 	members    []exchange.Exchange
 	assignment []Part
@@ -78,8 +97,8 @@ func (j *job) runShard(i int) {
 	pool := parallel.NewPool(j.layout.sites[i].threads, pin)
 	defer pool.Close()
 	report := func(Progress) {}
-	if i == 0 && j.opts.Progress != nil {
-		report = j.opts.Progress
+	if i == 0 {
+		report = j.report
 	}
 
 	lo, hi := parallel.Share(len(j.source.Records), i, len(j.layout.sites))
@@ -89,10 +108,17 @@ func (j *job) runShard(i int) {
 	defer s.Free()
 
 	start := time.Now()
-	report(Progress{Phase: "build"})
+	if j.start == nil {
+		report(Progress{Phase: "build"})
+	}
 	s.Build()
 	built := time.Now()
-	result := partitionShard(s, j.opts, report)
+	var result *Result
+	if j.start == nil {
+		result = partitionShard(s, j.opts, report)
+	} else {
+		result = j.start.improve(s, lo, hi, j.opts, report)
+	}
 	result.BuildTime, result.PartitionTime = built.Sub(start), time.Since(built)
 	if !j.opts.SummaryOnly {
 		start = time.Now()

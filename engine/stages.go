@@ -20,11 +20,17 @@ func partitionShard(s *shard.Shard, opts Options, report func(Progress)) *Result
 	s.Label()
 	p := expand(s, settings, report)
 	p.mend()
+	return p.finish(opts, report)
+}
+
+// finish improves a partition that is within its bounds, and counts it.
+func (p *partition) finish(opts Options, report func(Progress)) *Result {
+	settings := opts.settings()
 	if settings.preset != Fast && settings.parts > 1 {
 		p.refine(&settings, report)
 		p.mend()
 	}
-	census := s.Census(opts.Parts)
+	census := p.Census(opts.Parts)
 	p.requireVertexBalance(census, opts.VertexImbalance)
 	return &Result{Records: p.records, Vertices: p.vertices, PartRecords: p.Load, PartVertices: census, Rounds: p.rounds}
 }

@@ -14,16 +14,27 @@ type engineFlags struct {
 }
 
 func (e *engineFlags) define(flags *flagSet) {
-	e.flags, e.Method, e.Preset, e.Imbalance, e.NUMA = flags, engine.NE, engine.Default, 1.1, engine.NUMAAuto
+	e.Method = engine.NE
 	flags.Var(oneOf(&e.Method, engine.NE, engine.DNE), "method", "ne (the engine at its best) or dne (the paper's settings)")
-	flags.Var(oneOf(&e.Preset, engine.Fast, engine.Default, engine.Quality), "preset",
-		"time against replication, for ne: fast, default or quality")
-	flags.Var(between(&e.Imbalance, 1, math.Inf(1)), "imbalance", "cap each part at X times the mean, at least 1")
-	flags.Var(between(&e.VertexImbalance, 1, math.Inf(1)), "vertex-imbalance", "also bound each part's vertices at X times the mean, or fail")
-	defineCapacities(flags, &e.Capacities)
+	e.defineGoals(flags)
 	flags.Var(between(&e.Expansion, 0, 1), "expansion",
 		"share of the boundary expanded in a round; 0 is one vertex (default by method)")
 	flags.Var(whole(&e.Width, 1, graph.MaxParts), "width", "parts that grow at once (default 1 for ne, K for dne)")
+	e.defineRun(flags)
+}
+
+// defineGoals declares the flags that say what a good partition is.
+func (e *engineFlags) defineGoals(flags *flagSet) {
+	e.flags, e.Preset, e.Imbalance = flags, engine.Default, 1.1
+	flags.Var(oneOf(&e.Preset, engine.Fast, engine.Default, engine.Quality), "preset",
+		"time against replication: fast, default or quality")
+	flags.Var(between(&e.Imbalance, 1, math.Inf(1)), "imbalance", "cap each part at X times the mean, at least 1")
+	flags.Var(between(&e.VertexImbalance, 1, math.Inf(1)), "vertex-imbalance", "also bound each part's vertices at X times the mean, or fail")
+	defineCapacities(flags, &e.Capacities)
+}
+
+func (e *engineFlags) defineRun(flags *flagSet) {
+	e.NUMA = engine.NUMAAuto
 	defineSeed(flags, &e.Seed)
 	flags.Var(whole(&e.Shards, 1, maxShards), "shards", "allocation shards (default one for each NUMA node)")
 	flags.Var(oneOf(&e.NUMA, engine.NUMAAuto, engine.NUMAOn, engine.NUMAOff), "numa",

@@ -8,6 +8,7 @@ import (
 	"cleave/internal/evaluate"
 	"cleave/internal/graph"
 	"cleave/internal/input"
+	"cleave/internal/parallel"
 )
 
 var evaluateCommand = &command{
@@ -42,10 +43,7 @@ func defineEvaluate(flags *flagSet) action {
 }
 
 func (f *evaluateFlags) run(ctx context.Context, p *process, args []string) error {
-	if len(args) != 1 || args[0] == "" {
-		return usagef("name one assignment's file or folder, or - for standard input; a graph goes after --graph")
-	}
-	if err := checkGraphs(slices.Concat(args, f.graphs)); err != nil {
+	if err := checkAssignment(args, f.graphs); err != nil {
 		return err
 	}
 	if err := settleParts(&f.options.Parts, f.options.Capacities); err != nil {
@@ -54,7 +52,7 @@ func (f *evaluateFlags) run(ctx context.Context, p *process, args []string) erro
 	pool := f.common.start(p)
 	defer pool.Close()
 
-	run := func(g *graph.Graph) error {
+	return p.withAnyGraph(ctx, pool, f.graphs, func(g *graph.Graph) error {
 		options := f.options
 		options.Path, options.Stdin, options.Graph = args[0], p.stdin, g
 		options.Progress = p.meter.Phase("evaluate")
@@ -65,11 +63,22 @@ func (f *evaluateFlags) run(ctx context.Context, p *process, args []string) erro
 		p.meter.Finish()
 		p.warn(report.Warnings...)
 		return f.common.printSummary(p.stdout, evaluateSummary{score{report.Summary}, g != nil, report.Reordered, report.Cap})
+	})
+}
+
+func checkAssignment(args, graphs []string) error {
+	if len(args) != 1 || args[0] == "" {
+		return usagef("name one assignment's file or folder, or - for standard input; a graph goes after --graph")
 	}
-	if len(f.graphs) == 0 {
-		return run(nil)
+	return checkGraphs(slices.Concat(args, graphs))
+}
+
+// withAnyGraph is withGraph, but lends nil if there are no paths.
+func (p *process) withAnyGraph(ctx context.Context, pool *parallel.Pool, paths []string, use func(*graph.Graph) error) error {
+	if len(paths) == 0 {
+		return use(nil)
 	}
-	return p.withGraph(ctx, pool, f.graphs, func(source *input.Source) error { return run(source.Graph) })
+	return p.withGraph(ctx, pool, paths, func(source *input.Source) error { return use(source.Graph) })
 }
 
 // An evaluateSummary also says which checks were asked for, and so passed.

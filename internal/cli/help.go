@@ -41,7 +41,11 @@ func (c *command) help() string {
 	flags := newFlagSet()
 	c.define(flags)
 	var rows []row
-	flags.VisitAll(func(flag *pflag.Flag) { rows = append(rows, describeFlag(flag)) })
+	flags.VisitAll(func(flag *pflag.Flag) {
+		if !flag.Hidden {
+			rows = append(rows, describeFlag(flag))
+		}
+	})
 	if len(rows) > 0 {
 		text += "\nFlags:\n" + table(rows)
 	}

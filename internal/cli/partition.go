@@ -14,6 +14,7 @@ import (
 	"cleave/internal/input"
 	"cleave/internal/metrics"
 	"cleave/internal/output"
+	"cleave/internal/parallel"
 )
 
 var partitionCommand = &command{
@@ -43,15 +44,20 @@ type partitionFlags struct {
 }
 
 func definePartition(flags *flagSet) action {
-	f := &partitionFlags{layout: output.Assignment}
+	f := &partitionFlags{}
 	flags.VarP(whole(&f.engine.Parts, 1, graph.MaxParts), "parts", "k", "split into `K` parts, 1 to 65536 (required without --capacities)")
-	flags.VarP(fileName(&f.output), "output", "o", "where to write; - is standard output (default NAME.kK.tsv)")
-	flags.Var(oneOf(&f.layout, output.Assignment, output.IDs, output.None), "layout",
-		"assignment (u, v, part), ids (the part alone) or none")
+	f.defineOutput(flags, "NAME.kK.tsv")
 	f.engine.define(flags)
 	f.common.define(flags)
 	f.hosts.define(flags)
 	return f.run
+}
+
+func (f *partitionFlags) defineOutput(flags *flagSet, name string) {
+	f.layout = output.Assignment
+	flags.VarP(fileName(&f.output), "output", "o", "where to write; - is standard output (default "+name+")")
+	flags.Var(oneOf(&f.layout, output.Assignment, output.IDs, output.None), "layout",
+		"assignment (u, v, part), ids (the part alone) or none")
 }
 
 func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) error {
@@ -69,7 +75,7 @@ func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) e
 	if err := f.meetPeers(ctx, p, graphs); err != nil {
 		return err
 	}
-	out, err := f.createOutput(p, graphs)
+	out, err := f.createOutput(p, graphs, fmt.Sprint("k", f.engine.Parts))
 	if err != nil {
 		return err
 	}
@@ -81,31 +87,39 @@ func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) e
 		if err != nil {
 			return err
 		}
-		summary, writeStart := summarize(result, f.engine.Capacities, readTime), time.Now()
-		if out != nil {
-			if err := output.Write(ctx, pool, out, f.layout, source.Graph, result.Assignment, p.meter.Phase("write")); err != nil {
-				return err
-			}
-			if err := out.prepare(int64(len(result.Assignment)), summary.Summary); err != nil {
-				return err
-			}
-		}
-		if err := summary.addCosts(p.group.Load()); err != nil {
+		summary := summarize(result, f.engine.Capacities, readTime)
+		if err := f.deliver(ctx, p, pool, out, source.Graph, result.Assignment, &summary); err != nil || !p.leads() {
 			return err
 		}
-		if out != nil {
-			if err := out.commit(ctx); err != nil {
-				return err
-			}
-			summary.output = displayName(f.output, p.stdout.name)
-		}
-		if !p.leads() {
-			return nil
-		}
-		summary.addTimes(time.Since(writeStart), time.Since(p.started))
-		p.warn(emptyPartsWarning(summary.Summary)...)
 		return f.common.printSummary(p.summaryStream(f.output), summary)
 	})
+}
+
+// deliver writes the output, if there is one, and completes the summary.
+func (f *partitionFlags) deliver(ctx context.Context, p *process, pool *parallel.Pool, out sink, g *graph.Graph, parts []graph.Part, summary *partitionSummary) error {
+	writeStart := time.Now()
+	if out != nil {
+		if err := output.Write(ctx, pool, out, f.layout, g, parts, p.meter.Phase("write")); err != nil {
+			return err
+		}
+		if err := out.prepare(int64(len(parts)), summary.Summary); err != nil {
+			return err
+		}
+	}
+	if err := summary.addCosts(p.group.Load()); err != nil {
+		return err
+	}
+	if out != nil {
+		if err := out.commit(ctx); err != nil {
+			return err
+		}
+		summary.output = displayName(f.output, p.stdout.name)
+	}
+	summary.addTimes(time.Since(writeStart), time.Since(p.started))
+	if p.leads() {
+		p.warn(emptyPartsWarning(summary.Summary)...)
+	}
+	return nil
 }
 
 // meetPeers joins the other ranks, if there are to be any. It comes before the
@@ -137,8 +151,9 @@ type sink interface {
 	commit(ctx context.Context) error
 }
 
-// createOutput returns nil if there is nothing to write.
-func (f *partitionFlags) createOutput(p *process, graphs []string) (sink, error) {
+// createOutput returns nil if there is nothing to write. By default the name
+// is that of the first input, with a suffix.
+func (f *partitionFlags) createOutput(p *process, graphs []string, suffix string) (sink, error) {
 	if f.layout == output.None {
 		if f.output != "" && p.leads() {
 			p.warn("--layout none writes nothing, so -o is not used")
@@ -146,7 +161,7 @@ func (f *partitionFlags) createOutput(p *process, graphs []string) (sink, error)
 		return nil, nil
 	}
 	if f.output == "" {
-		f.output = fmt.Sprintf("%s.k%d.tsv", graphName(graphs[0]), f.engine.Parts)
+		f.output = graphName(graphs[0]) + "." + suffix + ".tsv"
 	}
 	if group := p.group.Load(); group != nil {
 		return p.createPiece(f.output, f.layout, graphs, group)
@@ -169,16 +184,20 @@ func graphName(path string) string {
 	return name
 }
 
-func (f *partitionFlags) partition(ctx context.Context, p *process, g *graph.Graph) (*engine.Result, error) {
+func (f *partitionFlags) engineOptions(p *process) engine.Options {
 	options := f.engine.options()
 	options.Threads = f.common.threads
 	options.SummaryOnly = f.layout == output.None
 	options.Progress = func(at engine.Progress) { p.meter.Update(at.Phase, at.Done, at.Total) }
+	return options
+}
+
+func (f *partitionFlags) partition(ctx context.Context, p *process, g *graph.Graph) (*engine.Result, error) {
 	share := graph.Wrap(g)
 	if group := p.group.Load(); group != nil {
 		share = graph.WrapShare(g, group)
 	}
-	result, err := engine.Partition(ctx, share, options)
+	result, err := engine.Partition(ctx, share, f.engineOptions(p))
 	if err != nil {
 		return nil, err
 	}

@@ -18,6 +18,7 @@ type code = uint32
 // codes and the graph's vertices.
 type codebook struct {
 	table *ids.Builder
+	keeps bool // the table keeps all rows as records
 	// codes holds the code of each vertex.
 	codes []code
 	// index is a hash table of (vertex+1)<<32 | code, built only on demand.
@@ -36,14 +37,18 @@ func addID(batch *ids.Batch, text []byte, lo, hi int) (isName bool) {
 }
 
 // intern replaces the ids in the Ends of each batch by their codes. The builder
-// also keeps them as records; each call overwrites those of the last.
+// also keeps them as records; unless the book keeps them, each call overwrites
+// those of the last.
 func (b *codebook) intern(pool crew, batches []*ids.Batch) {
 	firsts := make([]int, len(batches)+1)
 	for i, batch := range batches {
 		firsts[i+1] = firsts[i] + batch.Len()
 	}
-	b.table.Expect(firsts[len(batches)])
-	pool.For(len(batches), 1, func(_, i, _ int) { b.table.Put(batches[i], firsts[i]) })
+	first := 0
+	if b.table.Expect(firsts[len(batches)]); b.keeps {
+		first = b.table.Reserve(firsts[len(batches)])
+	}
+	pool.For(len(batches), 1, func(_, i, _ int) { b.table.Put(batches[i], first+firsts[i]) })
 }
 
 // learn gives codes to the vertices of g.

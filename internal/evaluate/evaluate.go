@@ -3,7 +3,7 @@
 //
 // The file streams past in batches of chunks. Each chunk is parsed into rows,
 // the rows are matched with the graph's records, and their replicas are
-// counted. No row outlives its batch.
+// counted. No row outlives its batch, unless Load asks for it.
 package evaluate
 
 import (
@@ -38,6 +38,8 @@ type Options struct {
 	// Progress, if set, is told the bytes read so far and in all; total is 0 if
 	// it is unknown.
 	Progress func(done, total int64)
+
+	kept *Assignment // set by Load
 }
 
 // A Report describes an assignment that passed every check.
@@ -103,6 +105,9 @@ func score(ctx context.Context, pool *parallel.Pool, options Options, chunkSize 
 	report, err := s.report(options)
 	if _, ok := errors.AsType[*lineError](err); ok {
 		err = files.blame(err)
+	}
+	if err == nil && s.kept != nil {
+		err = s.handOver()
 	}
 	return report, err
 }

@@ -42,14 +42,16 @@ type scorer struct {
 	replicas replicaSet
 	book     codebook
 	names    spellings
+	kept     *Assignment // nil if the rows are not wanted
 
 	lines, rows int64
 }
 
 func newScorer(ctx context.Context, pool *parallel.Pool, options Options) *scorer {
-	s := &scorer{pool: crew{ctx, pool}, records: make(tally, pool.Size())}
+	s := &scorer{pool: crew{ctx, pool}, records: make(tally, pool.Size()), kept: options.kept}
 	s.parser = parser{parts: cmp.Or(options.Parts, graph.MaxParts), hasGraph: options.Graph != nil}
 	s.book.table = ids.NewBuilder(pool.Size())
+	s.book.keeps = s.kept != nil && !s.hasGraph
 	if s.hasGraph {
 		s.proof = &proof{pool: s.pool, g: options.Graph, book: &s.book}
 	}
@@ -107,6 +109,9 @@ func (s *scorer) add(chunks []chunk) error {
 		if err := s.proof.match(chunks, s.partsOnly); err != nil {
 			return err
 		}
+	}
+	if s.kept != nil {
+		s.keep(chunks)
 	}
 	s.replicas.reserve(s.pool, 2*int(s.rows-rowsBefore))
 	s.pool.For(len(chunks), 1, func(worker, i, _ int) { s.count(worker, &chunks[i]) })

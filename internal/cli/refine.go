@@ -1,0 +1,120 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"cleave/engine"
+	"cleave/internal/evaluate"
+	"cleave/internal/folder"
+	"cleave/internal/graph"
+	"cleave/internal/metrics"
+	"cleave/internal/parallel"
+)
+
+var refineCommand = &command{
+	name:      "refine",
+	arguments: "ASSIGNMENT [FLAGS]",
+	summary:   "improve a partition and repair its balance, whichever tool made it",
+	about: `Bring a partition within the cap and the floor, then remove copies of vertices.
+ASSIGNMENT is whatever 'cleave evaluate' reads. The output has the same rows in
+the same order. With --preset fast, only the balance is repaired, which moves
+the fewest records.`,
+	examples: []string{
+		"cleave refine hep.tsv -k 32 -o better.tsv",
+		"cleave refine parts.txt --graph graph.txt.gz --preset quality --layout ids",
+		"cleave refine graph.k3.tsv --capacities 2,1,1 --preset fast --json",
+	},
+	define: defineRefine,
+}
+
+type refineFlags struct {
+	partitionFlags
+	graphs []string
+}
+
+func defineRefine(flags *flagSet) action {
+	f := &refineFlags{}
+	flags.StringArrayVar(&f.graphs, "graph", nil, "the rows are the records of `GRAPH`; repeat it for several files")
+	flags.VarP(whole(&f.engine.Parts, 1, graph.MaxParts), "parts", "k", "there are `K` parts (default the highest part plus 1)")
+	f.defineOutput(flags, "NAME.refined.tsv")
+	f.engine.defineGoals(flags)
+	f.engine.defineRun(flags)
+	f.common.define(flags)
+	// It is known only to be refused with the reason.
+	flags.StringVar(&f.hosts.config.Coordinator, "coordinator", "", "")
+	flags.Lookup("coordinator").Hidden = true
+	return f.run
+}
+
+func (f *refineFlags) run(ctx context.Context, p *process, args []string) error {
+	if f.hosts.enabled() {
+		return usagef("refine runs on one host, and reads the output folder of many; leave out --coordinator")
+	}
+	if err := checkAssignment(args, f.graphs); err != nil {
+		return err
+	}
+	if err := settleParts(&f.engine.Parts, f.engine.Capacities); err != nil {
+		return err
+	}
+	pool := f.common.start(p)
+	defer pool.Close()
+	pieces, _ := folder.Earlier(args[0]) // a file has none, and Load explains a folder that cannot be read
+	out, err := f.createOutput(p, slices.Concat(args, f.graphs, pieces), "refined")
+	if err != nil {
+		return err
+	}
+	return p.withAnyGraph(ctx, pool, f.graphs, func(g *graph.Graph) error {
+		before, rows, err := evaluate.Load(ctx, pool, evaluate.Options{
+			Path: args[0], Stdin: p.stdin, Graph: g, Parts: f.engine.Parts, Capacities: f.engine.Capacities, Progress: p.meter.Phase("load"),
+		})
+		if err != nil {
+			return err
+		}
+		defer rows.Free()
+		p.meter.Finish()
+		p.warn(before.Warnings...)
+		return f.refine(ctx, p, pool, rows, before.Summary, out)
+	})
+}
+
+func (f *refineFlags) refine(ctx context.Context, p *process, pool *parallel.Pool, rows *evaluate.Assignment, before metrics.Summary, out sink) error {
+	readTime, options := time.Since(p.started), f.engineOptions(p)
+	options.Parts, options.SummaryOnly = before.Parts, false
+	result, err := engine.Refine(ctx, graph.Wrap(rows.Graph), rows.Parts, options)
+	if err != nil {
+		return err
+	}
+	p.meter.Finish()
+	p.warn(result.Warnings...)
+	summary := refineSummary{partitionSummary: summarize(result, f.engine.Capacities, readTime), Before: before}
+	for i, part := range result.Assignment {
+		if part != rows.Parts[i] {
+			summary.Moved++
+		}
+	}
+	if err := f.deliver(ctx, p, pool, out, rows.Graph, result.Assignment, &summary.partitionSummary); err != nil {
+		return err
+	}
+	return f.common.printSummary(p.summaryStream(f.output), summary)
+}
+
+type refineSummary struct {
+	partitionSummary
+	Moved  int64           `json:"moved_records"`
+	Before metrics.Summary `json:"before"`
+}
+
+func (s refineSummary) rows() []row {
+	rows, before := s.partitionSummary.rows(), score{s.Before}.rows()
+	for i, earlier := range before {
+		if earlier != rows[i] {
+			rows[i].text += " (was " + earlier.text + ")"
+		}
+	}
+	// Nothing grows, so the moves stand in the place of the rounds.
+	rows[len(before)] = row{"moved", fmt.Sprintf("%s (%.2f%%)", counted(s.Moved, "record"), 100*float64(s.Moved)/float64(s.Records))}
+	return rows
+}
