@@ -53,7 +53,7 @@ func TestTheCapIsExact(t *testing.T) {
 		full := result{Records: test.records, Parts: test.parts, LargestPart: test.limit}
 		over := full
 		over.LargestPart++
-		if !full.capHeld() || over.capHeld() {
+		if !full.capHeld(false) || over.capHeld(false) {
 			t.Errorf("the cap of %d records in %d parts is not %d", test.records, test.parts, test.limit)
 		}
 	}
@@ -66,12 +66,12 @@ func TestASpeedTargetIsARatioOfMedians(t *testing.T) {
 		}
 		return runs
 	}
-	runs := timings{ne: took(2, 50, 1), hep: took(5, 7, 900)}
+	runs := timings{fast: took(2, 50, 1), hep: took(5, 7, 900)}
 	for want, target := range map[string]speedTarget{
-		"3.500, met":         {metric: totalTime, of: hep, over: ne, goal: atLeast(3)},
-		"0.2857, **missed**": {metric: totalTime, of: ne, over: hep, goal: atLeast(3)},
-		"20.00, met":         {metric: bytesPerEdge, of: ne, goal: atMost(28)},
-		notMeasured:          {metric: totalTime, of: ne, over: dne, goal: atMost(3)},
+		"3.500, met":         {metric: totalTime, of: hep, over: fast, goal: atLeast(3)},
+		"0.2857, **missed**": {metric: totalTime, of: fast, over: hep, goal: atLeast(3)},
+		"20.00, met":         {metric: bytesPerEdge, of: fast, goal: atMost(28)},
+		notMeasured:          {metric: totalTime, of: fast, over: dne, goal: atMost(3)},
 	} {
 		if got := runs.judge(target); got != want {
 			t.Errorf("got %q, want %q", got, want)

@@ -17,6 +17,7 @@ import (
 // A largeGraph is made by yardstick, a generator that shares no code with cleave.
 type largeGraph struct {
 	name, recipe, sha256 string
+	reference            float64 // the lower replication factor of NE and HEP at k=32
 }
 
 var errNoGenerator = errors.New("its generator is absent")

@@ -24,12 +24,13 @@ func standIns(t *testing.T) {
 	t.Setenv("CALLS", filepath.Join(root, "calls"))
 	saved := largeGraphs
 	t.Cleanup(func() { largeGraphs = saved })
-	largeGraphs = []largeGraph{{"tiny", "1 2", fmt.Sprintf("%x", sha256.Sum256([]byte(tinyGraph)))}}
+	largeGraphs = []largeGraph{{"tiny", "1 2", fmt.Sprintf("%x", sha256.Sum256([]byte(tinyGraph))), 2.5}}
 
 	// Each refuses a broken link, and a folder that an earlier run has used.
 	const start = "#!/bin/sh\nset -e\ntest -f \"$2\"\nmkdir used\necho \"$*\" >>\"$CALLS\"\n"
+	const missesBound = "case \"$*\" in *road*vertex*) echo the vertex imbalance reached is 2 >&2; exit 1; esac\n"
 	for path, text := range map[string]string{
-		"cleave":                    start + "sed \"$(case \"$*\" in *road*dne) echo s/110/111/; esac)\" <<EOF\n" + summary + "\nEOF\n",
+		"cleave":                    start + missesBound + "sed \"$(case \"$*\" in *road*dne) echo s/110/111/; esac)\" <<EOF\n" + summary + "\nEOF\n",
 		"hep":                       start + "cat >&2 <<EOF\n" + hepLog + "EOF\n",
 		"broken":                    "#!/bin/sh\necho reading >&2\necho the disk is full >&2\nexit 1\n",
 		"shared/graphs/peers.tsv":   peersFile,
@@ -71,12 +72,18 @@ func expect(ctx context.Context, t *testing.T, args string, status int, wants ..
 func TestQuality(t *testing.T) {
 	standIns(t)
 	expect(t.Context(), t, "quality", 0,
-		"| web | 2.000 | 2.500 | 0.800 | 2.000 | 4.000 | 0.500 |\n| road | 2.000 | 1.600 | 1.250 | 2.000 |  |  |\n",
-		"| ne over the reference: geometric mean of 2 | at most 1.02 | 1.000, met |",
-		"| ne over the reference: worst | at most 1.1 | 1.250, **missed** (road) |",
-		"| ne: graphs with the cap held | all | 2 of 2, met |",
+		"| graph | fast | default | quality | dne | peer ne | peer hep | peer dne | peer metis |\n",
+		"| web | 2.000 | 2.000 | 2.000 | 2.000 | 2.500 | 4.000 | 4.000 |  |\n",
+		"| over the reference | 1.000 | 1.000 | 1.000 | 1.000 | 1.118 | 1.265 | 1.600 | 0.626 |\n",
+		"| road | 2.000 | 2.000 |  | 2.000 |\n",
+		"| fast over the reference: geometric mean of 2 | at most 1.01 | 1.000, met |",
+		"| default over the reference: worst | at most 1.02 | 1.250, **missed** (road) |",
+		"| default, k=4 over the reference: geometric mean of 1 | at most 0.995 | 1.818, **missed** |",
+		"| quality over the best peer: share of 2 at or below 1 | at least 0.8 | 0.5000, **missed** |",
+		"| default, vertex imbalance 1.2 over default: geometric mean of 1 | at most 1.12 | 1.000, met |",
 		"| dne over the paper's program: geometric mean of 1 | at most 1.05 | 0.5000, met |",
-		"| dne: graphs with the cap held | all | 1 of 2, **missed** |")
+		// On road, dne passes its cap and the bound on the vertices fails; at α=1 both pass theirs.
+		"| runs with their bounds held | all | 12 of 16, **missed** |")
 	expect(t.Context(), t, "quality --graphs road", 0, "geometric mean of 0 | at most 1.05 | not measured |")
 }
 
@@ -85,16 +92,20 @@ func TestSpeedRunsTheToolsInTurn(t *testing.T) {
 	write(t, "cache/tiny.txt", tinyGraph)
 	t.Setenv("HEP_BIN", "./hep")
 	expect(t.Context(), t, "speed --runs 2", 0,
-		"| tiny | ne | 1.00 | 2.00 | 0.05 | 4.00 |",
+		"| tiny | fast | 1.00 | 2.00 | 0.05 | 4.00 |",
 		"| tiny | HEP | 0.16 | 0.02 | 0.10 | 0.00 |",
-		"| replication factor over HEP's | at most 1.05 | 1.044, met |",
-		"| partition phase: speed over HEP's | at least 1.5 | 1.909, met |",
-		"| peak memory from text, bytes an edge | at most 28 | 1.000e+07, **missed** |")
-	const turn = `partition tiny.txt -k 32 --threads 2 --layout none --json --quiet
+		"| default: replication factor over the reference | at most 1 | 0.8000, met |",
+		"| quality, partition phase: time over fast | at most 20 | 1.000, met |",
+		"| fast: replication factor over HEP's | at most 1.05 | 1.044, met |",
+		"| fast, partition phase: speed over HEP's | at least 1.5 | 1.909, met |",
+		"| fast: peak memory from text, bytes an edge | at most 28 | 1.000e+07, **missed** |")
+	const turn = `partition tiny.txt -k 32 --threads 2 --layout none --json --quiet --preset fast
 -filename tiny.txt -p 32 -method hep -hdf 100
-partition tiny.txt -k 32 --threads 1 --layout none --json --quiet
-partition tiny.txt -k 32 --threads 2 --layout assignment --json --quiet
-partition tiny.txt -k 1024 --threads 2 --layout none --json --quiet
+partition tiny.txt -k 32 --threads 1 --layout none --json --quiet --preset fast
+partition tiny.txt -k 32 --threads 2 --layout assignment --json --quiet --preset fast
+partition tiny.txt -k 1024 --threads 2 --layout none --json --quiet --preset fast
+partition tiny.txt -k 32 --threads 2 --layout none --json --quiet --preset default
+partition tiny.txt -k 32 --threads 2 --layout none --json --quiet --preset quality
 `
 	if calls, err := os.ReadFile("calls"); err != nil || string(calls) != turn+turn {
 		t.Errorf("%v; the calls were:\n%s", err, calls)
@@ -107,7 +118,7 @@ func TestALargeGraphIsMadeOnceAndChecked(t *testing.T) {
 	expect(t.Context(), t, "speed", 1, "making tiny with shared/yardstick: its SHA-256 starts")
 	largeGraphs[0].recipe = "1 2"
 	expect(t.Context(), t, "speed --runs 1", 0, "Making cache/tiny.txt", "speed over HEP's | at least 3 | not measured |")
-	expect(t.Context(), t, "speed --runs 1 --shared nowhere", 0, "| tiny | ne |")
+	expect(t.Context(), t, "speed --runs 1 --shared nowhere", 0, "| tiny | fast |")
 	write(t, "cache/tiny.txt", tinyGraph[:3])
 	expect(t.Context(), t, "speed", 1, "cache/tiny.txt: its SHA-256 starts", "remove it")
 }

@@ -96,7 +96,7 @@ func TestEveryQualityTargetHasItsPeers(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, target := range qualityTargets {
-		for _, tool := range target.peers {
+		for _, tool := range target.over.peers {
 			if _, found := known.best(known.graphs[0], target.of.parts, []string{tool}); !found {
 				t.Errorf("peers.tsv lacks %s at k=%d", tool, target.of.parts)
 			}

@@ -9,8 +9,8 @@ import (
 
 // peers holds the replication factors that other partitioners reach.
 type peers struct {
-	graphs  []string // in the file's order
-	factors map[peerRun]float64
+	graphs, tools []string // in the file's order
+	factors       map[peerRun]float64
 }
 
 type peerRun struct {
@@ -59,6 +59,9 @@ func (p *peers) add(fields []string) error {
 	p.factors[run] = factor
 	if !slices.Contains(p.graphs, run.graph) {
 		p.graphs = append(p.graphs, run.graph)
+	}
+	if !slices.Contains(p.tools, run.tool) {
+		p.tools = append(p.tools, run.tool)
 	}
 	return nil
 }

@@ -8,56 +8,8 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 )
-
-// A qualityTarget bounds a setup's replication factor, as a ratio to the best of
-// some peers, over the real graphs.
-type qualityTarget struct {
-	of          *setup
-	over        string // what the peers are called
-	peers       []string
-	mean, worst goal
-}
-
-// A score is what a qualityTarget has gathered so far.
-type score struct {
-	qualityTarget
-	ratios     []float64
-	worstGraph string
-	runs, held int // held counts the runs within the cap
-}
-
-// add takes in one graph's run, and returns its cells of the table.
-func (s *score) add(graph string, r result, known peers) []string {
-	s.runs++
-	if r.capHeld() {
-		s.held++
-	}
-	own := fmt.Sprintf("%.3f", r.Replication)
-	peer, found := known.best(graph, s.of.parts, s.peers)
-	if !found {
-		return []string{own, "", ""}
-	}
-	ratio := r.Replication / peer
-	if len(s.ratios) == 0 || ratio > slices.Max(s.ratios) {
-		s.worstGraph = graph
-	}
-	s.ratios = append(s.ratios, ratio)
-	return []string{own, fmt.Sprintf("%.3f", peer), fmt.Sprintf("%.3f", ratio)}
-}
-
-func (s *score) verdicts() [][]string {
-	mean, worst := notMeasured, notMeasured
-	if len(s.ratios) > 0 {
-		mean, worst = s.mean.judge(geometricMean(s.ratios)), s.worst.judge(slices.Max(s.ratios))+" ("+s.worstGraph+")"
-	}
-	title := s.of.name + " over " + s.over
-	return [][]string{
-		{fmt.Sprintf("%s: geometric mean of %d", title, len(s.ratios)), s.mean.String(), mean},
-		{title + ": worst", s.worst.String(), worst},
-		{s.of.name + ": graphs with the cap held", "all", verdict(fmt.Sprintf("%d of %d", s.held, s.runs), s.held == s.runs)},
-	}
-}
 
 // quality runs each setup once on each graph: the result does not vary.
 func (b *bench) quality(ctx context.Context) error {
@@ -75,37 +27,43 @@ func (b *bench) quality(ctx context.Context) error {
 		return fmt.Errorf("%s: %w", path, err)
 	}
 
-	var scores []*score
-	rows := [][]string{{"graph"}}
-	for _, target := range qualityTargets {
-		scores = append(scores, &score{qualityTarget: target})
-		rows[0] = append(rows[0], target.of.name, target.over, "ratio")
-	}
+	s, setups := &survey{known: known, runs: map[string]map[*setup]result{}}, slices.Concat(methods, variants)
 	for _, graph := range known.graphs {
-		if !chosen(b.graphs, graph) {
-			continue
-		}
-		row := []string{graph}
-		for _, s := range scores {
-			r, err := b.run(ctx, s.of, filepath.Join(folder, graph+".txt.gz"))
-			if err != nil {
+		if chosen(b.graphs, graph) {
+			s.graphs = append(s.graphs, graph)
+			if s.runs[graph], err = b.runEach(ctx, setups, filepath.Join(folder, graph+".txt.gz")); err != nil {
 				return err
 			}
-			row = append(row, s.add(graph, r, known)...)
 		}
-		rows = append(rows, row)
 	}
-	if len(rows) == 1 {
+	if len(s.graphs) == 0 {
 		fmt.Fprintf(b.log, "Quality is skipped: none of the graphs in %s was chosen.\n", path)
 		return nil
 	}
 
-	fmt.Fprint(b.out, "## Quality\n\nReplication factors.\n\n")
-	printTable(b.out, 1, rows)
+	fmt.Fprint(b.out, "## Quality\n\nReplication factors. The last row is a geometric mean over the graphs that have a figure.\n\n")
+	printTable(b.out, 1, s.table(slices.Concat(s.ownColumns(methods...), s.peerColumns(standard.parts))))
+	printTable(b.out, 1, s.table(s.ownColumns(variants...)))
 	verdicts := [][]string{{"figure", "target", "measured"}}
-	for _, s := range scores {
-		verdicts = append(verdicts, s.verdicts()...)
+	for _, target := range qualityTargets {
+		verdicts = append(verdicts, s.verdicts(target)...)
 	}
-	printTable(b.out, 2, verdicts)
+	printTable(b.out, 2, append(verdicts, s.boundsHeld(setups)))
 	return nil
+}
+
+// runEach leaves out a run that cannot meet its bound on the vertices: that is a finding.
+func (b *bench) runEach(ctx context.Context, setups []*setup, graph string) (map[*setup]result, error) {
+	runs := map[*setup]result{}
+	for _, s := range setups {
+		switch r, err := b.run(ctx, s, graph); {
+		case err == nil:
+			runs[s] = r
+		case strings.Contains(err.Error(), "the vertex imbalance reached"):
+			fmt.Fprintln(b.log, err)
+		default:
+			return nil, err
+		}
+	}
+	return runs, nil
 }

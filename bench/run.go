@@ -21,6 +21,7 @@ type setup struct {
 	layout         string
 	flags          []string
 	isHEP          bool
+	tight          bool // α is 1, not 1.1
 }
 
 // A result is what one run gave, under the keys of cleave's summary.
@@ -54,10 +55,14 @@ func replication(r result) float64   { return r.Replication }
 func balance(r result) float64       { return r.Balance }
 func bytesPerEdge(r result) float64  { return float64(r.PeakMemory) / float64(r.Records) }
 
-// capHeld reports whether no part exceeds ⌈1.1·M/K⌉. It counts in integers,
+// capHeld reports whether no part exceeds ⌈α·M/K⌉. It counts in integers,
 // because 1.1 as a float is a little more than 1.1.
-func (r result) capHeld() bool {
-	return r.LargestPart <= (11*r.Records+10*r.Parts-1)/(10*r.Parts)
+func (r result) capHeld(tight bool) bool {
+	tenths := int64(11)
+	if tight {
+		tenths = 10
+	}
+	return r.LargestPart <= (tenths*r.Records+10*r.Parts-1)/(10*r.Parts)
 }
 
 // run partitions a graph in a fresh folder that holds a link to it. HEP needs
@@ -105,10 +110,14 @@ func (b *bench) run(ctx context.Context, s *setup, graph string) (r result, err 
 }
 
 func (s *setup) cleaveArgs(graph string) []string {
-	return append([]string{
+	args := append([]string{
 		"partition", graph, "-k", strconv.Itoa(s.parts), "--threads", strconv.Itoa(s.threads),
 		"--layout", s.layout, "--json", "--quiet",
 	}, s.flags...)
+	if s.tight {
+		args = append(args, "--imbalance", "1")
+	}
+	return args
 }
 
 // failure adds a program's last words to the error that it ended with.

@@ -74,7 +74,7 @@ func (t timings) phaseRow(graph string, s *setup) []string {
 func (b *bench) timedSetups() (setups []*setup) {
 	for _, target := range speedTargets {
 		for _, s := range []*setup{target.over, target.of} {
-			if s != nil && (!s.isHEP || b.hep != "") && !slices.Contains(setups, s) {
+			if s != nil && s != recorded && (!s.isHEP || b.hep != "") && !slices.Contains(setups, s) {
 				setups = append(setups, s)
 			}
 		}
@@ -119,6 +119,7 @@ func (b *bench) speed(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
+		t[recorded] = []result{{Replication: graph.reference}}
 		for _, s := range setups {
 			phases = append(phases, t.phaseRow(graph.name, s))
 		}

@@ -2,33 +2,70 @@ package main
 
 // The setups that the targets compare. They are told apart by address.
 var (
-	ne        = &setup{name: "ne", parts: 32, threads: 2, layout: "none"}
+	fast      = preset("fast", "fast", 32)
+	standard  = preset("default", "default", 32)
+	thorough  = preset("quality", "quality", 32)
 	dne       = &setup{name: "dne", parts: 32, threads: 2, layout: "none", flags: []string{"--method", "dne"}}
-	oneThread = &setup{name: "ne, one thread", parts: 32, threads: 1, layout: "none"}
-	writing   = &setup{name: "ne, writing", parts: 32, threads: 2, layout: "assignment"}
-	manyParts = &setup{name: "ne, k=1024", parts: 1024, threads: 2, layout: "none"}
+	fewParts  = preset("default, k=4", "default", 4)
+	moreParts = preset("default, k=256", "default", 256)
+	bounded   = preset("default, vertex imbalance 1.2", "default", 32, "--vertex-imbalance", "1.2")
+	tight     = &setup{name: "default, α=1", parts: 32, threads: 2, layout: "none", tight: true}
+	oneThread = &setup{name: "fast, one thread", parts: 32, threads: 1, layout: "none", flags: fast.flags}
+	writing   = &setup{name: "fast, writing", parts: 32, threads: 2, layout: "assignment", flags: fast.flags}
+	manyParts = preset("fast, k=1024", "fast", 1024)
 	hep       = &setup{name: "HEP", parts: 32, isHEP: true}
+	// recorded never runs: it stands for a large graph's reference.
+	recorded = &setup{}
+)
+
+func preset(name, preset string, parts int, flags ...string) *setup {
+	return &setup{name: name, parts: parts, threads: 2, layout: "none", flags: append([]string{"--preset", preset}, flags...)}
+}
+
+// The columns of the two tables of quality. The first has the peers beside it.
+var (
+	methods  = []*setup{fast, standard, thorough, dne}
+	variants = []*setup{fewParts, moreParts, bounded, tight}
+)
+
+var (
+	reference = yardstick{name: "the reference", peers: []string{"ne", "hep"}}
+	bestPeer  = yardstick{name: "the best peer"}
+	paper     = yardstick{name: "the paper's program", peers: []string{"dne"}}
+	plain     = yardstick{name: "default", own: standard}
 )
 
 var qualityTargets = []qualityTarget{
-	{of: ne, over: "the reference", peers: []string{"ne", "hep"}, mean: atMost(1.02), worst: atMost(1.10)},
-	{of: dne, over: "the paper's program", peers: []string{"dne"}, mean: atMost(1.05)},
+	{of: fast, over: reference, mean: atMost(1.01), worst: atMost(1.10)},
+	{of: standard, over: reference, mean: atMost(0.98), worst: atMost(1.02)},
+	{of: fewParts, over: reference, mean: atMost(0.995)},
+	{of: moreParts, over: reference, mean: atMost(0.97)},
+	{of: thorough, over: reference, mean: atMost(0.95)},
+	{of: thorough, over: bestPeer, wins: atLeast(0.8)},
+	{of: bounded, over: plain, mean: atMost(1.12)},
+	{of: tight, over: plain, mean: atMost(1.03)},
+	{of: dne, over: paper, mean: atMost(1.05)},
 }
 
 // A row without a goal is shown for what it explains.
 var speedTargets = []speedTarget{
-	{"text to partition: speed over HEP's", totalTime, hep, ne, atLeast(3)},
-	{"replication factor over HEP's", replication, ne, hep, atMost(1.05)},
-	{"partition phase: speed over HEP's", partitionTime, hep, ne, atLeast(1.5)},
-	{"two threads: speed over one", totalTime, oneThread, ne, atLeast(1.6)},
-	{"two threads: speed over one, partition phase", partitionTime, oneThread, ne, goal{}},
-	{"writing the assignment: time over not writing", totalTime, writing, ne, atMost(4.0 / 3)},
-	{"peak memory from text, bytes an edge", bytesPerEdge, ne, nil, atMost(28)},
-	{"k=1024: time over k=32", totalTime, manyParts, ne, atMost(3)},
-	{"k=1024: time over k=32, partition phase", partitionTime, manyParts, ne, goal{}},
+	{"fast, text to partition: speed over HEP's", totalTime, hep, fast, atLeast(3)},
+	{"fast: replication factor over HEP's", replication, fast, hep, atMost(1.05)},
+	{"fast, partition phase: speed over HEP's", partitionTime, hep, fast, atLeast(1.5)},
+	{"fast, two threads: speed over one", totalTime, oneThread, fast, atLeast(1.6)},
+	{"fast, two threads: speed over one, partition phase", partitionTime, oneThread, fast, goal{}},
+	{"fast, writing the assignment: time over not writing", totalTime, writing, fast, atMost(4.0 / 3)},
+	{"fast: peak memory from text, bytes an edge", bytesPerEdge, fast, nil, atMost(28)},
+	{"fast, k=1024: time over k=32", totalTime, manyParts, fast, atMost(3)},
+	{"fast, k=1024: time over k=32, partition phase", partitionTime, manyParts, fast, goal{}},
+	{"default, partition phase: time over fast", partitionTime, standard, fast, atMost(1.5)},
+	{"default: replication factor over the reference", replication, standard, recorded, atMost(1)},
+	{"quality, partition phase: time over fast", partitionTime, thorough, fast, atMost(20)},
+	{"quality: replication factor over the reference", replication, thorough, recorded, goal{}},
 }
 
+// The references are sequential NE's, which is below HEP on both.
 var largeGraphs = []largeGraph{
-	{"rmat20", "rmat 20 16 1", "c713475bc1c03535c27cb5f50cea64c52f0610a65fcbd6dfc0c808734ad7989e"},
-	{"social20", "social 1600000 25000000 1", "33ba0667d123fa910ab52c00d2e25ecb8907bdceb9bbde45556923e362a4ae7c"},
+	{"rmat20", "rmat 20 16 1", "c713475bc1c03535c27cb5f50cea64c52f0610a65fcbd6dfc0c808734ad7989e", 2.126},
+	{"social20", "social 1600000 25000000 1", "33ba0667d123fa910ab52c00d2e25ecb8907bdceb9bbde45556923e362a4ae7c", 1.670},
 }
