@@ -129,7 +129,7 @@ func (g *region) take(e *edge) bool {
 	if n == 0 {
 		return false
 	}
-	g.relabel(g.nodes[e.u].vertex, g.nodes[e.v].vertex, n, g.part, g.to)
+	g.relabel(e, n)
 	if e.weight -= uint32(n); e.weight == 0 {
 		e.eachEnd(func(v graph.Vertex) {
 			g.nodes[v].degree--
@@ -137,6 +137,18 @@ func (g *region) take(e *edge) bool {
 		})
 	}
 	return true
+}
+
+// relabel gives n records of an edge to the receiver.
+func (g *region) relabel(e *edge, n int64) {
+	g.Load[g.part], g.Load[g.to] = g.Load[g.part]-n, g.Load[g.to]+n
+	u, v := g.nodes[e.u].vertex, g.nodes[e.v].vertex
+	for near, far := g.Labels[g.Find(u, v):], g.Labels[g.Find(v, u):]; n > 0; e.passed++ {
+		if near[e.passed] == g.part {
+			near[e.passed], far[e.passed] = g.to, g.to
+			n--
+		}
+	}
 }
 
 // A minHeap is container/heap without an allocation for each entry.

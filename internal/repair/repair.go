@@ -108,6 +108,7 @@ func (r *repairer) findHolders() {
 type edge struct {
 	u, v   graph.Vertex
 	weight uint32
+	passed uint32 // twins at the start of their run that the part does not hold
 }
 
 // edgesOf returns the edges of some parts, by part.
@@ -124,20 +125,9 @@ func (r *repairer) edgesOf(parts []graph.Part) [][]edge {
 			case last >= 0 && (*list)[last].u == u && (*list)[last].v == v:
 				(*list)[last].weight++
 			default:
-				*list = append(*list, edge{u, v, 1})
+				*list = append(*list, edge{u: u, v: v, weight: 1})
 			}
 		}
 	}
 	return edges
-}
-
-// relabel moves n of the records between u and v from one part to another.
-func (r *repairer) relabel(u, v graph.Vertex, n int64, from, to graph.Part) {
-	r.Load[from], r.Load[to] = r.Load[from]-n, r.Load[to]+n
-	for near, far := r.Find(u, v), r.Find(v, u); n > 0; near, far = near+1, far+1 {
-		if r.Labels[near] == from {
-			r.Labels[near], r.Labels[far] = to, to
-			n--
-		}
-	}
 }
