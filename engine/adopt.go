@@ -97,7 +97,8 @@ func (st *start) improve(s *shard.Shard, lo, hi int, opts Options, report func(P
 	s.Label()
 	p := adopt()
 	before := &Result{Records: p.records, Vertices: p.vertices, PartRecords: slices.Clone(p.Load), PartVertices: s.Census(opts.Parts)}
-	bounded := opts.VertexImbalance == 0 || p.vertexBalance(before.PartVertices) <= opts.VertexImbalance
+	settings := opts.settings()
+	bounded := settings.vertexExcess(before.PartVertices) == 0
 	result := p.finish(opts, report)
 	// Mending after the search may cost more copies than the search saved.
 	if bounded && result.ReplicationFactor() > before.ReplicationFactor() {

@@ -71,7 +71,7 @@ type Options struct {
 
 // Progress says how far a phase of the run has come.
 type Progress struct {
-	Phase       string // "build", "partition" or "repair", "refine" or "assign"
+	Phase       string // "build", "partition" or "repair", "refine", "regroup" or "assign"
 	Done, Total int64  // Total is 0 where it is not known
 }
 

@@ -43,15 +43,16 @@ func (o Options) validate() error {
 
 // settings are the options that shape the result, with the method's defaults filled in.
 type settings struct {
-	parts, width int
-	imbalance    float64
-	capacities   []float64 // nil if they are equal
-	expansion    float64   // 0: one vertex a round
-	seed         uint64    // mixed
-	paper        bool      // scores are set once, and there is no floor
-	preset       Preset
-	reserve      int64 // eighths of the room between the mean and the cap that growth leaves free
-	paced        bool  // the engine may expand more than its default share, to save rounds
+	parts, width    int
+	imbalance       float64
+	capacities      []float64 // nil if they are equal
+	vertexImbalance float64   // 0: no bound
+	expansion       float64   // 0: one vertex a round
+	seed            uint64    // mixed
+	paper           bool      // scores are set once, and there is no floor
+	preset          Preset
+	reserve         int64 // eighths of the room between the mean and the cap that growth leaves free
+	paced           bool  // the engine may expand more than its default share, to save rounds
 }
 
 func (o Options) settings() settings {
@@ -64,7 +65,7 @@ func (o Options) settings() settings {
 	if s.preset, s.reserve = cmp.Or(o.Preset, Default), 4; s.paper || s.preset == Fast {
 		s.preset, s.reserve = Fast, 1
 	}
-	s.capacities = unequal(o.Capacities)
+	s.capacities, s.vertexImbalance = unequal(o.Capacities), o.VertexImbalance
 	s.width, s.expansion = min(s.width, s.parts), max(s.expansion, 0)
 	return s
 }

@@ -30,8 +30,7 @@ func (p *partition) finish(opts Options, report func(Progress)) *Result {
 		p.refine(&settings, report)
 		p.mend()
 	}
-	census := p.Census(opts.Parts)
-	p.requireVertexBalance(census, opts.VertexImbalance)
+	census := p.search(&settings, report)
 	return &Result{Records: p.records, Vertices: p.vertices, PartRecords: p.Load, PartVertices: census, Rounds: p.rounds}
 }
 
@@ -56,7 +55,7 @@ func (p *partition) refine(s *settings, report func(Progress)) {
 // one gets more, and wider ones, for as long as nobody would notice the wait.
 func effort(preset Preset, records int64) refine.Options {
 	if preset == Quality {
-		return refine.Options{Passes: int(min(max(400e6/records, 24), 200)), Group: 32, Lone: 16}
+		return refine.Options{Passes: int(min(max(8e6/records, 3), 30)), Group: 32, Lone: 8}
 	}
 	if passes := 16e6 / records; passes > 2 {
 		return refine.Options{Passes: int(min(passes, 12)), Group: 32, Lone: 8}

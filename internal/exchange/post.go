@@ -82,10 +82,15 @@ func (p *Post) SumEach(values []int64) (sum int64) {
 	return sum
 }
 
-func (p *Post) nextOutbox() *outbox {
+// Check aborts if the run has been cancelled. Any worker may call it, during long work between deliveries.
+func (p *Post) Check() {
 	if err := p.ctx.Err(); err != nil {
 		parallel.Abort(err)
 	}
+}
+
+func (p *Post) nextOutbox() *outbox {
+	p.Check()
 	p.deliveries++
 	out := &p.sent[p.deliveries&1]
 	if out.messages == nil {

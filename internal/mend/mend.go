@@ -61,19 +61,6 @@ func (m *mender) sweep() bool {
 	return len(breaches) < found && (len(breaches) > 0 || mayStrand)
 }
 
-// relabel gives all records of a pair to a part, if this shard has them.
-func (m *mender) relabel(pair shard.Pair, to graph.Part) {
-	if m.Grid.OfEdge(pair.Low, pair.High) != m.Post.Shard() {
-		return
-	}
-	u, _ := m.Vertex(pair.Low)
-	v, _ := m.Vertex(pair.High)
-	near, far := m.Find(u, v), m.Find(v, u)
-	for i := range m.Run(u, near) {
-		m.Labels[near+i], m.Labels[far+i] = to, to
-	}
-}
-
 func uniform(labels []graph.Part) bool { return slices.Equal(labels[1:], labels[:len(labels)-1]) }
 
 // The shards write of this many vertices at a time, which bounds their letters.

@@ -127,7 +127,7 @@ func (p *plan) place(b *breach, to graph.Part, short []graph.Part) bool {
 		}
 		if load >= p.Floor[to] && p.handBack(to, back, least, most) {
 			p.Load[to] += b.weight
-			p.relabel(b.pair, to)
+			p.Relabel(b.pair, to)
 			return true
 		}
 	}
@@ -143,7 +143,7 @@ func (p *plan) handBack(from, to graph.Part, least, most int64) bool {
 	r := p.rack(from)
 	hand := func(s *shelf, n int64) {
 		for _, pair := range s.pairs[:n] {
-			p.relabel(pair, to)
+			p.Relabel(pair, to)
 		}
 		s.pairs = s.pairs[n:]
 		p.Load[from] -= n * s.weight

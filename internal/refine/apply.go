@@ -34,22 +34,31 @@ func (r *refiner[S]) admit() {
 		if has(r.sources, place(p)) {
 			room = load - r.Floor[p]
 		}
-		for priority, n := range demands[0][p*priorities:][:priorities] {
-			if n <= room {
-				open[p], room = open[p]|1<<priority, room-n
-			}
-		}
+		open[p] = fitting(demands[0][p*priorities:][:priorities], room)
 	}
+	welcome := r.admitCopies()
 	r.Pool.For(len(r.desks), 1, func(_, i, _ int) {
 		d := &r.desks[i]
 		d.plans = slices.DeleteFunc(d.plans, func(p plan) bool {
 			fits := open[p.source]
 			for _, m := range d.moves[p.lo:p.hi] {
-				fits &= open[m.target]
+				if fits &= open[m.target]; m.copiesNear || m.copiesFar {
+					fits &= welcome[m.target]
+				}
 			}
 			return fits>>p.priority&1 == 0
 		})
 	})
+}
+
+// fitting returns a bit for each priority whose demand is met, the lowest first, from some room.
+func fitting(demand []int64, room int64) (met uint32) {
+	for priority, n := range demand {
+		if n <= room {
+			met, room = met|1<<priority, room-n
+		}
+	}
+	return met
 }
 
 // A job is a move in the shard that holds its edge.

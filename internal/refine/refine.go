@@ -24,11 +24,13 @@ import (
 
 // Options say how hard to search.
 type Options struct {
-	Passes   int // in each, every part is a source once
-	Group    int // the most records that a vertex moves to leave a part
-	Lone     int // the highest degree at which a vertex in a single part still moves
-	Seed     uint64
-	Progress func(done, total int64) // may be nil
+	Passes int // in each, every part is a source once
+	Group  int // the most records that a vertex moves to leave a part
+	Lone   int // the highest degree at which a vertex in a single part still moves
+	// VertexShare is the most that each part should have of all parts' vertices, or nil.
+	VertexShare []float64
+	Seed        uint64
+	Progress    func(done, total int64) // may be nil
 }
 
 // window is the most parts that trade edges with each other. Consecutive parts
@@ -59,11 +61,14 @@ type refiner[S set] struct {
 	desks  []desk[S] // by worker
 	latest []uint32  // by vertex: its last piece, plus one, while its home plans
 
+	copiesElsewhere int64 // in the parts outside the window
+
 	// These hold for one step.
 	salt             uint64
 	sources, targets S
 	roomy            S        // targets that have room to spare for plans that save nothing
 	fullness         []uint64 // by place
+	vertexRoom       []int64  // by place; empty if vertices are not bounded
 }
 
 func run[S set](s *shard.Shard, parts mend.Parts, opts Options) {
@@ -72,10 +77,15 @@ func run[S set](s *shard.Shard, parts mend.Parts, opts Options) {
 	defer func() { mem.Free(r.latest) }()
 	k := len(parts.Load)
 	ranges := (k + window - 1) / window
+	var census []int64
+	if ranges > 1 && opts.VertexShare != nil {
+		census = s.Census(k)
+	}
 	for i := range ranges {
 		lo, hi := i*k/ranges, (i+1)*k/ranges
 		r.first, r.Parts = graph.Part(lo), mend.Parts{Load: parts.Load[lo:hi], Cap: parts.Cap[lo:hi], Floor: parts.Floor[lo:hi]}
 		r.findSets()
+		r.countElsewhere(census)
 		for pass := range opts.Passes {
 			if opts.Progress != nil {
 				opts.Progress(int64(i*opts.Passes+pass), int64(ranges*opts.Passes))
@@ -110,12 +120,15 @@ func (r *refiner[S]) prepare(sources []place) {
 	for _, p := range sources {
 		r.sources = with(r.sources, p)
 	}
+	if r.VertexShare != nil {
+		r.findVertexRoom()
+	}
 	for i, load := range r.Load {
 		p := place(i)
 		r.fullness = append(r.fullness, uint64(float64(load)/float64(max(r.Cap[p], 1))*65536))
 		if room := r.Cap[p] - load; room > 0 && !has(r.sources, p) {
 			r.targets = with(r.targets, p)
-			if room > r.Cap[p]/200 {
+			if room > r.Cap[p]/200 && (r.VertexShare == nil || r.vertexRoom[p] > 0) {
 				r.roomy = with(r.roomy, p)
 			}
 		}

@@ -141,3 +141,16 @@ func (s *Shard) dealSplitTwins(parts []graph.Part) {
 	}
 	each(func(record int, pair Pair) { parts[record] = deal(pair, 1) })
 }
+
+// Relabel gives all records of a pair to a part, if this shard has thes.
+func (s *Shard) Relabel(pair Pair, to graph.Part) {
+	if s.Grid.OfEdge(pair.Low, pair.High) != s.Post.Shard() {
+		return
+	}
+	u, _ := s.Vertex(pair.Low)
+	v, _ := s.Vertex(pair.High)
+	near, far := s.Find(u, v), s.Find(v, u)
+	for i := range s.Run(u, near) {
+		s.Labels[near+i], s.Labels[far+i] = to, to
+	}
+}
