@@ -18,6 +18,7 @@ type search struct {
 	*settings
 	best   snapshot
 	cycles int
+	misses int     // the last cycles, which left a part with too many vertices
 	aim    float64 // the vertex imbalance that the cycles work toward
 }
 
@@ -26,7 +27,13 @@ type snapshot struct {
 	load, census []int64
 }
 
-const mostBalancingCycles = 12
+const (
+	mostBalancingCycles = 12
+	// These bound what one shard holds and does for a regrouping, whatever the graph's size.
+	mostAtoms = 1 << 15
+	mostPins  = 2e6
+	mostWork  = 1e8
+)
 
 // search runs the cycles that the preset and the bound on vertices call for. It
 // returns the vertices of each part, and fails the run if they pass the bound.
@@ -40,6 +47,7 @@ func (p *partition) search(settings *settings, report func(Progress)) (census []
 	s.best.labels = mem.Alloc[Part](len(p.Labels))
 	defer mem.Free(s.best.labels)
 	s.keep(s.best.census)
+	// A little below the bound, as the mean falls with each copy that is saved.
 	s.aim = 1 + float64((s.vertexImbalance-1)*0.95)
 	for ; s.cycles < planned || s.cycles < mostBalancingCycles && s.vertexExcess(s.best.census) > 0; s.cycles++ {
 		report(Progress{Phase: "regroup", Done: int64(s.cycles), Total: int64(max(planned, s.cycles+1))})
@@ -56,7 +64,7 @@ func (s *search) plannedCycles() int {
 	if s.preset != Quality || s.parts == 1 {
 		return 0
 	}
-	return 5
+	return int(min(max(24e6/s.records, 3), 8))
 }
 
 func (s *search) cycle() {
@@ -66,14 +74,17 @@ func (s *search) cycle() {
 		shares = s.vertexShares(s.aim)
 	}
 	regroup.Run(s.Shard, s.Parts, regroup.Options{
-		Atoms: s.atoms(), Pins: 2e6, Work: min(2e8, s.records*1000),
-		Afresh: s.cycles < 1 && s.preset == Quality, VertexShare: shares, Seed: seed,
+		Atoms: s.atoms(), Pins: mostPins, Work: min(mostWork, 1000*s.records), VertexShare: shares, Seed: seed,
+		Afresh: s.cycles == 0 && s.preset == Quality || s.misses%4 == 3, Urgency: s.misses,
 	})
 	opts := effort(Quality, s.records)
 	opts.VertexShare, opts.Seed = shares, seed
 	refine.Run(s.Shard, s.Parts, opts)
 	s.mend()
 	census := s.Census(s.parts)
+	if s.misses++; s.vertexExcess(census) == 0 {
+		s.misses = 0
+	}
 	if cmp.Or(cmp.Compare(s.vertexExcess(census), s.vertexExcess(s.best.census)), cmp.Compare(totalOf(census), totalOf(s.best.census))) <= 0 {
 		s.keep(census)
 	} else if s.vertexExcess(s.best.census) == 0 {
@@ -83,8 +94,7 @@ func (s *search) cycle() {
 
 // atoms are fewer where many vertices are copied, as each then needs more pins to be judged by.
 func (s *search) atoms() int {
-	const most = 1 << 15
-	atoms := min(most, most*100_000/(totalOf(s.best.census)-s.vertices+1))
+	atoms := min(mostAtoms, mostAtoms*mostAtoms/(totalOf(s.best.census)-s.vertices+1))
 	return int(max(min(max(atoms, 4096, 8*int64(s.parts)), s.records/16), 1))
 }
 

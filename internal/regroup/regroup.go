@@ -23,6 +23,7 @@ type Options struct {
 	Afresh bool
 	// VertexShare is the most that each part should have of all parts' vertices, or nil.
 	VertexShare []float64
+	Urgency     int // as in hyper.Task
 	Seed        uint64
 }
 

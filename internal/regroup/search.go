@@ -74,7 +74,10 @@ func (r *regrouper) search(parts []int32) (_ []int32, load []int64) {
 
 // propose searches the atoms of one league, and writes a proposal.
 func (r *regrouper) propose(notice *exchange.Writer, g *hyper.Graph, parts []int32, l league, number uint64) {
-	task := hyper.Task{Afresh: r.Afresh, Work: r.Work * int64(len(l)) / int64(len(r.Load)), Seed: mix.Of64(r.Seed + number), Check: r.Post.Check}
+	task := hyper.Task{
+		Afresh: r.Afresh, Urgency: r.Urgency, Work: r.Work * int64(len(l)) / int64(len(r.Load)),
+		Seed: mix.Of64(r.Seed + number), Check: r.Post.Check,
+	}
 	var leagueCap, allCap int64
 	for _, most := range r.Cap {
 		allCap += most

@@ -11,11 +11,12 @@ import (
 type annealer struct {
 	*search
 	*state
-	limit   []float64 // by part: its most vertices
-	due     []float64 // by part: its fines as it stands
-	cursor  int32     // the next node to be offered a move
-	visits  int64
-	starved []int32 // parts that gain by any node, as they are near their floors
+	limit    []float64 // by part: its most vertices
+	due      []float64 // by part: its fines as it stands
+	cursor   int32     // the next node to be offered a move
+	visits   int64
+	settling bool    // a part at its floor gives nothing, or the lack would only go round
+	starved  []int32 // parts that gain by any node, as they are near their floors
 }
 
 const (
@@ -65,6 +66,7 @@ func (a *annealer) anneal(heat float64, work, sweeps int64) {
 
 // settle stiffens the fines until the records are within their bounds.
 func (a *annealer) settle() {
+	a.settling = true
 	for i := 0; i < settlingSweeps && a.score().StrayRecords > 0; i++ {
 		for p := range a.fines {
 			a.fines[p].cap.stiffness *= 2
@@ -98,6 +100,9 @@ func (a *annealer) visit(heat float64, visits, work int64) {
 // offer makes the best move of a node, if it costs less than is tolerated.
 func (a *annealer) offer(u int32, tolerated float64) {
 	from, node, t := a.part[u], a.Nodes[u], a.ties[u]
+	if a.settling && a.load[from]-node.Records < a.Floor[from] {
+		return
+	}
 	a.work += int64(a.k) + 16
 	// The cost of a move to a part that has none of its nets, and room.
 	base := float64(t.all-t.sole) + a.owed(a.usage, from, -node.Records, -node.Private-float64(t.sole)) - a.due[from]

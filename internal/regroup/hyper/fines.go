@@ -55,8 +55,8 @@ func (a *annealer) resetFines() {
 		f := &a.fines[p]
 		// A record costs its usual share of the cut once the part is this far over.
 		give := float64(a.Cap[p])/50 + float64(node/4) + 1
-		f.cap.stiffness = (cut + 1) / (records + 1) / give
-		f.floor.stiffness, f.vertices.stiffness = f.cap.stiffness, 0.3/(a.limit[p]+1)
+		f.cap.stiffness = math.Ldexp(cut+1, a.Urgency) / (records + 1) / give
+		f.floor.stiffness, f.vertices.stiffness = f.cap.stiffness, math.Ldexp(0.3, a.Urgency)/(a.limit[p]+1)
 	}
 }
 

@@ -11,8 +11,9 @@ import (
 type Task struct {
 	Cap, Floor  []int64   // by part: records
 	VertexShare []float64 // by part: the most that it may have of all parts' vertices; or nil
+	Urgency     int       // doubles the fines this many times
 	Afresh      bool      // clusters may span the given parts, so the result owes them little
-	Work        int64     // table cells to touch, about a nanosecond each
+	Work        int64     // about how many table cells to touch
 	Seed        uint64
 	Check       func() // called often; it may panic to end the search
 }
@@ -37,8 +38,12 @@ type search struct {
 }
 
 const (
-	coarsestNodes = 6 // in a part
-	smallestShare = 6 // a cluster has at most this fraction of the smallest cap
+	usualLevels   = 8
+	mostSweeps    = 200 // of a level
+	usualHeat     = 0.1
+	freshHeat     = 0.3 // at the coarsest level of a fresh search
+	coarsestNodes = 6   // in a part
+	smallestShare = 6   // a cluster has at most this fraction of the smallest cap
 )
 
 // Search returns a part for each node of a closed graph, starting from the given ones.
@@ -52,18 +57,18 @@ func Search(g *Graph, parts []int32, task Task) ([]int32, Score) {
 // level improves the parts on a coarser graph, and then on this one.
 func (s *search) level(g *Graph, parts []int32) *annealer {
 	s.Check()
-	heat, sweeps := 0.1, int64(200)
+	heat, sweeps := usualHeat, int64(mostSweeps)
 	if coarse, image := s.coarser(g, parts); coarse != nil {
 		coarseParts := s.level(coarse, project(g, parts, image, len(coarse.Nodes))).part
 		for u, cluster := range image {
 			parts[u] = coarseParts[cluster]
 		}
 	} else if s.Afresh {
-		heat, sweeps = 0.3, 10*sweeps
+		heat, sweeps = freshHeat, 10*sweeps
 	}
 	a := s.newAnnealer(g, slices.Clone(parts))
 	before := usage{slices.Clone(a.load), slices.Clone(a.vertices)}
-	a.anneal(heat, s.Work/8, sweeps)
+	a.anneal(heat, s.Work/usualLevels, sweeps)
 	if a.cost(a.usage) > a.cost(before) {
 		for u, part := range parts {
 			if a.part[u] != part {
