@@ -46,7 +46,8 @@ func (p *partition) mend() {
 
 func (p *partition) refine(s *settings, report func(Progress)) {
 	opts := effort(s.preset, p.records)
-	opts.Seed = s.seed
+	// A pass costs something for each part, however few records that has.
+	opts.Passes, opts.Seed = int(min(int64(opts.Passes), p.records/int64(s.parts)/4+1)), s.seed
 	opts.Progress = func(done, total int64) { report(Progress{Phase: "refine", Done: done, Total: total}) }
 	refine.Run(p.Shard, p.Parts, opts)
 }
