@@ -44,6 +44,8 @@ type Graph struct {
 	Names Names
 	// CSR is set when the source already holds one, and nil otherwise.
 	CSR *CSR
+	// Columns is set when the reader was asked to keep them.
+	Columns *Columns
 }
 
 // Names holds the text of the last len(Ends) vertices of a Graph, end to end.
