@@ -25,6 +25,12 @@ var errNoEdges = errors.New("the file holds no edges; check that it is the right
 
 // Options are the optional parts of a Read.
 type Options struct {
+	// Format, Columns, Header, Bipartite and KeepColumns are as in format.Options.
+	Format      string
+	Columns     [2]string
+	Header      string
+	Bipartite   bool
+	KeepColumns bool
 	// Stdin is what the path "-" reads. If it is nil, that is os.Stdin.
 	Stdin io.Reader
 	// Progress is told the bytes read so far and in all; total is 0 if it is

@@ -1,0 +1,126 @@
+// Package format is what the reader of one file format gives to package input,
+// which does the rest: it opens, unpacks and decodes files, shares them between
+// ranks and threads, keeps the records in order, numbers the lines, names the
+// file in errors, and keeps the two sides of a bipartite graph apart.
+//
+// A format exports a Text or a Binary, which is listed in input/formats.go.
+//
+// For a Text, every rank that has a piece of the file calls Open on the file's
+// Head, and then Parse on chunks of the lines below the header, on many
+// goroutines. One rank calls Review at the end, with the totals of the file.
+//
+// For a Binary, every such rank calls Open, and then Read on ranges of the
+// records, on many goroutines. A packed or piped file is spooled first.
+package format
+
+import (
+	"io"
+
+	"cleave/internal/graph"
+)
+
+// Options are what the user said about the files.
+type Options struct {
+	// Format is the Name of a format, or empty to detect it.
+	Format string
+	// Columns are the endpoints, by name or by position from 1, or both empty.
+	Columns [2]string
+	// Header is "yes" or "no" if the user said whether a table has one.
+	Header string
+	// Bipartite keeps the ids of the two ends apart. Package input sees to that.
+	Bipartite bool
+	// KeepColumns asks for a row of each record's other cells.
+	KeepColumns bool
+}
+
+// A Fact is one line of how a file was understood, such as "header", "line 2".
+type Fact struct{ Name, Value string }
+
+// A Description is what a format has learnt from opening one file.
+type Description struct {
+	// Title names the format for people, such as "Matrix Market".
+	Title string
+	Facts []Fact
+	// Bipartite is set if the file declares that U and V are different id spaces.
+	Bipartite bool
+	// Endpoints is set if the format has heeded Options.Columns. If it is not,
+	// that option is refused.
+	Endpoints bool
+	// Headers and Kinds describe the cells of Output's rows, as in graph.Columns.
+	// Either may be nil.
+	Headers []string
+	Kinds   []graph.Kind
+}
+
+// A Text is a format of lines.
+type Text struct {
+	// Name is the value of --format that chooses it.
+	Name string
+	// Detect reports whether the file is in this format. It may be nil.
+	Detect func(Head) bool
+	// Open reads the header. Errors about a line are Faults.
+	Open func(Head, Options) (*Body, error)
+}
+
+// A Head is the start of a text, in UTF-8 and without a byte-order mark.
+type Head struct {
+	// Path is as the user gave it, or "-".
+	Path string
+	// Text is whole lines, each with its line feed; a carriage return may stand
+	// before that. Unless it is the whole file, it has at least 4 MiB, or 200
+	// lines that are not blank and do not open with #, % or "c ".
+	Text  []byte
+	Whole bool
+}
+
+// A Body says how to read the lines of one file.
+type Body struct {
+	Description
+	// Start is the size of the header in Head.Text: whole lines that Count and
+	// Parse never see.
+	Start int
+	// Count is set by a format whose lines mean something by their position. It
+	// returns how many lines of a chunk count, such as those that are no comments.
+	Count func(text []byte) int64
+	// Parse adds the records of text to out, which is empty. Text is whole lines,
+	// with lines.Padding readable bytes of capacity behind them, and out.Batch has
+	// been Reset to it. Before is the sum of Count over all earlier lines of the
+	// body. It returns the number of good lines, and what is wrong with the next.
+	Parse func(text []byte, before int64, out *Output) (lines int, err error)
+	// Review judges the totals, such as against declared counts. It may be nil.
+	Review func(Totals) (warning string, err error)
+}
+
+// Totals are those of a whole file, over all ranks.
+type Totals struct {
+	// Lines includes those of the header.
+	Lines, Records int
+	// Counted is the sum of Body.Count.
+	Counted int64
+	// Sums is the sum of Output.Sums, modulo 2^64.
+	Sums [2]uint64
+}
+
+// A Binary is a format whose records can be read in any order.
+type Binary struct {
+	// Name is the value of --format that chooses it.
+	Name string
+	// Detect is given the path and up to 512 bytes from the start of the file.
+	Detect func(path string, head []byte) bool
+	// Open must refuse a count of records that the file cannot hold.
+	Open func(file io.ReaderAt, size int64, opts Options) (*Table, error)
+}
+
+// A Table says how to read the records of one binary file.
+type Table struct {
+	Description
+	Records int64
+	// Cuts are the records, ascending, at which a Read is cheap to start, such as
+	// those of row groups. If it is nil, any record is as good as another.
+	Cuts []int64
+	// Read adds the records from lo up to hi to out, which is empty, in order. It
+	// may call flush between records, which takes those so far and empties out; it
+	// should do so every few thousand. What is left at the end is flushed for it.
+	// If there are names, it calls out.Batch.Reset with their text before adding any.
+	Read func(lo, hi int64, out *Output, flush func() error) error
+}

@@ -1,0 +1,52 @@
+package format
+
+import (
+	"fmt"
+
+	"cleave/internal/graph"
+	"cleave/internal/input/ids"
+)
+
+// MaxColumns is the most columns that a table may have.
+const MaxColumns = 1 << 14
+
+// An Output takes a run of records. Each worker keeps one and reuses it.
+type Output struct {
+	Batch ids.Batch
+	// Rows has the records' other cells. With Options.KeepColumns, a format either
+	// ends a row for every record or, if it has no such cells, for none.
+	Rows graph.Names
+	// Sums are for the format to add to, and to check in Body.Review.
+	Sums [2]uint64
+}
+
+// Reset empties o. Text is as for ids.Batch.Reset.
+func (o *Output) Reset(text []byte) {
+	o.Batch.Reset(text)
+	o.Rows.Text, o.Rows.Ends, o.Sums = o.Rows.Text[:0], o.Rows.Ends[:0], [2]uint64{}
+}
+
+// AddCell adds a cell to the current row.
+func (o *Output) AddCell(cell []byte) { o.Rows.Text = graph.AppendCell(o.Rows.Text, cell) }
+
+// EndRow ends the row of a record.
+func (o *Output) EndRow() { o.Rows.Ends = append(o.Rows.Ends, uint64(len(o.Rows.Text))) }
+
+// A Fault is what is wrong with one line of a file, counted from 1.
+type Fault struct {
+	Line  int
+	Cause error
+}
+
+func (f *Fault) Error() string { return fmt.Sprintf("line %d: %v", f.Line, f.Cause) }
+
+func (f *Fault) Unwrap() error { return f.Cause }
+
+// Quote returns text as it stands in a message: in quotes, on one line, and short.
+func Quote(text []byte) string {
+	const most = 40
+	if len(text) > most {
+		return fmt.Sprintf("%q...", text[:most])
+	}
+	return fmt.Sprintf("%q", text)
+}
