@@ -64,7 +64,7 @@ func (s *search) plannedCycles() int {
 	if s.preset != Quality || s.parts == 1 {
 		return 0
 	}
-	return int(min(max(24e6/s.records, 3), 8))
+	return int(min(max(24e6/s.records, 2), 8))
 }
 
 func (s *search) cycle() {

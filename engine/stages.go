@@ -56,7 +56,7 @@ func (p *partition) refine(s *settings, report func(Progress)) {
 // one gets more, and wider ones, for as long as nobody would notice the wait.
 func effort(preset Preset, records int64) refine.Options {
 	if preset == Quality {
-		return refine.Options{Passes: int(min(max(8e6/records, 3), 30)), Group: 32, Lone: 8}
+		return refine.Options{Passes: int(min(max(8e6/records, 7), 30)), Group: 32, Lone: 8}
 	}
 	if passes := 16e6 / records; passes > 2 {
 		return refine.Options{Passes: int(min(passes, 12)), Group: 32, Lone: 8}

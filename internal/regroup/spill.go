@@ -56,9 +56,8 @@ func (r *regrouper) planSpills(parts []int32, load []int64) (spills []spill, fit
 func (r *regrouper) sampleOverfull(parts []int32, load []int64) (sample []spill) {
 	notices := make([]exchange.Writer, r.Pool.Size())
 	r.eachVertex(func(worker int, v graph.Vertex) {
-		for slot, n := r.Offsets[v], graph.Slot(0); slot < r.Offsets[v+1]; slot += n {
-			w := r.Neighbors[slot]
-			n = r.Run(v, slot)
+		for slot := r.Offsets[v]; slot < r.Offsets[v+1]; slot += r.Run(v, slot) {
+			w, n := r.Neighbors[slot], r.Run(v, slot)
 			if labels := r.Labels[slot:][:n]; v >= w || !slices.Equal(labels[1:], labels[:n-1]) {
 				continue
 			}
