@@ -127,7 +127,8 @@ func TestBadHeadersWithRightChecksums(t *testing.T) {
 func editGraph(t *testing.T, file []byte, edit func(*graph.Graph)) (path string) {
 	file = slices.Clone(file)
 	l := layoutOf(t, file)
-	g := view(file, &l)
+	g, err := view(file, &l)
+	must(t, err)
 	edit(&g)
 	return save(t, repair(file))
 }

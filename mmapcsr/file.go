@@ -62,13 +62,13 @@ func (f *File) open(ctx context.Context) (err error) {
 	if f.mapped, err = mmap.MapRegion(f.file, int(f.layout.BodyEnd), mmap.RDONLY, 0, 0); err != nil {
 		return fmt.Errorf("cannot map the file: %w; raise the limit on address space, or copy it to a local disk", err)
 	}
-	f.graph = view(f.mapped, &f.layout)
-	return nil
+	f.graph, err = view(f.mapped, &f.layout)
+	return err
 }
 
-func view(file []byte, l *csrformat.Layout) graph.Graph {
+func view(file []byte, l *csrformat.Layout) (g graph.Graph, err error) {
 	section := func(k csrformat.Kind) []byte { return l.Sections[k].Of(file, 0) }
-	return graph.Graph{
+	g = graph.Graph{
 		Records: mem.Cast[graph.Record](section(csrformat.Records)),
 		Keys:    mem.Cast[graph.Key](section(csrformat.Keys)),
 		Names:   graph.Names{Text: section(csrformat.NameText), Ends: mem.Cast[uint64](section(csrformat.NameEnds))},
@@ -76,7 +76,14 @@ func view(file []byte, l *csrformat.Layout) graph.Graph {
 			Offsets:   mem.Cast[graph.Slot](section(csrformat.Offsets)),
 			Neighbors: mem.Cast[graph.Vertex](section(csrformat.Neighbors)),
 		},
+		Bipartite: csrformat.IsBipartite(section(csrformat.Traits)),
 	}
+	if l.HasColumns() {
+		rows := graph.Names{Text: section(csrformat.RowText), Ends: mem.Cast[uint64](section(csrformat.RowEnds))}
+		g.Columns = &graph.Columns{Rows: rows}
+		err = csrformat.DecodeHeads(section(csrformat.ColumnHeads), g.Columns)
+	}
+	return g, err
 }
 
 // named puts the file's name before err, once.

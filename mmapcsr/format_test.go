@@ -17,7 +17,7 @@ func TestUnknownSectionsAndAnyOrder(t *testing.T) {
 	l := layoutOf(t, golden)
 	h, body := l.Header(), bytes.Repeat([]byte{0xff}, csrformat.PageSize)
 	h.Table[0], h.Sections = csrformat.Entry{Kind: 1 << 40, Offset: csrformat.PageSize, Length: 100}, 1
-	for k, s := range slices.Backward(l.Sections[:]) {
+	for k, s := range slices.Backward(l.Sections[:csrformat.Traits]) {
 		h.Table[h.Sections] = csrformat.Entry{Kind: uint64(k), Offset: uint64(csrformat.PageSize + len(body)), Length: uint64(s.Size())}
 		h.Sections++
 		body = append(body, golden[s.Lo:s.Lo+csrformat.PageSize]...)

@@ -46,14 +46,20 @@ func Write(ctx context.Context, path string, g graph.Handle, threads int) error 
 }
 
 func contents(g *graph.Graph, csr *graph.CSR) [csrformat.Kinds][]byte {
-	return [csrformat.Kinds][]byte{
+	data := [csrformat.Kinds][]byte{
 		csrformat.Keys:      mem.Cast[byte](g.Keys),
 		csrformat.NameEnds:  mem.Cast[byte](g.Names.Ends),
 		csrformat.NameText:  g.Names.Text,
 		csrformat.Records:   mem.Cast[byte](g.Records),
 		csrformat.Offsets:   mem.Cast[byte](csr.Offsets),
 		csrformat.Neighbors: mem.Cast[byte](csr.Neighbors),
+		csrformat.Traits:    csrformat.EncodeTraits(g),
 	}
+	if c := g.Columns; c != nil && len(c.Headers) > 0 {
+		data[csrformat.ColumnHeads] = csrformat.EncodeHeads(c)
+		data[csrformat.RowEnds], data[csrformat.RowText] = mem.Cast[byte](c.Rows.Ends), c.Rows.Text
+	}
+	return data
 }
 
 // stream writes the file from front to back, so w may be a pipe. The workers

@@ -58,6 +58,14 @@ func (c *Cursor) Range(k Kind, lo, hi int64) iter.Seq[[]byte] {
 	}
 }
 
+// Section returns a copy of all of section k.
+func (c *Cursor) Section(k Kind) (bytes []byte) {
+	for piece := range c.Range(k, 0, c.layout.Count(k)) {
+		bytes = append(bytes, piece...)
+	}
+	return bytes
+}
+
 // Word returns element i of a section of 8-byte elements.
 func (c *Cursor) Word(k Kind, i int64) uint64 {
 	return binary.LittleEndian.Uint64(c.front(c.locate(k, i, i+1)))

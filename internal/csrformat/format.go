@@ -49,19 +49,30 @@ const (
 	Records
 	Offsets
 	Neighbors
+	Traits
+	ColumnHeads
+	RowEnds
+	RowText
 	Kinds
 )
+
+// Kinds from firstOptional on are left out of a file when they are empty.
+const firstOptional = Traits
 
 var elements = [Kinds]struct {
 	name string
 	size int64
 }{
-	Keys:      {"keys", 8},
-	NameEnds:  {"name ends", 8},
-	NameText:  {"name text", 1},
-	Records:   {"records", 8},
-	Offsets:   {"offsets", 8},
-	Neighbors: {"neighbours", 4},
+	Keys:        {"keys", 8},
+	NameEnds:    {"name ends", 8},
+	NameText:    {"name text", 1},
+	Records:     {"records", 8},
+	Offsets:     {"offsets", 8},
+	Neighbors:   {"neighbours", 4},
+	Traits:      {"traits", 8},
+	ColumnHeads: {"column heads", 1},
+	RowEnds:     {"row ends", 8},
+	RowText:     {"row text", 1},
 }
 
 // A Span is the bytes of a file from Lo up to Hi.
@@ -94,6 +105,9 @@ type Layout struct {
 func Arrange(size func(Kind) int64) Layout {
 	l := Layout{BodyEnd: PageSize}
 	for k := range Kinds {
+		if k >= firstOptional && size(k) == 0 {
+			continue
+		}
 		l.Sections[k] = Span{l.BodyEnd, l.BodyEnd + size(k)}
 		l.BodyEnd = (l.Sections[k].Hi + PageSize - 1) / PageSize * PageSize
 	}
@@ -132,10 +146,13 @@ func CheckByteOrder() error {
 
 // Header returns the header of a file laid out as l.
 func (l *Layout) Header() *Header {
-	h := &Header{Version: version, Sections: uint32(Kinds), BodyEnd: uint64(l.BodyEnd)}
+	h := &Header{Version: version, BodyEnd: uint64(l.BodyEnd)}
 	copy(h.Magic[:], csrmagic.Magic)
 	for k, s := range l.Sections {
-		h.Table[k] = Entry{uint64(k), uint64(s.Lo), uint64(s.Size())}
+		if Kind(k) < firstOptional || s.Size() > 0 {
+			h.Table[h.Sections] = Entry{uint64(k), uint64(s.Lo), uint64(s.Size())}
+			h.Sections++
+		}
 	}
 	return h
 }
@@ -197,7 +214,7 @@ func (h *Header) layout() (Layout, error) {
 		}
 	}
 	for k, element := range elements {
-		if found[k] != 1 || l.Sections[k].Size()%element.size != 0 {
+		if found[k] > 1 || found[k] == 0 && Kind(k) < firstOptional || l.Sections[k].Size()%element.size != 0 {
 			return Layout{}, Damaged("the section of %s is missing, repeated or of a wrong size", element.name)
 		}
 	}
@@ -208,7 +225,8 @@ func (l *Layout) checkCounts() error {
 	n, m, slots, named := l.Count(Keys), l.Count(Records), l.Count(Neighbors), l.Count(NameEnds)
 	vertexCountsAgree := n >= 1 && n <= graph.MaxVertices && l.Count(Offsets) == n+1
 	nameCountsAgree := named <= n && (named > 0 || l.Count(NameText) == 0)
-	if !vertexCountsAgree || !nameCountsAgree || slots < max(n, m) || slots > 2*m {
+	rowCountsAgree := l.Count(RowEnds) == m && l.HasColumns() || l.Count(ColumnHeads)+l.Count(RowEnds)+l.Count(RowText) == 0
+	if !vertexCountsAgree || !nameCountsAgree || !rowCountsAgree || l.Count(Traits) > 1 || slots < max(n, m) || slots > 2*m {
 		return Damaged("the sizes of its sections disagree")
 	}
 	return nil

@@ -79,6 +79,8 @@ func (l *Layout) valid(k Kind, piece Span, bytes []byte) bool {
 		return ascends(words, true) && namedFrom(words, int(min(max(plain, 0), int64(len(words)))))
 	case NameEnds:
 		return ascends(words, false) && endsWith(l.Count(NameText))
+	case RowEnds:
+		return ascends(words, false) && endsWith(l.Count(RowText))
 	case Offsets:
 		return ascends(words, true) && endsWith(l.Count(Neighbors)) && (piece.Lo > section.Lo || words[0] == 0)
 	case Records, Neighbors:

@@ -42,6 +42,9 @@ type Graph struct {
 	// Keys ascend strictly, so the named vertices come last.
 	Keys  []Key
 	Names Names
+	// Bipartite says that every record's U is on the first side and its V on the
+	// second, so the same id may name one vertex on each.
+	Bipartite bool
 	// CSR is set when the source already holds one, and nil otherwise.
 	CSR *CSR
 	// Columns is set when the reader was asked to keep them.

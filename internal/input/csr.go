@@ -75,6 +75,7 @@ func (r *reading) readCSRShare(ctx context.Context, path string) (*Source, error
 	}
 	return r.build(ctx, "csr", func(source *Source) {
 		g := source.Graph
+		g.Bipartite = csrformat.IsBipartite(cursors[0].Section(csrformat.Traits))
 		copyNames(ctx, g, &layout, f)
 		r.pool.For(len(g.Keys), 1<<16, func(worker, lo, hi int) {
 			for i := lo; i < hi; i++ {

@@ -28,6 +28,14 @@ type Builder struct {
 // NewBuilder returns a Builder that grows its table on that many threads.
 func NewBuilder(threads int) *Builder { return &Builder{table: newTable(threads)} }
 
+// SplitSides makes the graph bipartite: every record's V is on the second side,
+// apart from any U with the same id. It must come before the first Put, and on
+// every rank that reads the input, even one that gets no record.
+func (b *Builder) SplitSides() { b.table.sideMask = 1 }
+
+// Bipartite reports whether SplitSides was called.
+func (b *Builder) Bipartite() bool { return b.table.sideMask != 0 }
+
 // Len returns the number of records reserved so far.
 func (b *Builder) Len() int { return b.count }
 

@@ -2,6 +2,7 @@ package ids
 
 import (
 	"context"
+	"sort"
 
 	"cleave/internal/graph"
 	"cleave/internal/mem"
@@ -11,13 +12,17 @@ import (
 // A numbering gives the vertices their order: dense numbers by a bitmap, the
 // other numbers by sorting, and names by a bitmap of their first places.
 type numbering struct {
-	ctx      context.Context
-	pool     *parallel.Pool
-	table    *table
-	ends     []uint32
-	dense    rankSet
-	vertexOf []uint32 // by entry
-	graph    graph.Graph
+	ctx   context.Context
+	pool  *parallel.Pool
+	table *table
+	ends  []uint32
+	dense rankSet
+	// In a bipartite graph the second side's ids lie secondFrom bits into dense,
+	// and its vertices come after the firstWide sorted numbers of the first side.
+	secondFrom uint64
+	firstWide  uint32
+	vertexOf   []uint32 // by entry
+	graph      graph.Graph
 }
 
 // Finish returns the Graph of all the batches, for Free to release. After it,
@@ -43,12 +48,13 @@ func (b *Builder) Finish(ctx context.Context, pool *parallel.Pool) (*graph.Graph
 		Free(&g)
 		return nil, err
 	}
+	g.Bipartite = b.Bipartite()
 	g.Records, b.records = b.records[:b.count], nil
 	return &g, nil
 }
 
 // denseLimit bounds the ids of the bitmap, so that it costs at most a byte a
-// record, however large they are.
+// record and side, however large they are.
 func (b *Builder) denseLimit() uint64 {
 	return min(uint64(b.smallBits.Load())+1, 4*uint64(b.count)+1<<16)
 }
@@ -65,11 +71,12 @@ func (n *numbering) pass(items int, job func(worker, lo, hi int)) {
 
 // markDense notes the small ids below limit, and moves the others to the table.
 func (n *numbering) markDense(limit uint64) {
-	n.dense = newRankSet(limit)
+	n.secondFrom = limit * uint64(n.table.sideMask)
+	n.dense = newRankSet(n.secondFrom + limit)
 	batches := make([]Batch, n.pool.Size())
 	n.pass(len(n.ends), func(worker, lo, hi int) {
 		ends := n.ends[lo:hi]
-		if !markBelow(n.dense, ends, limit) {
+		if !markBelow(n.dense, ends, limit, n.secondFrom) {
 			return
 		}
 		sparse := batches[worker].pending[:0]
@@ -84,13 +91,16 @@ func (n *numbering) markDense(limit uint64) {
 }
 
 // markBelow adds the codes below limit to set, and reports whether there were others.
-func markBelow(set rankSet, codes []uint32, limit uint64) (others bool) {
-	for _, code := range codes {
-		if uint64(code) < limit {
-			set.add(uint64(code))
-		} else {
-			others = true
+func markBelow(set rankSet, codes []uint32, limit, secondFrom uint64) (others bool) {
+	for _, r := range mem.Cast[graph.Record](codes) {
+		u, v := uint64(r.U), uint64(r.V)
+		if u < limit {
+			set.add(u)
 		}
+		if v < limit {
+			set.add(secondFrom + v)
+		}
+		others = others || max(u, v) >= limit
 	}
 	return others
 }
@@ -111,10 +121,25 @@ func (n *numbering) order() (unchanged bool) {
 	n.graph.Keys = keys
 	n.vertexOf = mem.Alloc[uint32](len(entries))
 
-	n.dense.each(n.pool, func(id uint64, rank uint32) { keys[rank] = graph.Key(id) })
+	firstDense := dense
+	if n.secondFrom > 0 {
+		firstDense = int(n.dense.rank(n.secondFrom))
+		n.firstWide = uint32(sort.Search(len(numbers), func(i int) bool { return numbers[i].value >= NumberLimit }))
+	}
+	n.dense.each(n.pool, func(id uint64, rank uint32) {
+		if int(rank) < firstDense {
+			keys[rank] = graph.Key(id)
+		} else {
+			keys[n.firstWide+rank] = graph.SecondSide | graph.Key(id-n.secondFrom)
+		}
+	})
 	n.pass(len(numbers), func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
-			keys[dense+i], n.vertexOf[numbers[i].entry] = graph.Key(numbers[i].value), uint32(dense+i)
+			v := dense + i
+			if i < int(n.firstWide) {
+				v = firstDense + i
+			}
+			keys[v], n.vertexOf[numbers[i].entry] = graph.Key(numbers[i].value), uint32(v)
 		}
 	})
 	if names > 0 {
@@ -166,13 +191,16 @@ func (n *numbering) orderNames(entries []entry, places rankSet, count int) {
 // renumber replaces every code by its vertex.
 func (n *numbering) renumber() {
 	n.pass(len(n.ends), func(_, lo, hi int) {
-		ends, dense, vertexOf := n.ends[lo:hi], n.dense, n.vertexOf
-		for i, code := range ends {
+		records, dense, vertexOf := mem.Cast[graph.Record](n.ends[lo:hi]), n.dense, n.vertexOf
+		vertex := func(code graph.Vertex, from uint64, skipped uint32) graph.Vertex {
 			if code < SmallLimit {
-				ends[i] = dense.rank(uint64(code))
-			} else {
-				ends[i] = vertexOf[code-SmallLimit]
+				return graph.Vertex(skipped + dense.rank(from+uint64(code)))
 			}
+			return graph.Vertex(vertexOf[code-SmallLimit])
+		}
+		secondFrom, firstWide := n.secondFrom, n.firstWide
+		for i, r := range records {
+			records[i] = graph.Record{U: vertex(r.U, 0, 0), V: vertex(r.V, secondFrom, firstWide)}
 		}
 	})
 }

@@ -77,10 +77,11 @@ func (t *table) spell(g *group, text []byte) {
 			head, tail = maphash.Bytes(t.longSeed, text[id.value:][:id.size]), id.value
 			g.anyLong = true
 		}
+		side := id.end & t.sideMask
 		hi, lo := bits.Mul64(head^t.seeds[0], hashedTail^t.seeds[1])
-		hash := uint32((hi ^ lo) * 0x9e3779b97f4a7c15 >> 32)
+		hash := uint32((hi ^ lo + uint64(side)) * 0x9e3779b97f4a7c15 >> 32)
 		s := &g.spellings[i]
-		s.head, s.tail, s.size = head, tail, id.size
+		s.head, s.tail, s.size, s.side = head, tail, id.size, side
 		g.hashes[i], g.places[i] = hash, hash>>shift
 	}
 	mem.Prefetch(t.slots, g.places[:len(ids)])
@@ -114,7 +115,7 @@ func (t *table) settle(g *group, b *Batch, firstPlace uint64) int {
 	for i, id := range ids {
 		key := uint64(graph.Named) | (firstPlace + uint64(id.end))
 		if id.size == numberSize {
-			key = id.value
+			key = id.value | uint64(g.spellings[i].side)*uint64(graph.SecondSide)
 		}
 		s, index := &g.spellings[i], g.places[i]
 		e := &entries[index]
@@ -136,7 +137,7 @@ func (t *table) equal(e *entry, s *spelling, text []byte) bool {
 	if !s.isLong() {
 		return e.spelling == *s
 	}
-	return e.head == s.head && e.size == s.size && bytes.Equal(t.text[e.tail:][:s.size], text[s.tail:][:s.size])
+	return e.head == s.head && e.size == s.size && e.side == s.side && bytes.Equal(t.text[e.tail:][:s.size], text[s.tail:][:s.size])
 }
 
 // findOrInsert returns the index of id's entry, or 0 if the table must grow first.

@@ -31,6 +31,7 @@ type spelling struct {
 	// and where its text starts.
 	head, tail uint64
 	size       uint32 // 0 in an unused entry
+	side       uint32 // 1 on the second side of a bipartite graph
 }
 
 func (s *spelling) isLong() bool { return s.size > inlineSize && s.size != numberSize }
@@ -51,6 +52,8 @@ type table struct {
 	entries []entry // entry 0 stays unused
 	text    []byte
 	threads int
+	// The side of an end is its place and this mask, which is 1 or 0.
+	sideMask uint32
 	// Random, so that no input is slow every time.
 	seeds    [2]uint64
 	longSeed maphash.Seed

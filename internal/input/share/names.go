@@ -92,7 +92,16 @@ func (g *Group) SettleNames(share *graph.Graph) (firstNew graph.Key) {
 	dictionary := ids.NewDictionary(g.pool.Size())
 	defer dictionary.Close()
 	defer g.post.Trim()
-	rounds := g.sendHome(dictionary, len(keys), func(i int) ([]byte, graph.Key) { return share.Names.At(i), keys[i] + offset })
+	var sided []byte
+	spell := func(i int) []byte {
+		if !share.Bipartite {
+			return share.Names.At(i)
+		}
+		// A key is a place, and the places of the second side are odd.
+		sided = append(append(sided[:0], share.Names.At(i)...), byte(keys[i]&1))
+		return sided
+	}
+	rounds := g.sendHome(dictionary, len(keys), func(i int) ([]byte, graph.Key) { return spell(i), keys[i] + offset })
 
 	// Answers come in the order of the questions, so they need no names.
 	answers := make([]exchange.Reader, g.post.Shards())
@@ -106,7 +115,7 @@ func (g *Group) SettleNames(share *graph.Graph) (firstNew graph.Key) {
 		g.post.Deliver(nil)
 		g.post.Read(func(_, from int, letter *exchange.Reader) { answers[from], *letter = *letter, nil })
 		for i := r.lo; i < r.hi; i++ {
-			keys[i] = graph.Named | graph.Key(answers[g.home(share.Names.At(i))].Uint())
+			keys[i] = graph.Named | graph.Key(answers[g.home(spell(i))].Uint())
 		}
 	}
 	return graph.Named + offset
