@@ -12,4 +12,7 @@ require (
 	golang.org/x/term v0.48.0
 )
 
-require golang.org/x/tools v0.26.0 // indirect
+require (
+	github.com/ulikunitz/xz v0.5.18
+	golang.org/x/tools v0.26.0 // indirect
+)
