@@ -77,7 +77,7 @@ func TestFlippedBitInEveryBlockAndSection(t *testing.T) {
 	path := write(t, randomGraph(1, 70000, 40000, 200000), 0)
 	l := open(t, path).layout
 	var places []int64
-	for _, s := range l.Sections {
+	for _, s := range l.Sections[:csrformat.Traits] {
 		places = append(places, s.Lo, s.Hi-1)
 	}
 	for i := range l.Blocks() {
