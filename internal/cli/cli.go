@@ -41,6 +41,7 @@ var commands = []*command{
 	infoCommand,
 	evaluateCommand,
 	refineCommand,
+	completionCommand,
 	versionCommand,
 }
 
@@ -80,6 +81,8 @@ func dispatch(ctx context.Context, p *process, args []string) error {
 		return p.stdout.print(overview())
 	case asksForHelp(name):
 		name, args = args[0], []string{"--help"}
+	case name == completeWord:
+		return p.stdout.print(complete(args).String())
 	case name == "--version":
 		name = versionCommand.name
 	}

@@ -155,15 +155,21 @@ func between(target *float64, least, most float64) pflag.Value {
 	}}
 }
 
+// A choice is a value that can list what it accepts, for completion.
+type choice struct {
+	pflag.Value
+	words []string
+}
+
 // oneOf accepts one of two or more words.
 func oneOf[T ~string](target *T, choices ...T) pflag.Value {
 	words := make([]string, len(choices))
-	for i, choice := range choices {
-		words[i] = string(choice)
+	for i, word := range choices {
+		words[i] = string(word)
 	}
-	return value[T]{target, "NAME", alternatives(words), func(text string) (T, bool) {
+	return choice{value[T]{target, "NAME", alternatives(words), func(text string) (T, bool) {
 		return T(text), slices.Contains(words, text)
-	}}
+	}}, words}
 }
 
 // fileName refuses the empty name, which an unset shell variable gives.

@@ -8,14 +8,21 @@ import (
 )
 
 var versionCommand = &command{
-	name:    "version",
-	summary: "print the version",
-	about:   "Print the version of cleave, and the Go release and platform that it was built for.",
-	define:  func(*flagSet) action { return printVersion },
+	name:     "version",
+	summary:  "print the version",
+	about:    "Print the version of cleave, and the Go release and platform that it was built for.",
+	examples: []string{"cleave version"},
+	define:   func(*flagSet) action { return printVersion },
 }
+
+// stampedRelease is set by the linker in "make VERSION=...", for sources without git.
+var stampedRelease string
 
 // release is the tag or commit of the checkout, which the go command stamps.
 var release = func() string {
+	if stampedRelease != "" {
+		return stampedRelease
+	}
 	if build, ok := debug.ReadBuildInfo(); ok && build.Main.Version != "" {
 		return build.Main.Version
 	}
