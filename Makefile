@@ -3,15 +3,48 @@ GO ?= go
 GOLANGCI_LINT ?= $(GO) run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 FUZZTIME ?= 10s
 CROSS := linux/arm64 darwin/arm64
+PREFIX ?= /usr/local
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
+# Empty means the tag or commit of the checkout.
+VERSION ?=
+STAMP = $(if $(VERSION),-X cleave/internal/cli.stampedRelease=$(VERSION))
+
+BINARY = $(DESTDIR)$(PREFIX)/bin/cleave
+BASH_SCRIPT = $(DESTDIR)$(PREFIX)/share/bash-completion/completions/cleave
+ZSH_SCRIPT = $(DESTDIR)$(PREFIX)/share/zsh/site-functions/_cleave
+FISH_SCRIPT = $(DESTDIR)$(PREFIX)/share/fish/vendor_completions.d/cleave.fish
+# $(call place,MODE,FROM,TO); the install of macOS has no -D.
+place = umask 022 && mkdir -p "$$(dirname "$(3)")" && install -m $(1) $(2) "$(3)"
 
 # The packages that start goroutines or share memory between them.
 RACE_PACKAGES = $(shell $(GO) list -f '{{.ImportPath}} {{join .Imports " "}}' ./... | \
 	grep -E ' (sync|sync/atomic|golang.org/x/sync/errgroup|cleave/internal/parallel)( |$$)|^cleave/internal/numa ' | cut -d' ' -f1)
 
-.PHONY: build run test race lint bench fuzz cross clean
+.PHONY: build install uninstall dist check-install integration run test race lint bench fuzz cross clean
 
 build:
-	CGO_ENABLED=0 $(GO) build -o cleave .
+	CGO_ENABLED=0 $(GO) build -ldflags '$(STAMP)' -o cleave .
+
+# Without Go on the PATH, as under sudo, it installs what "make" built before.
+install:
+	@if command -v $(GO) >/dev/null || [ ! -x cleave ]; then $(MAKE) --no-print-directory build; fi
+	$(call place,755,cleave,$(BINARY))
+	$(call place,644,internal/cli/completions/cleave.bash,$(BASH_SCRIPT))
+	$(call place,644,internal/cli/completions/cleave.zsh,$(ZSH_SCRIPT))
+	$(call place,644,internal/cli/completions/cleave.fish,$(FISH_SCRIPT))
+
+uninstall:
+	rm -f "$(BINARY)" "$(BASH_SCRIPT)" "$(ZSH_SCRIPT)" "$(FISH_SCRIPT)"
+
+dist:
+	$(GO) run ./internal/dist -version '$(VERSION)' $(PLATFORMS)
+
+check-install:
+	internal/dist/check.sh
+
+# For example: make integration ENGINES=dgl
+integration: build
+	internal/integration/run.sh $(ENGINES)
 
 run: build
 	./cleave partition testdata/sample.txt -k 4
@@ -56,4 +89,4 @@ cross:
 	done
 
 clean:
-	rm -f cleave sample.k4.tsv
+	rm -rf cleave sample.k4.tsv dist
