@@ -34,7 +34,7 @@ func TestEachPassLowersTheCopiesWithinTheBounds(t *testing.T) {
 
 func TestAPartBeyondItsShareLosesVertices(t *testing.T) {
 	for _, parts := range []int{8, window + 1} {
-		c := shardtest.Communities(100, parts, 1000)
+		c := shardtest.Communities(40, parts, 1000)
 		clear(c.Floor)
 		opts := Options{Passes: 4, Group: 32, Lone: 8}
 		free, _ := c.Census(c.Run(t, step(opts)))

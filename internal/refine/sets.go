@@ -56,7 +56,7 @@ func (r *refiner[S]) mergeSets() {
 // flip adds a target to the set of v, or removes a source. It is atomic.
 func (r *refiner[S]) flip(v graph.Vertex, p place) {
 	s := &r.sets[v]
-	if word := &(*s)[int(p>>6)%len(*s)]; has(r.sources, p) {
+	if word := &(*s)[int(p>>6)%len(r.sources)]; has(r.sources, p) {
 		atomic.AndUint64(word, ^(1 << (p & 63)))
 	} else {
 		atomic.OrUint64(word, 1<<(p&63))
