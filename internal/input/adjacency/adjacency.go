@@ -1,0 +1,216 @@
+// Package adjacency reads adjacency lists: on each line a vertex, and then its
+// neighbours, each of which is a record. Nothing marks such a file, so it is read
+// only on request.
+package adjacency
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"strconv"
+
+	"cleave/internal/input/format"
+	"cleave/internal/input/ids"
+	"cleave/internal/input/scan"
+)
+
+// Format is the adjacency list.
+var Format = format.Text{Name: "adjacency", Open: open}
+
+// A dialect is how a file separates its ids.
+type dialect struct {
+	separates [256]bool
+	colon     bool // follows the vertex of each line
+}
+
+// A span is an id's place in the text.
+type span struct{ lo, hi int }
+
+func open(head format.Head, _ format.Options) (*format.Body, error) {
+	d, separators := sniff(head)
+	if err := d.checkNeighbours(head); err != nil {
+		return nil, err
+	}
+	body := &format.Body{Parse: d.parse}
+	body.Title, body.Facts = "adjacency list", []format.Fact{{Name: "separators", Value: strconv.Quote(separators)}}
+	return body, nil
+}
+
+// sniff takes any usual separator between numbers. A name may hold one, so a file
+// of names has only the separator that most of its lists show.
+func sniff(head format.Head) (d *dialect, separators string) {
+	var lines, colons, lists int
+	var shown [256]int
+	numbers := true
+	header := scan.NewHeader(head)
+	for line := header.Next(); len(line) > 0; line = header.Next() {
+		if line.IsComment() {
+			continue
+		}
+		lines++
+		if vertex, rest, found := bytes.Cut(line, []byte(":")); found && (len(rest) == 0 || rest[0] <= ' ' || scan.Line(vertex).Numbers() != nil && bytes.IndexAny(vertex, " \t") < 0) {
+			colons++
+			line, _ = scan.Cut(rest)
+		}
+		numbers = numbers && len(bytes.Trim(line, "0123456789- \t,;|")) == 0
+		if bytes.ContainsAny(line, " \t,;|") {
+			lists++
+		}
+		for _, c := range []byte("\t,;|") {
+			if bytes.IndexByte(line, c) >= 0 {
+				shown[c]++
+			}
+		}
+	}
+	separators = " \t"
+	for _, c := range []byte("\t|;,") {
+		// "a<TAB>b,c" shows its comma only where a vertex has several neighbours.
+		if 2*shown[c] > lists {
+			separators = "\t" + string(bytes.TrimLeft([]byte{c}, "\t"))
+		}
+	}
+	if numbers {
+		separators = " \t,;|"
+	}
+	d = &dialect{colon: 2*colons > lines}
+	for _, c := range []byte(separators) {
+		d.separates[c] = true
+	}
+	return d, separators
+}
+
+// checkNeighbours refuses numbered vertices whose neighbours are mostly not
+// numbers, such as 7:0.5 or (7,2): each would become a vertex of its own.
+func (d *dialect) checkNeighbours(head format.Head) error {
+	var fault error
+	var odd, all int
+	header := scan.NewHeader(head)
+	for line := header.Next(); len(line) > 0; line = header.Next() {
+		if line.IsComment() {
+			continue
+		}
+		vertex, at := d.vertex(line)
+		if _, isNumber := number(line[vertex.lo:vertex.hi]); !isNumber {
+			return nil
+		}
+		for id, at := d.next(line, at); id.lo < id.hi; id, at = d.next(line, at) {
+			all++
+			if text := line[id.lo:id.hi]; bytes.ContainsAny(text, ":=.()") && len(bytes.Trim(text, "0123456789:=.()-, ")) == 0 {
+				if odd++; fault == nil {
+					fault = header.Fault(fmt.Errorf("%s looks like a weight or a weighted neighbour; list the neighbours alone", format.Quote(text)))
+				}
+			}
+		}
+	}
+	if 4*odd > all {
+		return fault
+	}
+	return nil
+}
+
+// vertex returns the first id of a line, and where its neighbours start.
+func (d *dialect) vertex(line []byte) (id span, at int) {
+	if d.colon {
+		if end := bytes.IndexByte(line, ':'); end >= 0 {
+			return span{0, len(bytes.TrimRight(line[:end], " \t"))}, end + 1
+		}
+	}
+	if d.separates[line[0]] {
+		return span{}, 0
+	}
+	return d.next(line, 0)
+}
+
+// next returns the id from at on, which is empty at the end of the list.
+func (d *dialect) next(line []byte, at int) (id span, after int) {
+	for at < len(line) && (d.separates[line[at]] || line[at] == ' ') {
+		at++
+	}
+	id.lo = at
+	for at < len(line) && !d.separates[line[at]] {
+		at++
+	}
+	id.hi = at
+	for id.hi > id.lo && line[id.hi-1] == ' ' {
+		id.hi--
+	}
+	// A # opens a comment where it stands alone; #go is a name.
+	if id.hi > id.lo && line[id.lo] == '#' && (id.hi == id.lo+1 || line[id.lo+1] == ' ') {
+		return span{}, len(line)
+	}
+	return id, at
+}
+
+func (d *dialect) parse(text []byte, _ int64, out *format.Output) (lines int, err error) {
+	for rest := text; len(rest) > 0; lines++ {
+		var line scan.Line
+		if line, rest = scan.Cut(rest); line.Done() {
+			continue
+		}
+		if err := d.addList(line, cap(text)-cap(line), &out.Batch); err != nil {
+			return lines, err
+		}
+	}
+	return lines, nil
+}
+
+// addList adds the records of the line that starts at offset in the batch's text.
+func (d *dialect) addList(line []byte, offset int, batch *ids.Batch) error {
+	vertex, at := d.vertex(line)
+	u, err := readID(line, vertex)
+	if err != nil {
+		return err
+	}
+	for id, at := d.next(line, at); id.lo < id.hi; id, at = d.next(line, at) {
+		if vertex.lo == vertex.hi {
+			return errors.New("the line has neighbours but no vertex before them; fill it in or remove the line")
+		}
+		v, err := readID(line, id)
+		if err != nil {
+			return err
+		}
+		add(batch, u, offset, vertex)
+		add(batch, v, offset, id)
+	}
+	return nil
+}
+
+// isName stands for the value of an id that is no plain number.
+const isName = ids.NumberLimit
+
+func readID(line []byte, id span) (uint64, error) {
+	text := line[id.lo:id.hi]
+	if value, ok := number(text); ok {
+		return value, nil
+	}
+	switch {
+	case bytes.ContainsFunc(text, func(c rune) bool { return c < ' ' }):
+		return 0, fmt.Errorf("%s holds a control character; check that the file is text, with one kind of line end", format.Quote(text))
+	case len(text) > 0 && (text[0] == '"' || text[0] == '[' || text[0] == '{'):
+		return 0, fmt.Errorf("%s opens with a quote or a bracket, which are not read; remove them", format.Quote(text))
+	}
+	return isName, nil
+}
+
+func add(batch *ids.Batch, value uint64, offset int, id span) {
+	if value == isName {
+		batch.AddName(offset+id.lo, offset+id.hi)
+	} else {
+		batch.AddNumber(value)
+	}
+}
+
+// number returns the value of an id that is a number in its plain form.
+func number(text []byte) (value uint64, ok bool) {
+	const mostDigits = 19 // any such number fits in a word
+	if len(text) == 0 || len(text) > mostDigits || text[0] == '0' && len(text) > 1 {
+		return 0, false
+	}
+	for _, c := range text {
+		if c-'0' > 9 {
+			return 0, false
+		}
+		value = value*10 + uint64(c-'0')
+	}
+	return value, value < ids.NumberLimit
+}
