@@ -22,7 +22,7 @@ const (
 	Fast Preset = "fast"
 	// Default refines them for about half as long again, and a small graph for longer.
 	Default Preset = "default"
-	// Quality searches for up to about twenty times as long as Fast.
+	// Quality searches for about twenty times as long as Fast, and a small graph for longer.
 	Quality Preset = "quality"
 )
 

@@ -49,9 +49,13 @@ func (p *partition) search(settings *settings, report func(Progress)) (census []
 	s.keep(s.best.census)
 	// A little below the bound, as the mean falls with each copy that is saved.
 	s.aim = 1 + float64((s.vertexImbalance-1)*0.95)
-	for ; s.cycles < planned || s.cycles < mostBalancingCycles && s.vertexExcess(s.best.census) > 0; s.cycles++ {
+	for stalls := 0; s.cycles < planned && stalls < 2 || s.cycles < mostBalancingCycles && s.vertexExcess(s.best.census) > 0; s.cycles++ {
 		report(Progress{Phase: "regroup", Done: int64(s.cycles), Total: int64(max(planned, s.cycles+1))})
+		before := totalOf(s.best.census)
 		s.cycle()
+		if stalls++; before-totalOf(s.best.census) > (before-s.vertices)/1000 {
+			stalls = 0
+		}
 	}
 	if s.vertexExcess(s.best.census) > 0 {
 		parallel.Abort(s.vertexImbalanceError(s.vertexBalance(s.best.census)))
@@ -64,7 +68,7 @@ func (s *search) plannedCycles() int {
 	if s.preset != Quality || s.parts == 1 {
 		return 0
 	}
-	return int(min(max(24e6/s.records, 2), 8))
+	return int(min(max(24e6/s.records, 2), 16))
 }
 
 func (s *search) cycle() {
