@@ -111,7 +111,7 @@ func (f *File) wrote(n int, err error) (int, error) {
 	due := total/writeBackEvery > (total-int64(n))/writeBackEvery
 	if due && !f.InPlace() && f.flushing.CompareAndSwap(false, true) {
 		go func() {
-			startWriteBack(f.file)
+			StartWriteBack(f.file)
 			f.flushing.Store(false)
 		}()
 	}
@@ -180,11 +180,19 @@ func unsupported(err error) bool {
 
 // syncFolder makes the name of path durable. The output is whole and in place
 // by now, so a folder that cannot be read or synced does not fail the run.
-func syncFolder(path string) {
-	if folder, err := os.Open(filepath.Dir(path)); err == nil {
-		_ = folder.Sync()
-		_ = folder.Close()
+func syncFolder(path string) { _ = SyncPath(filepath.Dir(path)) }
+
+// SyncPath makes a closed file, or the names in a folder, durable.
+func SyncPath(path string) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return err
 	}
+	defer func() { _ = file.Close() }() // it was only read
+	if err := file.Sync(); !unsupported(err) {
+		return err
+	}
+	return nil
 }
 
 // Discard drops what was not committed. It may be called again, or after Commit.

@@ -27,9 +27,19 @@ func link(file *os.File, name string) error {
 	return unix.Linkat(unix.AT_FDCWD, procName(file), unix.AT_FDCWD, name, unix.AT_SYMLINK_FOLLOW)
 }
 
-// startWriteBack is advice: what fails here fails again in the final sync.
-func startWriteBack(file *os.File) {
+// StartWriteBack is advice: what fails here fails again in the final sync.
+func StartWriteBack(file *os.File) {
 	if conn, err := file.SyscallConn(); err == nil {
 		_ = conn.Control(func(fd uintptr) { _ = unix.SyncFileRange(int(fd), 0, 0, unix.SYNC_FILE_RANGE_WRITE) })
 	}
+}
+
+// SyncFileSystem makes everything durable on the file system that holds path.
+func SyncFileSystem(path string) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = file.Close() }() // it was only read
+	return unix.Syncfs(int(file.Fd()))
 }

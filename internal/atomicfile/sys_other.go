@@ -11,4 +11,8 @@ func openUnnamed(string) *os.File { return nil }
 
 func link(*os.File, string) error { return errors.ErrUnsupported }
 
-func startWriteBack(*os.File) {}
+// StartWriteBack does nothing here.
+func StartWriteBack(*os.File) {}
+
+// SyncFileSystem is not possible here.
+func SyncFileSystem(string) error { return errors.ErrUnsupported }

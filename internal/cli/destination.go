@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -10,7 +11,6 @@ import (
 	"sync"
 
 	"cleave/internal/atomicfile"
-	"cleave/internal/metrics"
 )
 
 // standardStream, as a file's name, is standard input or standard output.
@@ -57,9 +57,6 @@ type destination struct {
 	process *process
 }
 
-// prepare has nothing to do, as no other file waits for this one.
-func (d *destination) prepare(int64, metrics.Summary) error { return nil }
-
 // commit ends the phase that wrote the output.
 func (d *destination) commit(ctx context.Context) error {
 	if d.file != nil {
@@ -102,6 +99,8 @@ func (p *process) create(path string, inputs []string) (*destination, error) {
 	return &destination{Writer: file, file: file, process: p}, nil
 }
 
+const notCSR = "%s will be plain text; only 'cleave convert' writes a .csr file"
+
 // createText is create for an output whose name should not promise more than text.
 func (p *process) createText(path string, inputs []string) (*destination, error) {
 	out, err := p.create(path, inputs)
@@ -112,7 +111,7 @@ func (p *process) createText(path string, inputs []string) (*destination, error)
 	case ".gz":
 		p.warn(path + " will be plain text; to compress it, pipe -o - through gzip")
 	case ".csr":
-		p.warn(path + " will be plain text; only 'cleave convert' writes a .csr file")
+		p.warn(fmt.Sprintf(notCSR, path))
 	}
 	return out, nil
 }
@@ -128,6 +127,17 @@ func (p *process) refuseOverwriting(inputs []string, output string) error {
 		if read, ok := regularFile(input, p.stdin); ok && os.SameFile(read, written) {
 			return usagef("the output (%s) is the input (%s); name another file with -o",
 				displayName(output, p.stdout.name), displayName(input, "standard input"))
+		}
+	}
+	return nil
+}
+
+// refuseFolderOfInputs keeps an output from replacing, or joining, the files of a folder that is read.
+func refuseFolderOfInputs(inputs []string, output string) error {
+	written, err := os.Stat(output)
+	for _, input := range inputs {
+		if read, readErr := os.Stat(input); err == nil && readErr == nil && os.SameFile(read, written) {
+			return usagef("the output (%s) is the input (%s); name another folder with -o", output, input)
 		}
 	}
 	return nil

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -39,7 +40,7 @@ func (f *flagSet) parse(args []string) ([]string, error) {
 	if err := f.refuseMisreadings(args); err != nil {
 		return nil, err
 	}
-	err := f.Parse(args)
+	err := f.Parse(f.attachValues(args))
 	if invalid, ok := errors.AsType[*pflag.InvalidValueError](err); ok {
 		flag, want := invalid.GetFlag(), invalid.Unwrap().Error()
 		if flag.Value.Type() == "bool" {
@@ -84,6 +85,23 @@ func (f *flagSet) refuseMisreadings(args []string) error {
 		}
 	}
 	return nil
+}
+
+// attachValues rewrites "--compress zstd" as "--compress=zstd". Where a value
+// may be left out, pflag would take it for a file.
+func (f *flagSet) attachValues(args []string) []string {
+	args = slices.Clone(args)
+	for i := 0; i+1 < len(args) && args[i] != "--"; i++ {
+		flag := f.named(args[i])
+		if flag == nil || flag.NoOptDefVal == "" || flag.Value.Type() == "bool" || strings.HasPrefix(args[i+1], "-") {
+			continue
+		}
+		// A bare word that names no file is meant as the value, even if it is a wrong one.
+		if _, err := os.Stat(args[i+1]); flag.Value.Set(args[i+1]) == nil || err != nil && !strings.ContainsAny(args[i+1], "./:") {
+			args = slices.Replace(args, i, i+2, "--"+flag.Name+"="+args[i+1])
+		}
+	}
+	return args
 }
 
 // named returns the flag that arg spells with no value attached, or nil.

@@ -3,7 +3,6 @@ package cli
 import (
 	"context"
 	"fmt"
-	"io"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -12,9 +11,7 @@ import (
 	"cleave/engine"
 	"cleave/internal/graph"
 	"cleave/internal/input"
-	"cleave/internal/metrics"
 	"cleave/internal/output"
-	"cleave/internal/parallel"
 )
 
 var partitionCommand = &command{
@@ -28,6 +25,7 @@ several hosts share the work, and the output is a folder with one piece a rank.`
 	examples: []string{
 		"cleave partition graph.txt.gz -k 32",
 		"cleave partition graph.csr -k 256 --imbalance 1.05 --layout ids -o parts.txt",
+		"cleave partition graph.txt -k 32 --layout parts --compress -o parts",
 		"cleave partition graph.txt -k 32 --method dne --layout none --json",
 		"cut -f 2,3 log.tsv | cleave partition - -k 8 -o - | gzip > parts.tsv.gz",
 		"mpirun -n 4 --bind-to none cleave partition graph.txt -k 256 --coordinator node0:7070 --secret-file job.key -o out",
@@ -37,8 +35,7 @@ several hosts share the work, and the output is a folder with one piece a rank.`
 
 type partitionFlags struct {
 	engine engineFlags
-	output string
-	layout output.Layout
+	outputFlags
 	common commonFlags
 	hosts  hostFlags
 }
@@ -53,13 +50,6 @@ func definePartition(flags *flagSet) action {
 	return f.run
 }
 
-func (f *partitionFlags) defineOutput(flags *flagSet, name string) {
-	f.layout = output.Assignment
-	flags.VarP(fileName(&f.output), "output", "o", "where to write; - is standard output (default "+name+")")
-	flags.Var(oneOf(&f.layout, output.Assignment, output.IDs, output.None), "layout",
-		"assignment (u, v, part), ids (the part alone) or none")
-}
-
 func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) error {
 	if err := settleParts(&f.engine.Parts, f.engine.Capacities); err != nil {
 		return err
@@ -70,12 +60,15 @@ func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) e
 	if err := checkGraphs(graphs); err != nil {
 		return err
 	}
+	if err := f.checkOutput(f.hosts.enabled()); err != nil {
+		return err
+	}
 	pool := f.common.start(p)
 	defer pool.Close()
 	if err := f.meetPeers(ctx, p, graphs); err != nil {
 		return err
 	}
-	out, err := f.createOutput(p, graphs, fmt.Sprint("k", f.engine.Parts))
+	out, err := f.createOutput(p, graphs, fmt.Sprint("k", f.engine.Parts), f.engine.Parts)
 	if err != nil {
 		return err
 	}
@@ -83,12 +76,15 @@ func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) e
 	readStart := time.Now()
 	return p.withGraph(ctx, pool, graphs, func(source *input.Source) error {
 		readTime := time.Since(readStart)
+		if err := out.planFor(pool, source.Graph, f.engine.Parts); err != nil {
+			return err
+		}
 		result, err := f.partition(ctx, p, source.Graph)
 		if err != nil {
 			return err
 		}
 		summary := summarize(result, f.engine.Capacities, readTime)
-		if err := f.deliver(ctx, p, pool, out, source.Graph, result.Assignment, &summary); err != nil || !p.leads() {
+		if err := deliver(ctx, p, out, result.Assignment, &summary); err != nil || !p.leads() {
 			return err
 		}
 		return f.common.printSummary(p.summaryStream(f.output), summary)
@@ -96,13 +92,10 @@ func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) e
 }
 
 // deliver writes the output, if there is one, and completes the summary.
-func (f *partitionFlags) deliver(ctx context.Context, p *process, pool *parallel.Pool, out sink, g *graph.Graph, parts []graph.Part, summary *partitionSummary) error {
+func deliver(ctx context.Context, p *process, out *sink, parts []graph.Part, summary *partitionSummary) error {
 	writeStart := time.Now()
 	if out != nil {
-		if err := output.Write(ctx, pool, out, f.layout, g, parts, p.meter.Phase("write")); err != nil {
-			return err
-		}
-		if err := out.prepare(int64(len(parts)), summary.Summary); err != nil {
+		if err := out.write(ctx, parts, summary.Summary); err != nil {
 			return err
 		}
 	}
@@ -113,7 +106,7 @@ func (f *partitionFlags) deliver(ctx context.Context, p *process, pool *parallel
 		if err := out.commit(ctx); err != nil {
 			return err
 		}
-		summary.output = displayName(f.output, p.stdout.name)
+		summary.output = displayName(out.path, p.stdout.name)
 	}
 	summary.addTimes(time.Since(writeStart), time.Since(p.started))
 	if p.leads() {
@@ -141,32 +134,6 @@ func (f *partitionFlags) meetPeers(ctx context.Context, p *process, graphs []str
 		p.meter.Silence()
 	}
 	return f.hosts.join(ctx, p, graphs)
-}
-
-// A sink takes the lines of a partition: a file, a stream or a piece of a folder.
-type sink interface {
-	io.Writer
-	// prepare is told the records written here, and the score of the whole.
-	prepare(records int64, whole metrics.Summary) error
-	commit(ctx context.Context) error
-}
-
-// createOutput returns nil if there is nothing to write. By default the name
-// is that of the first input, with a suffix.
-func (f *partitionFlags) createOutput(p *process, graphs []string, suffix string) (sink, error) {
-	if f.layout == output.None {
-		if f.output != "" && p.leads() {
-			p.warn("--layout none writes nothing, so -o is not used")
-		}
-		return nil, nil
-	}
-	if f.output == "" {
-		f.output = graphName(graphs[0]) + "." + suffix + ".tsv"
-	}
-	if group := p.group.Load(); group != nil {
-		return p.createPiece(f.output, f.layout, graphs, group)
-	}
-	return p.createText(f.output, graphs)
 }
 
 // graphName returns the name of a file without its folder, compression and type.

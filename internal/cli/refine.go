@@ -59,10 +59,13 @@ func (f *refineFlags) run(ctx context.Context, p *process, args []string) error 
 	if err := settleParts(&f.engine.Parts, f.engine.Capacities); err != nil {
 		return err
 	}
+	if err := f.checkOutput(false); err != nil {
+		return err
+	}
 	pool := f.common.start(p)
 	defer pool.Close()
 	pieces, _ := folder.Earlier(args[0]) // a file has none, and Load explains a folder that cannot be read
-	out, err := f.createOutput(p, slices.Concat(args, f.graphs, pieces), "refined")
+	out, err := f.createOutput(p, slices.Concat(args, f.graphs, pieces), "refined", f.engine.Parts)
 	if err != nil {
 		return err
 	}
@@ -80,9 +83,12 @@ func (f *refineFlags) run(ctx context.Context, p *process, args []string) error 
 	})
 }
 
-func (f *refineFlags) refine(ctx context.Context, p *process, pool *parallel.Pool, rows *evaluate.Assignment, before metrics.Summary, out sink) error {
+func (f *refineFlags) refine(ctx context.Context, p *process, pool *parallel.Pool, rows *evaluate.Assignment, before metrics.Summary, out *sink) error {
 	readTime, options := time.Since(p.started), f.engineOptions(p)
 	options.Parts, options.SummaryOnly = before.Parts, false
+	if err := out.planFor(pool, rows.Graph, before.Parts); err != nil {
+		return err
+	}
 	result, err := engine.Refine(ctx, graph.Wrap(rows.Graph), rows.Parts, options)
 	if err != nil {
 		return err
@@ -95,7 +101,7 @@ func (f *refineFlags) refine(ctx context.Context, p *process, pool *parallel.Poo
 			summary.Moved++
 		}
 	}
-	if err := f.deliver(ctx, p, pool, out, rows.Graph, result.Assignment, &summary.partitionSummary); err != nil {
+	if err := deliver(ctx, p, out, result.Assignment, &summary.partitionSummary); err != nil {
 		return err
 	}
 	return f.common.printSummary(p.summaryStream(f.output), summary)

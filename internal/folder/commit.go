@@ -19,11 +19,11 @@ import (
 // without names. Whatever needs time or space happens here, where a failure
 // costs the earlier output nothing.
 func (d *Draft) Prepare(layout string, summary metrics.Summary) error {
+	if err := d.syncFiles(); err != nil {
+		return err
+	}
 	var mine []Entry
 	for _, file := range d.files {
-		if err := file.draft.Sync(); err != nil {
-			return err
-		}
 		mine = append(mine, Entry{file.name, file.Records, file.digest.bytes, file.digest.checksum()})
 	}
 	all, err := gather.All(d.peers, mine)
@@ -31,8 +31,14 @@ func (d *Draft) Prepare(layout string, summary metrics.Summary) error {
 		return err
 	}
 	if d.manifest != nil {
-		m := Manifest{format, version, layout, summary, slices.Concat(all...)}
-		slices.SortFunc(m.Files, func(a, b Entry) int { return strings.Compare(a.Name, b.Name) })
+		m := Manifest{Format: format, Version: version, Layout: layout, Summary: summary}
+		for _, entry := range slices.SortedFunc(slices.Values(slices.Concat(all...)), byName) {
+			if strings.HasPrefix(entry.Name, "_") {
+				m.VertexFiles = append(m.VertexFiles, entry)
+			} else {
+				m.Files = append(m.Files, entry)
+			}
+		}
 		if err := d.writeManifest(m); err != nil {
 			return err
 		}
@@ -78,6 +84,7 @@ func (d *Draft) Commit() error {
 		}
 		_ = d.barrier() // it only tells the others; the output is whole whatever became of them
 	}
+	d.removeStages()
 	for _, name := range d.moved {
 		_ = os.Remove(filepath.Join(d.aside, name)) // what stays is hidden and harmless
 	}
@@ -142,5 +149,6 @@ func (d *Draft) nameFiles() error {
 			return err
 		}
 	}
+	_ = atomicfile.SyncPath(d.path) // the manifest's checksums show a name that a crash has lost
 	return nil
 }

@@ -3,6 +3,7 @@ package folder
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -14,15 +15,17 @@ import (
 
 // A Draft is one writer's part of a folder in the making. Several writers may
 // share the folder's disk, or each have its own; none needs to know which.
-// Each calls Add for its files, then Prepare, then Commit.
+// Each calls Add or Stage for its files, then Prepare, then Commit.
 type Draft struct {
 	path  string
 	peers exchange.Exchange
 
-	mu       sync.Mutex // Discard may come from another goroutine
-	made     bool       // the folder is new, and this writer made it
-	files    []*File
-	manifest *atomicfile.File // only the first writer has one
+	mu        sync.Mutex // Discard may come from another goroutine
+	made      []string   // the new folders that this writer made, innermost first
+	discarded bool
+	stage     string // where the staged files wait
+	files     []*File
+	manifest  *atomicfile.File // only the first writer has one
 
 	aside string   // where Commit keeps the earlier output until the new one is whole
 	moved []string // the names that this writer put there
@@ -33,8 +36,15 @@ type File struct {
 	Records int64
 
 	name   string
-	draft  *atomicfile.File
+	draft  fileDraft
 	digest digest
+}
+
+type fileDraft interface {
+	io.Writer
+	Sync() error
+	Commit() error
+	Discard()
 }
 
 func (f *File) Write(p []byte) (int, error) {
@@ -48,9 +58,11 @@ func (f *File) Write(p []byte) (int, error) {
 func Create(path string, peers exchange.Exchange) (*Draft, error) {
 	d := &Draft{path: path, peers: peers}
 	err := os.Mkdir(path, 0o777)
-	if d.made = err == nil; errors.Is(err, fs.ErrExist) {
+	if err == nil {
+		d.made = []string{path}
+	} else if errors.Is(err, fs.ErrExist) {
 		err = d.inspect()
-	} else if err != nil {
+	} else {
 		err = atomicfile.Explain(path, err)
 	}
 	if err == nil && peers.Shard() == 0 {
@@ -63,13 +75,29 @@ func Create(path string, peers exchange.Exchange) (*Draft, error) {
 	return d, nil
 }
 
+// CreateNested is Create, and makes the folder's parent too if need be.
+func CreateNested(path string, peers exchange.Exchange) (*Draft, error) {
+	parent := filepath.Dir(filepath.Clean(path))
+	if os.Mkdir(parent, 0o777) != nil {
+		return Create(path, peers) // which explains a parent that is of no use
+	}
+	d, err := Create(path, peers)
+	if err != nil {
+		_ = os.Remove(parent)
+		return nil, err
+	}
+	d.made = append(d.made, parent)
+	return d, nil
+}
+
 func (d *Draft) pathOf(name string) string { return filepath.Join(d.path, name) }
 
 func (d *Draft) inspect() error {
 	if info, err := os.Stat(d.path); err == nil && !info.IsDir() {
 		return fmt.Errorf("cannot write %s: this output is a folder, but a file has that name; remove it or write elsewhere", d.path)
 	}
-	if _, err := readManifest(d.path); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	_, err := readManifest(d.path)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf("cannot replace %s: %w; remove it or write elsewhere", d.pathOf(ManifestName), bare(err))
 	}
 	earlier, err := Earlier(d.path)
@@ -118,8 +146,11 @@ func (d *Draft) Discard() {
 	if d.manifest != nil {
 		d.manifest.Discard()
 	}
-	if d.made {
-		_ = os.Remove(d.path) // fails unless it is empty
-		d.made = false
+	if d.stage != "" {
+		_ = os.RemoveAll(d.stage)
 	}
+	for _, path := range d.made {
+		_ = os.Remove(path) // fails unless it is empty
+	}
+	d.made, d.discarded = nil, true
 }

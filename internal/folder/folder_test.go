@@ -16,6 +16,8 @@ import (
 	"cleave/internal/parallel"
 )
 
+func pieceName(rank int) string { return fmt.Sprintf("rank-%05d.tsv", rank) }
+
 func check(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
@@ -63,7 +65,7 @@ func writePiece(path string, peers exchange.Exchange, text string) error {
 		return err
 	}
 	defer d.Discard()
-	file, err := d.Add(PieceName(peers.Shard()))
+	file, err := d.Add(pieceName(peers.Shard()))
 	if err != nil {
 		return err
 	}
@@ -128,7 +130,7 @@ func TestWritersThatChangeDisks(t *testing.T) {
 	check(t, write([]string{b, a, b}, "new", -1))
 	expectNames(t, a, "rank-00001.tsv")
 	expectNames(t, b, "_manifest.json rank-00000.tsv rank-00002.tsv")
-	check(t, os.Rename(filepath.Join(a, PieceName(1)), filepath.Join(b, PieceName(1))))
+	check(t, os.Rename(filepath.Join(a, pieceName(1)), filepath.Join(b, pieceName(1))))
 	check(t, verify(t, b))
 }
 
@@ -181,16 +183,16 @@ func TestRefusals(t *testing.T) {
 		verify, write string // no text for write means that it succeeds
 	}{
 		{remove(ManifestName), "has no _manifest.json", ""},
-		{remove(PieceName(1)), "rank-00001.tsv is missing", ""},
-		{put(PieceName(2), "old\n"), "rank-00002.tsv is not in _manifest.json", ""},
-		{put(PieceName(1), "ol"), "it has 2 bytes, not 4", ""},
-		{put(PieceName(1), "odd\n"), "rank-00001.tsv was altered", ""},
+		{remove(pieceName(1)), "rank-00001.tsv is missing", ""},
+		{put(pieceName(2), "old\n"), "rank-00002.tsv is not in _manifest.json", ""},
+		{put(pieceName(1), "ol"), "it has 2 bytes, not 4", ""},
+		{put(pieceName(1), "odd\n"), "rank-00001.tsv was altered", ""},
 		{put(ManifestName, `{"mine": 1}`), "is not cleave's", "is not cleave's"},
 		{edit(`"version": 1`, `"version": 2`), "newer release", "newer release"},
 		{edit("rank-00001", "../rank-00001"), "out of place", "out of place"},
 		{edit("rank-00001", "rank-00000"), "out of place", "out of place"},
 		{edit(`"records": 2`, `"records": 3`), "summary has 3", "summary has 3"},
-		{func(out string) error { return os.Mkdir(filepath.Join(out, PieceName(9)), 0o777) }, "is not in", "not a plain file"},
+		{func(out string) error { return os.Mkdir(filepath.Join(out, pieceName(9)), 0o777) }, "is not in", "not a plain file"},
 	} {
 		out := t.TempDir()
 		check(t, write(shared(out, 2), "old", -1))

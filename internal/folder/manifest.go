@@ -5,6 +5,7 @@
 package folder
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -14,6 +15,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"strings"
 
 	"cleave/internal/metrics"
 )
@@ -29,13 +31,10 @@ const (
 )
 
 var (
-	ourNames   = regexp.MustCompile(`^rank-\d{5}\.tsv$`)
+	ourNames   = regexp.MustCompile(`^((rank|part|_masters)-\d{5}\.((tsv|csv|npy)(\.gz|\.zst)?|parquet)|community\d{1,5}\.txt|_vertices\.tsv)$`)
 	castagnoli = crc32.MakeTable(crc32.Castagnoli)
 	errForeign = errors.New("it is damaged, or is not cleave's")
 )
-
-// PieceName returns the name of a rank's piece.
-func PieceName(rank int) string { return fmt.Sprintf("rank-%05d.tsv", rank) }
 
 // A Manifest describes a complete folder. Its JSON keys are part of the interface.
 type Manifest struct {
@@ -43,8 +42,10 @@ type Manifest struct {
 	Version int             `json:"version"`
 	Layout  string          `json:"layout"`
 	Summary metrics.Summary `json:"summary"`
-	// Files are in name order.
+	// Files hold the records. They are in the order of their numbers.
 	Files []Entry `json:"files"`
+	// VertexFiles have a row for each vertex, and names that start with an underscore.
+	VertexFiles []Entry `json:"vertex_files,omitempty"`
 }
 
 // An Entry describes one file.
@@ -53,6 +54,11 @@ type Entry struct {
 	Records int64  `json:"records"`
 	Bytes   int64  `json:"bytes"`
 	CRC32C  string `json:"crc32c"`
+}
+
+// byName puts community9.txt before community10.txt.
+func byName(a, b Entry) int {
+	return cmp.Or(len(a.Name)-len(b.Name), strings.Compare(a.Name, b.Name))
 }
 
 // A digest takes the size and the checksum of what is written to it.
@@ -102,11 +108,15 @@ func parseManifest(text []byte) (*Manifest, error) {
 
 // check also keeps a manifest from naming anything outside its folder.
 func (m *Manifest) check() error {
-	var records int64
-	for i, file := range m.Files {
-		if !ourNames.MatchString(file.Name) || i > 0 && file.Name <= m.Files[i-1].Name {
-			return fmt.Errorf("it lists %.40q out of place", file.Name)
+	for _, files := range [][]Entry{m.Files, m.VertexFiles} {
+		for i, file := range files {
+			if !ourNames.MatchString(file.Name) || i > 0 && byName(files[i-1], file) >= 0 {
+				return fmt.Errorf("it lists %.40q out of place", file.Name)
+			}
 		}
+	}
+	var records int64
+	for _, file := range m.Files {
 		records += file.Records
 	}
 	if records != m.Summary.Records || records <= 0 {

@@ -10,7 +10,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"cleave/internal/parallel"
 )
@@ -28,19 +27,20 @@ func Verify(ctx context.Context, pool *parallel.Pool, path string) (*Manifest, e
 	if err != nil {
 		return nil, bare(err)
 	}
+	files := slices.SortedFunc(slices.Values(slices.Concat(m.Files, m.VertexFiles)), byName)
 	for _, name := range present {
-		if _, listed := slices.BinarySearchFunc(m.Files, name, func(e Entry, name string) int { return strings.Compare(e.Name, name) }); !listed {
+		if _, listed := slices.BinarySearchFunc(files, Entry{Name: name}, byName); !listed {
 			return nil, fmt.Errorf("%s is not in %s, so it is left from another run; remove it", name, ManifestName)
 		}
 	}
 	// Sizes come first: a missing file should not wait for the reading of the rest.
-	for _, file := range m.Files {
+	for _, file := range files {
 		if err := file.checkSize(path); err != nil {
 			return nil, err
 		}
 	}
-	errs := make([]error, len(m.Files))
-	pool.For(len(errs), 1, func(_, i, _ int) { errs[i] = m.Files[i].checkContent(ctx, path) })
+	errs := make([]error, len(files))
+	pool.For(len(errs), 1, func(_, i, _ int) { errs[i] = files[i].checkContent(ctx, path) })
 	if err := cmp.Or(errs...); err != nil {
 		return nil, err
 	}

@@ -60,19 +60,20 @@ func appendParts(buffer []byte, parts []graph.Part) []byte {
 // An idTable holds a cell for each vertex of a graph.
 type idTable interface {
 	prefetch(vertices []graph.Vertex)
+	// appendRows leaves out the third column if parts is nil.
 	appendRows(buffer []byte, records []graph.Record, parts []graph.Part) []byte
 	free()
 }
 
 // renderIDs makes the smallest table that suits the ids of g.
-func renderIDs(pool *parallel.Pool, g *graph.Graph) idTable {
+func renderIDs(pool *parallel.Pool, g *graph.Graph, separator byte) idTable {
 	longest := longestID(g)
 	if longest <= wordSize && len(g.Names.Ends) == 0 {
-		t := wordTable(mem.Alloc[word](len(g.Keys)))
-		eachID(pool, g, func(v int, text []byte) { t[v] = makeWord(text) })
+		t := wordTable{mem.Alloc[word](len(g.Keys)), separator}
+		eachID(pool, g, func(v int, text []byte) { t.words[v] = makeWord(text) })
 		return t
 	}
-	t := newWideTable(g, longest)
+	t := newWideTable(g, longest, separator)
 	eachID(pool, g, t.set)
 	return t
 }
@@ -102,29 +103,51 @@ func longestID(g *graph.Graph) int {
 // Records whose cells are fetched together.
 const batch = 32
 
-// appendAssignment prints each batch while the cells of the next are on their way.
-func appendAssignment(buffer []byte, ids idTable, records []graph.Record, parts []graph.Part) []byte {
+// appendRecords prints each batch while the cells of the next are on their way.
+func appendRecords(buffer []byte, ids idTable, records []graph.Record, parts []graph.Part) []byte {
 	for lo := 0; lo < len(records); lo += batch {
 		hi := min(lo+batch, len(records))
-		ids.prefetch(mem.Cast[graph.Vertex](records[hi:min(hi+batch, len(records))]))
-		buffer = ids.appendRows(buffer, records[lo:hi], parts[lo:hi])
+		prefetchAfter(ids, records, lo)
+		buffer = ids.appendRows(buffer, records[lo:hi], within(parts, lo, hi))
 	}
 	return buffer
 }
 
+// prefetchAfter asks for the cells of the batch after the one that starts at lo.
+func prefetchAfter(ids idTable, records []graph.Record, lo int) {
+	ids.prefetch(mem.Cast[graph.Vertex](records[min(lo+batch, len(records)):min(lo+2*batch, len(records))]))
+}
+
+func within(parts []graph.Part, lo, hi int) []graph.Part {
+	if parts == nil {
+		return nil
+	}
+	return parts[lo:hi]
+}
+
 // A wordTable serves the usual graph, whose ids are all short numbers.
-type wordTable []word
+type wordTable struct {
+	words     []word
+	separator byte
+}
 
-func (t wordTable) prefetch(vertices []graph.Vertex) { mem.Prefetch(t, vertices) }
+func (t wordTable) prefetch(vertices []graph.Vertex) { mem.Prefetch(t.words, vertices) }
 
-func (t wordTable) free() { mem.Free(t) }
+func (t wordTable) free() { mem.Free(t.words) }
 
 func (t wordTable) appendRows(buffer []byte, records []graph.Record, parts []graph.Part) []byte {
 	words, at := partWords(), len(buffer)
 	buffer = withRoom(buffer, len(records)*3*(wordSize+1))
+	if parts == nil {
+		for _, record := range records {
+			at = t.words[record.U].put(buffer, at, t.separator)
+			at = t.words[record.V].put(buffer, at, '\n')
+		}
+		return buffer[:at]
+	}
 	for i, record := range records {
-		at = t[record.U].put(buffer, at, '\t')
-		at = t[record.V].put(buffer, at, '\t')
+		at = t.words[record.U].put(buffer, at, t.separator)
+		at = t.words[record.V].put(buffer, at, t.separator)
 		at = words[parts[i]].put(buffer, at, '\n')
 	}
 	return buffer[:at]

@@ -11,16 +11,17 @@ const blockSize = 16
 type block = [blockSize]byte
 
 // A wideTable serves long numbers and names. A cell is one block or two. It
-// holds the id and a tab, and their length in its last byte; a length of 0
+// holds the id and a separator, and their length in its last byte; a length of 0
 // sends the reader to the graph for an id that does not fit.
 type wideTable struct {
-	g      *graph.Graph
-	blocks []block
-	width  int // blocks in a cell
+	g         *graph.Graph
+	blocks    []block
+	width     int // blocks in a cell
+	separator byte
 }
 
-func newWideTable(g *graph.Graph, longest int) *wideTable {
-	t := &wideTable{g: g, width: 1}
+func newWideTable(g *graph.Graph, longest int, separator byte) *wideTable {
+	t := &wideTable{g: g, width: 1, separator: separator}
 	if !t.fits(longest) {
 		t.width = 2
 	}
@@ -33,7 +34,7 @@ func (t *wideTable) fits(idLength int) bool { return idLength+2 <= t.width*block
 func (t *wideTable) set(v int, text []byte) {
 	if t.fits(len(text)) {
 		cell := mem.Cast[byte](t.blocks[v*t.width:][:t.width])
-		cell[copy(cell, text)] = '\t'
+		cell[copy(cell, text)] = t.separator
 		cell[len(cell)-1] = byte(len(text) + 1)
 	}
 }
@@ -59,11 +60,13 @@ func (t *wideTable) appendRows(buffer []byte, records []graph.Record, parts []gr
 			*(*block)(buffer[at+(t.width-1)*blockSize:]) = *last
 			at += length
 		} else {
-			buffer = append(t.g.AppendID(buffer[:at], v), '\t')
+			buffer = append(t.g.AppendID(buffer[:at], v), t.separator)
 			at = len(buffer)
 			buffer = withRoom(buffer, room)
 		}
-		if i%2 == 1 {
+		if i%2 == 1 && parts == nil {
+			buffer[at-1] = '\n'
+		} else if i%2 == 1 {
 			at = words[parts[i/2]].put(buffer, at, '\n')
 		}
 	}

@@ -1,0 +1,76 @@
+package cli
+
+import (
+	"cmp"
+	"path/filepath"
+	"strings"
+
+	"cleave/internal/output"
+)
+
+// outputFlags say where and how a partition is written.
+type outputFlags struct {
+	output      string
+	layout      output.Layout
+	format      output.Format
+	masters     bool
+	keepColumns bool
+}
+
+func (f *outputFlags) defineOutput(flags *flagSet, name string) {
+	f.layout = output.Assignment
+	flags.VarP(fileName(&f.output), "output", "o",
+		"where to write; - is standard output; .csv, .parquet, .npy, .gz and .zst choose the format (default "+name+")")
+	flags.Var(oneOf(&f.layout, output.Assignment, output.IDs, output.Parts, output.DGL, output.None), "layout",
+		"assignment (u, v, part), ids (the part alone), parts (a file a part), dgl (for DistGNN) or none")
+	flags.Var(oneOf(&f.format.Encoding, output.TSV, output.CSV, output.Parquet, output.NPY), "output-format",
+		"tsv, csv, parquet or npy (default by the output's name, else tsv)")
+	flags.Var(oneOf(&f.format.Compression, output.Gzip, output.Zstd), "compress", "compress the output with gzip or zstd")
+	flags.Lookup("compress").NoOptDefVal = string(output.Gzip)
+	flags.BoolVar(&f.masters, "masters", false, "with --layout parts, also write each part's vertices and their master parts")
+}
+
+func defineKeepColumns(flags *flagSet, keep *bool) {
+	flags.BoolVar(keep, "keep-columns", false, "carry the input's other columns, such as weights, into the output")
+}
+
+// checkOutput refuses what cannot be written, before any work, and settles the format.
+func (f *outputFlags) checkOutput(manyHosts bool) error {
+	switch chosen := f.format != (output.Format{}); {
+	case f.masters && f.layout != output.Parts:
+		return usagef("--masters needs --layout parts")
+	case f.keepColumns && (f.layout == output.IDs || f.layout == output.None):
+		return usagef("--layout %s has no room for --keep-columns; leave out one of them", f.layout)
+	case chosen && (f.layout == output.DGL || f.layout == output.None):
+		return usagef("--layout %s takes neither --compress nor --output-format", f.layout)
+	case f.layout.IsFolder() && f.output == standardStream:
+		return usagef("--layout %s writes a folder, not standard output; name one with -o", f.layout)
+	case manyHosts && f.layout == output.DGL:
+		return usagef("--layout dgl numbers all vertices, so it runs on one host; leave out --coordinator, or use --layout parts")
+	case manyHosts && f.masters:
+		return usagef("--masters needs all vertices, so it runs on one host; leave out either it or --coordinator")
+	case f.layout == output.DGL || f.layout == output.None:
+		return nil
+	}
+	return f.settleFormat(manyHosts || f.layout.IsFolder())
+}
+
+func (f *outputFlags) settleFormat(isFolder bool) error {
+	named, given := output.FormatOf(f.output), f.format
+	f.format = output.Format{Encoding: cmp.Or(given.Encoding, named.Encoding, output.TSV), Compression: cmp.Or(given.Compression, named.Compression)}
+	switch extension := strings.ToLower(filepath.Ext(f.output)); {
+	case extension == ".bz2" || extension == ".xz" || extension == ".zip":
+		return usagef("cleave does not write %s files; name the output .gz or .zst", extension)
+	case named.Encoding != "" && named.Encoding != f.format.Encoding:
+		return usagef("--output-format %s does not suit the name %s; change one of them", given.Encoding, f.output)
+	case named.Compression != "" && named.Compression != f.format.Compression:
+		return usagef("--compress %s does not suit the name %s; change one of them", given.Compression, f.output)
+	case f.format.Encoding == output.Parquet && named.Compression != "":
+		return usagef("Parquet is compressed inside; name the output .parquet, and give --compress %s", named.Compression)
+	case f.format.Encoding == output.NPY && f.keepColumns:
+		return usagef("a .npy file holds only integers, so it has no room for --keep-columns; write .parquet, .csv or .tsv")
+	case !isFolder && extension != "" && f.format.Encoding != output.Parquet && named.Compression != f.format.Compression:
+		return usagef("the name %s hides that the file is compressed; end it with .gz for gzip or .zst for zstd", f.output)
+	}
+	return nil
+}

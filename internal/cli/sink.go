@@ -1,0 +1,130 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	"cleave/internal/exchange"
+	"cleave/internal/folder"
+	"cleave/internal/graph"
+	"cleave/internal/metrics"
+	"cleave/internal/output"
+	"cleave/internal/parallel"
+)
+
+// A sink takes a partition. It is opened, then planned once the graph is read,
+// then written and committed. A nil sink is --layout none.
+type sink struct {
+	process *process
+	options output.Options
+	path    string
+	plan    *output.Plan
+
+	file   *destination  // a lone file or a stream, or else
+	folder *folder.Draft // a folder
+	piece  *folder.File  // with this rank's piece, unless it has a file a part
+}
+
+// createOutput names the output after the first input, with a suffix, unless -o was given.
+func (f *outputFlags) createOutput(p *process, inputs []string, suffix string, parts int) (s *sink, err error) {
+	if f.layout == output.None {
+		if f.output != "" && p.leads() {
+			p.warn("--layout none writes nothing, so -o is not used")
+		}
+		return nil, nil
+	}
+	if f.output == "" {
+		if f.output = graphName(inputs[0]) + "." + suffix; !f.layout.IsFolder() {
+			f.output += f.format.Suffix()
+		}
+	}
+	s = &sink{process: p, path: f.output, options: output.Options{Layout: f.layout, Format: f.format, Masters: f.masters}}
+	switch group := p.group.Load(); {
+	case group != nil:
+		s.options.Peers = group
+		err = s.createFolder(inputs, group)
+	case f.layout == output.DGL && parts == 0:
+		err = usagef("--layout dgl names its folder by the number of parts; give -k")
+	case f.layout.IsFolder():
+		if f.layout == output.DGL {
+			s.path = output.DGLFolder(f.output, parts)
+		}
+		err = s.createFolder(inputs, exchange.NewMemory(1).Member(0))
+	default:
+		if strings.EqualFold(filepath.Ext(s.path), ".csr") {
+			p.warn(fmt.Sprintf(notCSR, s.path))
+		}
+		s.file, err = p.create(s.path, inputs)
+	}
+	return s, err
+}
+
+func (s *sink) createFolder(inputs []string, peers exchange.Exchange) (err error) {
+	earlier, _ := folder.Earlier(s.path) // Create explains a folder that cannot be read
+	for _, replaced := range append(earlier, s.path) {
+		if err := s.process.refuseOverwriting(inputs, replaced); err != nil {
+			return err
+		}
+	}
+	if err := refuseFolderOfInputs(inputs, s.path); err != nil {
+		return err
+	}
+	create := folder.Create
+	if s.options.Layout == output.DGL {
+		create = folder.CreateNested
+	}
+	if s.folder, err = create(s.path, peers); err != nil {
+		return err
+	}
+	s.process.drafts.add(s.folder)
+	if !s.options.Layout.IsFolder() {
+		s.piece, err = s.folder.Add(s.options.Format.PieceName(peers.Shard()))
+	}
+	return err
+}
+
+// planFor refuses a graph that the output cannot hold.
+func (s *sink) planFor(pool *parallel.Pool, g *graph.Graph, parts int) (err error) {
+	if s == nil {
+		return nil
+	}
+	s.options.Parts = parts
+	if s.plan, err = output.NewPlan(pool, g, s.options); err != nil {
+		return fmt.Errorf("cannot write %s: %w", displayName(s.path, s.process.stdout.name), err)
+	}
+	return s.process.warnOnce(s.plan.Warnings)
+}
+
+// write is given the parts of this rank's records, and the score of the whole.
+func (s *sink) write(ctx context.Context, parts []graph.Part, whole metrics.Summary) (err error) {
+	switch progress := s.process.meter.Phase("write"); {
+	case s.file != nil:
+		return s.plan.Write(ctx, s.file, parts, progress)
+	case s.piece != nil:
+		s.piece.Records = int64(len(parts))
+		err = s.plan.Write(ctx, s.piece, parts, progress)
+	default:
+		err = s.plan.WriteFolder(ctx, s.folder, parts, progress)
+	}
+	if err != nil {
+		return err
+	}
+	return s.folder.Prepare(string(s.options.Layout), whole)
+}
+
+func (s *sink) commit(ctx context.Context) error {
+	if s.file != nil {
+		return s.file.commit(ctx)
+	}
+	return s.process.drafts.shield(ctx, func() error {
+		err := s.folder.Commit()
+		if err == nil {
+			s.process.meter.Finish()
+		} else if aside := s.folder.Aside(); aside != "" {
+			s.process.warn("files of the earlier output are kept in " + aside + "; move them back, or remove them")
+		}
+		return err
+	})
+}
