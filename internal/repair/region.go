@@ -5,14 +5,17 @@ import (
 	"slices"
 
 	"cleave/internal/graph"
+	"cleave/internal/mem"
 )
 
 // A region is what one receiver takes from a donor.
 type region struct {
 	*donor
 	to       graph.Part
-	boundary minHeap // degree<<32 | node; an entry with an old degree is void
-	refusals int     // of twins that do not fit
+	boundary minHeap        // degree<<32 | node; an entry with an old degree is void
+	joins    []graph.Vertex // the nodes that the receiver did not have
+	found    []uint64       // scratch for close
+	refusals int            // of twins that do not fit
 }
 
 const (
@@ -38,15 +41,25 @@ func (g *region) wanted() int64 {
 // start takes the edges between the vertices that the receiver has. Those with
 // few edges go first, as they may leave the donor altogether.
 func (g *region) start() {
-	g.regions++
+	for _, v := range g.members {
+		g.inside[v/64] = 0
+	}
+	g.members = g.members[:0]
 	shared := g.shared[g.to]
-	slices.SortStableFunc(shared, func(a, b graph.Vertex) int { return cmp.Compare(g.nodes[a].degree, g.nodes[b].degree) })
+	slices.SortStableFunc(shared, func(a, b graph.Vertex) int { return cmp.Compare(g.degrees[a], g.degrees[b]) })
 	for _, v := range shared {
-		g.nodes[v].region = g.regions
+		g.enter(v)
 	}
 	for _, v := range shared {
 		g.close(v)
 	}
+}
+
+func (g *region) has(v graph.Vertex) bool { return g.inside[v/64]>>(v%64)&1 == 1 }
+
+func (g *region) enter(v graph.Vertex) {
+	g.inside[v/64] |= 1 << (v % 64)
+	g.members = append(g.members, v)
 }
 
 // expand takes all edges of the boundary vertex that has fewest, again and again.
@@ -54,12 +67,12 @@ func (g *region) expand() {
 	for seed := g.seeds; g.wanted() > 0; {
 		if len(g.boundary) > 0 {
 			entry := g.boundary.pop()
-			if v := graph.Vertex(entry); uint64(g.nodes[v].degree) == entry>>32 {
+			if v := graph.Vertex(entry); uint64(g.degrees[v]) == entry>>32 {
 				g.takeAll(v)
 			}
 			continue
 		}
-		for ; int(seed) < len(g.nodes) && g.nodes[seed].degree == 0; seed++ {
+		for ; int(seed) < len(g.nodes) && g.degrees[seed] == 0; seed++ {
 			if seed == g.seeds {
 				g.seeds++
 			}
@@ -72,52 +85,81 @@ func (g *region) expand() {
 	}
 }
 
+// Edges whose cache misses are started together.
+const edgesPerFetch = 32
+
 func (g *region) takeAll(v graph.Vertex) {
-	n := &g.nodes[v]
-	for i := len(n.edges) - 1; i >= 0 && g.wanted() > 0; i-- {
-		e := &g.edges[n.edges[i]]
-		if g.take(e) {
-			g.join(v)
-			if far := e.u ^ e.v ^ v; g.join(far) {
+	n, degree := &g.nodes[v], g.degrees[v]
+	for i, seen := n.end-1, 0; i >= n.first && g.wanted() > 0; i, seen = i-1, seen+1 {
+		if seen%edgesPerFetch == 0 {
+			lo := max(n.first, i+1-edgesPerFetch)
+			mem.PrefetchWide(g.edges, g.links[lo:i+1])
+			mem.Prefetch(g.nodes, g.fars[lo:i+1])
+		}
+		e, far := &g.edges[g.links[i]], g.fars[i]
+		if g.take(e, v, far) {
+			if g.join(v); g.join(far) {
 				g.close(far)
 			}
 		}
-		if e.weight == 0 && i == len(n.edges)-1 {
-			n.edges = n.edges[:i]
+		if e.weight == 0 && i == n.end-1 {
+			n.end--
 		}
+	}
+	if g.degrees[v] < degree {
+		g.score(v)
 	}
 }
 
 // join reports whether v is new to the region.
 func (g *region) join(v graph.Vertex) bool {
-	n := &g.nodes[v]
-	if n.region == g.regions {
+	if g.has(v) {
 		return false
 	}
-	n.region, g.holders[n.vertex] = g.regions, append(g.holders[n.vertex], g.to)
+	g.enter(v)
+	g.joins = append(g.joins, v)
 	return true
+}
+
+// finish tells the later donors of the receiver's new vertices.
+func (g *region) finish() {
+	for _, v := range g.joins {
+		holders := &g.holders[g.vertices[v]]
+		*holders = append(*holders, g.to)
+	}
 }
 
 // close takes the edges between v and the rest of the region, and puts v on the boundary.
 func (g *region) close(v graph.Vertex) {
-	if n := &g.nodes[v]; int64(len(n.edges)) <= g.wanted()*searchPerRecord {
-		for _, i := range n.edges {
-			if e := &g.edges[i]; g.nodes[e.u^e.v^v].region == g.regions && g.wanted() > 0 {
-				g.take(e)
+	if n := g.nodes[v]; int64(n.end-n.first) <= g.wanted()*searchPerRecord {
+		found := g.found[:0]
+		for i, far := range g.fars[n.first:n.end] {
+			if g.has(far) {
+				found = append(found, g.links[n.first+i])
 			}
 		}
+		for batch := range slices.Chunk(found, edgesPerFetch) {
+			mem.PrefetchWide(g.edges, batch)
+			for _, i := range batch {
+				if e := &g.edges[i]; e.weight > 0 && g.wanted() > 0 {
+					g.take(e, v, e.u^e.v^v)
+				}
+			}
+		}
+		g.found = found
 	}
 	g.score(v)
 }
 
 func (g *region) score(v graph.Vertex) {
-	if n := &g.nodes[v]; n.degree > 0 && n.region == g.regions {
-		g.boundary.push(uint64(n.degree)<<32 | uint64(v))
+	if degree := g.degrees[v]; degree > 0 && g.has(v) {
+		g.boundary.push(uint64(degree)<<32 | uint64(v))
 	}
 }
 
-// take moves an edge, or what is wanted of it if twins may part. It reports whether any of it moved.
-func (g *region) take(e *edge) bool {
+// take moves an edge, or what is wanted of it if twins may part. It reports
+// whether any of it moved. The caller scores v once it is done with it.
+func (g *region) take(e *edge, v, far graph.Vertex) bool {
 	n := int64(e.weight)
 	if n > g.room() {
 		if !g.splits {
@@ -129,26 +171,19 @@ func (g *region) take(e *edge) bool {
 	if n == 0 {
 		return false
 	}
-	g.relabel(e, n)
-	if e.weight -= uint32(n); e.weight == 0 {
-		e.eachEnd(func(v graph.Vertex) {
-			g.nodes[v].degree--
-			g.score(v)
-		})
-	}
-	return true
-}
-
-// relabel gives n records of an edge to the receiver.
-func (g *region) relabel(e *edge, n int64) {
 	g.Load[g.part], g.Load[g.to] = g.Load[g.part]-n, g.Load[g.to]+n
-	u, v := g.nodes[e.u].vertex, g.nodes[e.v].vertex
-	for near, far := g.Labels[g.Find(u, v):], g.Labels[g.Find(v, u):]; n > 0; e.passed++ {
-		if near[e.passed] == g.part {
-			near[e.passed], far[e.passed] = g.to, g.to
-			n--
+	if g.splits {
+		g.relabelSome(e, g.to, n)
+	} else {
+		e.note = uint32(g.to)
+	}
+	if e.weight -= uint32(n); e.weight == 0 {
+		if g.degrees[v]--; far != v {
+			g.degrees[far]--
+			g.score(far)
 		}
 	}
+	return true
 }
 
 // A minHeap is container/heap without an allocation for each entry.

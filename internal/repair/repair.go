@@ -6,7 +6,7 @@
 // it from the vertices that they share, as in NE, so what moves is one region.
 //
 // It needs the whole graph in one shard. Its choices are made in the order of
-// the vertices' keys, on one thread.
+// the vertices' keys, on one thread; all threads build the donors and write the labels.
 package repair
 
 import (
@@ -25,7 +25,7 @@ type repairer struct {
 	mend.Parts
 	ctx     context.Context
 	holders [][]graph.Part // by vertex: the parts that it is in, or has been
-	local   []uint32       // by vertex: its number in the present donor, plus 1
+	locals  [][]uint32     // for each donor being built, by vertex: its node plus 1
 }
 
 // A pass moves records out of the parts that hold more than keep, and into
@@ -68,15 +68,23 @@ func (r *repairer) run(p pass) {
 	slices.SortStableFunc(receivers, func(a, b graph.Part) int { return cmp.Compare(p.fill[b]-r.Load[b], p.fill[a]-r.Load[a]) })
 	r.findHolders()
 	edges := r.edgesOf(donors)
-	for _, part := range donors {
-		for len(receivers) > 0 && r.Load[receivers[0]] >= p.fill[receivers[0]] {
-			receivers = receivers[1:]
+	for group := range slices.Chunk(donors, len(r.locals)) {
+		built := make([]*donor, len(group))
+		r.Pool.For(len(group), 1, func(_, i, _ int) {
+			if r.locals[i] == nil {
+				r.locals[i] = make([]uint32, r.Vertices())
+			}
+			built[i], edges[group[i]] = r.newDonor(group[i], edges[group[i]], p, r.locals[i]), nil
+		})
+		for _, d := range built {
+			d.give(receivers)
+			for len(receivers) > 0 && r.Load[receivers[0]] >= p.fill[receivers[0]] {
+				receivers = receivers[1:]
+			}
+			if len(receivers) == 0 {
+				return
+			}
 		}
-		if len(receivers) == 0 {
-			return
-		}
-		r.newDonor(part, edges[part], p).give(receivers)
-		edges[part] = nil
 	}
 }
 
@@ -86,29 +94,41 @@ func (r *repairer) stopIfCancelled() {
 	}
 }
 
+// Each donor that is built beside the others costs four bytes a vertex.
+const mostDonorsAtOnce = 8
+
 func (r *repairer) findHolders() {
 	if r.holders != nil {
 		return
 	}
-	r.holders, r.local = make([][]graph.Part, r.Vertices()), make([]uint32, r.Vertices())
-	lastSeen := make([]int, len(r.Load)) // by part: a vertex plus one
-	var found []graph.Part
-	for v := range r.holders {
-		found = found[:0]
-		for _, part := range r.Labels[r.Offsets[v]:r.Offsets[v+1]] {
-			if lastSeen[part] != v+1 {
-				lastSeen[part], found = v+1, append(found, part)
-			}
+	r.holders, r.locals = make([][]graph.Part, r.Vertices()), make([][]uint32, min(r.Pool.Size(), mostDonorsAtOnce))
+	lastSeen := make([][]int32, r.Pool.Size()) // by worker and part: a vertex plus one
+	r.Pool.For(len(r.holders), 1<<12, func(worker, lo, hi int) {
+		if lastSeen[worker] == nil {
+			lastSeen[worker] = make([]int32, len(r.Load))
 		}
-		r.holders[v] = slices.Clone(found)
-	}
+		seen, found, ends := lastSeen[worker], []graph.Part{}, make([]int, 1, hi-lo+1)
+		for v := lo; v < hi; v++ {
+			for _, part := range r.Labels[r.Offsets[v]:r.Offsets[v+1]] {
+				if seen[part] != int32(v+1) {
+					seen[part], found = int32(v+1), append(found, part)
+				}
+			}
+			ends = append(ends, len(found))
+		}
+		for i := range hi - lo {
+			r.holders[lo+i] = slices.Clip(found[ends[i]:ends[i+1]])
+		}
+	})
 }
 
 // An edge is the records between two vertices that one part holds.
 type edge struct {
 	u, v   graph.Vertex
 	weight uint32
-	passed uint32 // twins at the start of their run that the part does not hold
+	// note is the receiver of an edge that is gone. In a pass that splits, it
+	// counts the twins at the start of their run that the part does not hold.
+	note uint32
 }
 
 // edgesOf returns the edges of some parts, by part.
