@@ -19,10 +19,13 @@ type code = uint32
 type codebook struct {
 	table *ids.Builder
 	keeps bool // the table keeps all rows as records
+	dense bool // an id is the number of its vertex in the graph
 	// codes holds the code of each vertex.
 	codes []code
-	// index is a hash table of (vertex+1)<<32 | code, built only on demand.
+	// index is a hash table of (vertex+1)<<33 | side<<32 | code, built only on demand.
 	index []uint64
+	// sideMask is 1 if the same code is two vertices, as U and as V, and else 0.
+	sideMask uint64
 }
 
 // addID appends the id text[lo:hi] to batch, and reports whether it is a name.
@@ -54,6 +57,12 @@ func (b *codebook) intern(pool crew, batches []*ids.Batch) {
 // learn gives codes to the vertices of g.
 func (b *codebook) learn(pool crew, g *graph.Graph) {
 	b.codes = mem.Alloc[code](len(g.Keys))
+	if b.dense {
+		for v := range b.codes {
+			b.codes[v] = code(v)
+		}
+		return
+	}
 	batches, texts := make([]*ids.Batch, pool.Size()), make([][]byte, pool.Size())
 	for i := range batches {
 		batches[i] = &ids.Batch{}
@@ -103,12 +112,13 @@ func nextSlot(slot uint64, size int) uint64 {
 	return slot
 }
 
-func (b *codebook) buildIndex(pool crew) {
+func (b *codebook) buildIndex(pool crew, g *graph.Graph) {
 	b.index = mem.Alloc[uint64](2*len(b.codes) + 1)
 	pool.For(len(b.codes), recordGrain, func(_, lo, hi int) {
 		for v := lo; v < hi; v++ {
-			slot := slotOf(uint64(b.codes[v]), len(b.index))
-			for !atomic.CompareAndSwapUint64(&b.index[slot], 0, uint64(v+1)<<32|uint64(b.codes[v])) {
+			key := sideOf(g, graph.Vertex(v))<<32 | uint64(b.codes[v])
+			slot := slotOf(key, len(b.index))
+			for !atomic.CompareAndSwapUint64(&b.index[slot], 0, uint64(v+1)<<33|key) {
 				slot = nextSlot(slot, len(b.index))
 			}
 		}
@@ -118,19 +128,20 @@ func (b *codebook) buildIndex(pool crew) {
 // findVertices looks up the ends of rowsPerFetch rows at most. It returns the
 // place of the first code that the graph lacks, or -1.
 func (b *codebook) findVertices(vertices []graph.Vertex, codes []code) (foreign int) {
-	var slots [2 * rowsPerFetch]uint64
+	var keys, slots [2 * rowsPerFetch]uint64
 	for i, c := range codes {
-		slots[i] = slotOf(uint64(c), len(b.index))
+		keys[i] = uint64(i)&b.sideMask<<32 | uint64(c)
+		slots[i] = slotOf(keys[i], len(b.index))
 	}
 	mem.PrefetchWide(b.index, slots[:len(codes)])
 	for i, slot := range slots[:len(codes)] {
-		for b.index[slot] != 0 && code(b.index[slot]) != codes[i] {
+		for b.index[slot] != 0 && b.index[slot]%(1<<33) != keys[i] {
 			slot = nextSlot(slot, len(b.index))
 		}
 		if b.index[slot] == 0 {
 			return i
 		}
-		vertices[i] = graph.Vertex(b.index[slot]>>32 - 1)
+		vertices[i] = graph.Vertex(b.index[slot]>>33 - 1)
 	}
 	return -1
 }

@@ -3,7 +3,8 @@
 //
 // The file streams past in batches of chunks. Each chunk is parsed into rows,
 // the rows are matched with the graph's records, and their replicas are
-// counted. No row outlives its batch, unless Load asks for it.
+// counted. No row outlives its batch, unless Load asks for it or it can be
+// understood only with all the others: a part alone, or a row to translate.
 package evaluate
 
 import (
@@ -13,6 +14,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"os"
 	"strings"
 	"unicode"
 
@@ -23,11 +25,21 @@ import (
 
 // Options say what to read and what to demand of it.
 type Options struct {
-	// Path names the assignment, plain or gzip, or an output folder; "-" reads Stdin.
+	// Path names the assignment, or an output folder; "-" reads Stdin.
 	Path  string
 	Stdin io.Reader
 	// Graph, if set, holds the records that the assignment must list, each once.
 	Graph *graph.Graph
+	// Translate lets the rows be those records after a tool has renumbered their
+	// vertices, turned them, or dropped twins and self loops. It undoes all that.
+	Translate bool
+	// Bipartite keeps the ids of the two columns apart. A Graph speaks for itself.
+	Bipartite bool
+	// Per and FirstID say what lines that hold a part alone stand for. Seed draws
+	// the end that each edge follows, if they are vertices.
+	Per     Unit
+	FirstID FirstID
+	Seed    uint64
 	// Parts is the number of parts; 0 means what a folder's manifest says, or one
 	// more than the largest in the file.
 	Parts int
@@ -39,7 +51,8 @@ type Options struct {
 	// it is unknown.
 	Progress func(done, total int64)
 
-	kept *Assignment // set by Load
+	kept  *Assignment // set by Load
+	dense bool        // the ids are the numbers of the vertices in Graph, as in the dgl layout
 }
 
 // A Report describes an assignment that passed every check.
@@ -49,7 +62,11 @@ type Report struct {
 	Cap int64
 	// Reordered says that the rows are the graph's records in another order.
 	Reordered bool
-	Warnings  []string
+	// Conversion says how the rows became the graph's records, if they were not.
+	Conversion string
+	Warnings   []string
+
+	changes changes
 }
 
 // Run reads the assignment once. An error is one line that names the file.
@@ -71,7 +88,15 @@ func run(ctx context.Context, pool *parallel.Pool, options Options, chunkSize in
 	if n := len(options.Capacities); n > 0 && n != options.Parts {
 		return nil, fmt.Errorf("there are %d capacities for %d parts", n, options.Parts)
 	}
+	if options.Graph != nil {
+		options.Bipartite = options.Graph.Bipartite
+	}
 	report, err := score(ctx, pool, options, chunkSize)
+	if m, ok := errors.AsType[*mismatch](err); ok {
+		if found := diagnose(ctx, pool, options, chunkSize); found.String() != "" {
+			err = errors.New(strings.TrimSuffix(err.Error(), m.advice) + found.refusal().Error())
+		}
+	}
 	switch {
 	case ctx.Err() != nil:
 		return nil, ctx.Err()
@@ -85,6 +110,23 @@ func run(ctx context.Context, pool *parallel.Pool, options Options, chunkSize in
 	return nil, fmt.Errorf("%s: %w", options.Path, err)
 }
 
+// A diagnosis holds the rows twice over, which is too much to ask for a message
+// about a larger graph.
+const mostToDiagnose = 1 << 27
+
+// diagnose reads the rows again, if it can, to learn what the tool changed.
+func diagnose(ctx context.Context, pool *parallel.Pool, options Options, chunkSize int) changes {
+	info, err := os.Stat(options.Path)
+	if options.Path == stdinPath || err != nil || !info.Mode().IsRegular() || len(options.Graph.Records) > mostToDiagnose {
+		return changes{}
+	}
+	report, err := score(ctx, pool, Options{Path: options.Path, Graph: options.Graph, Bipartite: options.Bipartite, Translate: true}, chunkSize)
+	if err != nil {
+		return changes{}
+	}
+	return report.changes
+}
+
 func score(ctx context.Context, pool *parallel.Pool, options Options, chunkSize int) (*Report, error) {
 	files, err := listFiles(ctx, pool, &options)
 	if err != nil {
@@ -92,22 +134,17 @@ func score(ctx context.Context, pool *parallel.Pool, options Options, chunkSize 
 	}
 	s := newScorer(ctx, pool, options)
 	defer s.free()
-	if options.Graph != nil {
-		s.book.learn(s.pool, options.Graph)
-	}
 	batch := make([]chunk, chunksPerWorker*pool.Size())
 	for i := range files {
 		files[i].linesBefore = s.lines
+		s.begin(files[i])
 		if err := s.scan(files.optionsFor(i, options), batch, chunkSize); err != nil {
 			return nil, files[:i+1].blame(err)
 		}
 	}
-	report, err := s.report(options)
+	report, err := s.finish(options)
 	if _, ok := errors.AsType[*lineError](err); ok {
 		err = files.blame(err)
-	}
-	if err == nil && s.kept != nil {
-		err = s.handOver()
 	}
 	return report, err
 }
@@ -134,23 +171,42 @@ func (s *scorer) scan(options Options, batch []chunk, chunkSize int) error {
 	}
 }
 
-func (s *scorer) report(options Options) (*Report, error) {
-	if s.rows == 0 {
+// finish draws the conclusions once all text is read.
+func (s *scorer) finish(options Options) (report *Report, err error) {
+	switch {
+	case s.rows == 0:
 		return nil, errors.New("the file holds no rows; give an assignment of `u v part` lines")
-	}
-	report := &Report{}
-	var vertices int64
-	if s.proof == nil {
-		vertices = s.replicas.countVertices(s.pool)
-	} else {
+	case s.partsOnly:
+		return s.finishLone(options)
+	case options.Per == PerVertex:
+		return nil, errors.New("the rows hold ids, but a vertex partition has a part alone on each line; leave out --per")
+	case s.translates():
+		if err := s.handOver(); err != nil {
+			return nil, err
+		}
+		return s.finishRows(options, s.read)
+	case s.proof == nil:
+		report, err = s.report(options, s.replicas[0].countVertices(s.pool)+s.replicas[1].countVertices(s.pool))
+	default:
 		if err := s.proof.conclude(s.rows); err != nil {
 			return nil, err
 		}
-		vertices, report.Reordered = int64(len(options.Graph.Keys)), s.proof.ledger != nil
+		report, err = s.report(options, int64(len(s.g.Keys)))
 	}
-	records := s.records.sum()
+	if err == nil && s.kept != nil {
+		err = s.handOver()
+	}
+	return report, err
+}
+
+func (s *scorer) report(options Options, vertices int64) (*Report, error) {
+	report, records := &Report{Reordered: s.proof != nil && s.proof.ledger != nil}, s.records.sum()
 	parts := cmp.Or(options.Parts, usedParts(records))
-	report.Summary = metrics.Summarize(vertices, records[:parts], s.replicas.countByPart(s.pool, parts), options.Capacities)
+	replicas := s.replicas[0].countByPart(s.pool, parts)
+	for part, count := range s.replicas[1].countByPart(s.pool, parts) {
+		replicas[part] += count
+	}
+	report.Summary = metrics.Summarize(vertices, records[:parts], replicas, options.Capacities)
 
 	if options.Imbalance > 0 {
 		var err error
@@ -162,6 +218,9 @@ func (s *scorer) report(options Options) (*Report, error) {
 		report.Warnings = append(report.Warnings, "part 0 is empty; if the file counts parts from 1, the balance looks worse than it is")
 	} else if empty > 0 {
 		report.Warnings = append(report.Warnings, fmt.Sprintf("empty parts: %d of %d", empty, parts))
+	}
+	if s.wide && !s.vouched {
+		report.Warnings = append(report.Warnings, "rows have more than three fields; the third is taken as the part, and the rest are ignored")
 	}
 	// Among many hashes, a few look like numbers by chance.
 	if s.names.odd > s.names.words/10 {

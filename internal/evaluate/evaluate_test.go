@@ -38,10 +38,18 @@ func TestEveryWayOfSavingScoresTheSame(t *testing.T) {
 		"joined with marks": "\ufeff" + clean[:6] + "\ufeff" + clean[6:],
 		"gzip":              gzipped("\ufeff" + clean),
 		"joined gzip files": gzipped(clean[:8]) + gzipped(clean[8:]),
+		"CSV":               "Source,Target,Part\r\n1,2,0\r\n\"2\", 3 ,1\r\n3,3,\"1\"\r\n",
+		"semicolons":        strings.ReplaceAll(clean, "\t", ";"),
+		"header and more":   "u v part weight\n1 2 0 0.5\n2 3 1\n3 3 1 a b\n",
+		"CR":                strings.ReplaceAll(clean, "\n", "\r"),
+		"UTF-16":            "\xff\xfe" + strings.Join(strings.Split(clean, ""), "\x00") + "\x00",
+		".npy":              npyOf("<i8", "(3, 3)", 1, 2, 0, 2, 3, 1, 3, 3, 1),
+		".npy of parts":     gzipped(npyOf("<u2", "(3,)", 0, 1, 1)),
+		"ids with a header": "part\n0\n1\n1\n",
 		"ids":               "# parts\r\n0\r\n1\r\n\r\n1",
 	} {
 		for _, s := range settings {
-			got, err := s.evaluate(t, text, Options{Graph: graphOf("1 2; 2 3; 3 3")})
+			got, err := s.evaluate(t, text, Options{Graph: graphOf("1 2; 2 3; 3 3"), Per: PerRecord})
 			if err != nil || got.Summary != want || got.Reordered || got.Warnings != nil {
 				t.Errorf("%s, %+v: got %+v, %v", name, s, got, err)
 			}
@@ -60,22 +68,30 @@ func TestErrors(t *testing.T) {
 		{text: "", want: "holds no rows"},
 		{text: "# nothing\n\n", graph: "1 2", want: "holds no rows"},
 		{text: "1 2 0\n\n# c\n3 4\n", want: "line 4: found 2 fields"},
-		{text: many + "1 2 0.5 1\n" + many + "x\n", want: "line 51: found 4 fields"},
+		{text: many + "1 2 0.5 1\n" + many + "x\n", want: `line 51: the part "0.5"`},
 		{text: many + "1\n" + many, want: "line 51: found 1 field;"},
-		{text: "u v part\n1 2 0\n", want: `line 1: the part "part" is not a whole number`},
+		{text: "u v w\n1 2 0\n", want: `line 1: the part "w" is not a whole number`},
 		{text: many + "1 2 -1\n" + many, want: `line 51: the part "-1"`},
 		{text: many + "1 2 65536\n" + many, want: "line 51: part 65536 is past the last possible"},
 		{text: "1 2 18446744073709551616\n", want: "line 1: part 18446744073709551616 is past"},
 		{text: many + "1 2 4\n" + many, options: Options{Parts: 4}, want: "line 51: part 4 is out of range"},
-		{text: "1,2,0\n", want: `line 1: the only field, "1,2,0", is not a part`},
+		{text: "1:2:0\n", want: `line 1: the only field, "1:2:0", is not a part`},
+		{text: "1,2,0\n,2,0\n", want: "line 2: an id is empty"},
+		{text: "1,2,0\n1,2,,7\n", want: `line 2: the part ""`},
+		{text: "1,2,0\n1,\"a\nb\",0\n", want: "line 2: a quote is not closed"},
+		{text: npyOf("<i8", "(2, 3)", 1, 2, 0), want: "cut short"},
+		{text: npyOf("<i8", "(1, 3)", 1, 2, 0, 7), want: "more data follows"},
+		{text: npyOf("<f8", "(1, 3)", 1, 2, 0), want: "not a table of little-endian integers"},
+		{text: npyOf("<i4", "(3, 1000000000000)"), want: "a row for each record"},
+		{text: npyOf("<i4", "(1, 3)", 1, 2, -1), want: `line 1: the part "-1"`},
+		{text: "PAR1\x15\x00PAR1", want: "Parquet"},
 		{text: "0\n1\n", want: "line 1: the rows hold parts but no ids"},
 		{text: "0\n1 2 0\n", graph: "1 2; 1 2", want: "line 2: found 3 fields, but the first row"},
-		{text: "0\n\n1\n", graph: "1 2", want: "line 3: extra row"},
+		{text: "0\n\n1\n", graph: "1 7", want: "line 3: extra row"},
 		{text: "0\n", graph: "1 2; a b", want: `missing record "a b"`},
 		{text: packed[:len(packed)-5], want: "cut short"},
 		{text: packed[:len(packed)-8] + "\x00\x00\x00\x00" + packed[len(packed)-4:], want: "damaged"},
-		{text: "\xff\xfe1\x00 \x002\x00 \x000\x00\n\x00", want: "UTF-16"},
-		{text: "1 2 0\r2 3 0\r", want: "line 1: a carriage return alone"},
+		{text: "1 2 0\n1 \x01 0\n", want: "line 2: byte 0x01 is not text"},
 		{text: "1 2 0\n# note\r2 3 0\n", want: "line 2: a carriage return alone"},
 		{text: "1 2 0\n1 " + strings.Repeat("a", 1<<20) + " 0\n", want: "line 2: the line is longer"},
 		{text: packed[:4], want: "cut short"},
@@ -116,6 +132,7 @@ func TestWarnings(t *testing.T) {
 	}{
 		{"007 7 0\n7 8 0\n", 0, 3, `"007" is not a number in its plain form`},
 		{"1 2 0\n2 3 1\n3 4 2\n", 8, 4, "empty parts: 5 of 8"},
+		{"1 2 0 7\n", 0, 2, "the third is taken as the part"},
 		{"1 2 1\n2 3 2\n", 0, 3, "counts parts from 1"},
 	} {
 		got, err := settings[0].evaluate(t, c.text, Options{Parts: c.parts})

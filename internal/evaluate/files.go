@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
+	"slices"
 
 	"cleave/internal/folder"
 	"cleave/internal/graph"
@@ -19,6 +21,9 @@ type file struct {
 	bytesBefore int64
 	bytesInAll  int64
 	linesBefore int64 // known once the scan has reached it
+	// ofPart says that the rows name no part, because all are in this one.
+	ofPart bool
+	part   graph.Part
 }
 
 // A fileList is read as one text, whose lines are counted throughout.
@@ -30,6 +35,7 @@ func listFiles(ctx context.Context, pool *parallel.Pool, options *Options) (file
 	if options.Path == stdinPath || !isFolder(options.Path) {
 		return fileList{{}}, nil
 	}
+	options.Path = enterDGL(options.Path)
 	manifest, err := folder.Verify(ctx, pool, options.Path)
 	if err != nil {
 		return nil, err
@@ -38,16 +44,39 @@ func listFiles(ctx context.Context, pool *parallel.Pool, options *Options) (file
 		return nil, fmt.Errorf("%s is damaged: it claims %d parts; copy it again", folder.ManifestName, parts)
 	}
 	options.Parts = cmp.Or(options.Parts, manifest.Summary.Parts)
+	options.Per, options.dense = PerRecord, manifest.Layout == "dgl"
 	files := make(fileList, len(manifest.Files))
 	var bytes int64
 	for i, entry := range manifest.Files {
 		files[i] = file{piece: entry.Name, bytesBefore: bytes}
 		bytes += entry.Bytes
+		if found := partFile.FindStringSubmatch(entry.Name); found != nil {
+			part, err := (&parser{parts: options.Parts}).part([]byte(found[1]))
+			if err != nil {
+				return nil, fmt.Errorf("%s: %w", entry.Name, err)
+			}
+			files[i].ofPart, files[i].part = true, part
+		}
 	}
 	for i := range files {
 		files[i].bytesInAll = bytes
 	}
 	return files, nil
+}
+
+var (
+	partFile  = regexp.MustCompile(`^(?:part-|community)(\d+)\.`)
+	dglFolder = regexp.MustCompile(`^\d+Communities$`)
+)
+
+// enterDGL steps into the folder that the dgl layout makes inside its output, if there is just one.
+func enterDGL(path string) string {
+	entries, _ := os.ReadDir(path) // Verify explains a folder that cannot be read
+	entries = slices.DeleteFunc(entries, func(e os.DirEntry) bool { return e.Name() != folder.ManifestName && !dglFolder.MatchString(e.Name()) })
+	if len(entries) == 1 && entries[0].IsDir() {
+		return filepath.Join(path, entries[0].Name())
+	}
+	return path
 }
 
 func isFolder(path string) bool {

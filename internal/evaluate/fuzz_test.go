@@ -4,9 +4,10 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"unicode/utf8"
 )
 
-// naiveParse reads `u v part` lines the slow way.
+// naiveParse reads `u v part` lines the slow way. It knows no quotes, headers or other separators.
 func naiveParse(text string) (rows []naiveRow, ok bool) {
 	for line := range strings.Lines(text) {
 		line = strings.TrimRight(strings.TrimPrefix(line, "\ufeff"), "\r\n")
@@ -30,23 +31,45 @@ func FuzzAssignment(f *testing.F) {
 	f.Add("12345678 87654321 65535\r\n0 0 0\n007 7 1\n123456789\t34359738368\t00000002\n1 2 3\n")
 	f.Add("# note\n\n a  b 1 \n-3 18446744073709551615 2")
 	f.Add("1\n2\n")
+	f.Add("source,target,part\n\"a \"\"b\",\"'=c\",1,x\n")
+	f.Add(npyOf("<i2", "(1, 3)", 1, 2, 0))
 	f.Add(gzipped("1 2 0\n"))
 	f.Fuzz(func(t *testing.T, text string) {
 		// The first line keeps the text from passing for gzip or another encoding.
 		plain := "# fuzz\n" + text
 		rows, valid := naiveParse(plain)
+		valid = valid && utf8.ValidString(text) && !strings.Contains(text, `"`)
 		for _, s := range []setting{{1, 1 << 10, false}, {1, 7, false}} {
 			if _, err := s.evaluate(t, text, Options{}); err != nil && strings.Contains(err.Error(), "\n") {
 				t.Fatalf("an error of several lines: %q", err)
 			}
 			got, err := s.evaluate(t, plain, Options{})
-			if valid != (err == nil) || valid && got.Summary != naiveScore(rows) {
+			if valid && (err != nil || got.Summary != naiveScore(rows)) {
 				t.Fatalf("got %+v, %v for the rows %+v", got, err, rows)
 			}
 			if valid {
 				if _, err := s.evaluate(t, plain, Options{Graph: buildGraph(pairsOf(rows))}); err != nil {
 					t.Fatalf("the rows differ from their own graph: %v", err)
 				}
+			}
+		}
+	})
+}
+
+// Any name that fits on a line comes back as it was quoted.
+func FuzzQuotedNames(f *testing.F) {
+	f.Add(`a "b", c`, " #\t'x")
+	f.Fuzz(func(t *testing.T, u, v string) {
+		for _, name := range []string{u, v} {
+			if name == "" || name[0] == '\'' || !utf8.ValidString(name) || strings.ContainsFunc(name, func(r rune) bool { return r < ' ' && r != '\t' }) {
+				t.Skip()
+			}
+		}
+		quote := func(name string) string { return `"` + strings.ReplaceAll(name, `"`, `""`) + `"` }
+		for _, separator := range []string{"\t", ","} {
+			text := strings.Join([]string{"u", "v", "part\n" + quote(u), quote(v), "0\n"}, separator)
+			if _, err := (setting{1, 1 << 10, false}).evaluate(t, text, Options{Graph: buildGraph([]pair{{u, v}})}); err != nil {
+				t.Fatalf("%q: %v", text, err)
 			}
 		}
 	})

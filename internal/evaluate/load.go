@@ -16,7 +16,7 @@ type Assignment struct {
 	Parts []graph.Part
 
 	reordered []graph.Record // the rows, once they are out of the order of Options.Graph
-	ownsGraph bool
+	release   func()         // frees Graph, if it is not that of the Options
 }
 
 // Load is Run, but keeps the rows. The caller frees them, before Options.Graph.
@@ -30,10 +30,17 @@ func Load(ctx context.Context, pool *parallel.Pool, options Options) (*Report, *
 	return report, options.kept, nil
 }
 
+// LoadFor reads any assignment that Run does as a part for each record of g, in
+// the order of g, undoing what the tool changed. The caller frees the result.
+func LoadFor(ctx context.Context, pool *parallel.Pool, g *graph.Graph, options Options) (*Report, *Assignment, error) {
+	options.Graph, options.Translate = g, true
+	return Load(ctx, pool, options)
+}
+
 // Free releases the rows.
 func (a *Assignment) Free() {
-	if a.ownsGraph {
-		ids.Free(a.Graph)
+	if a.release != nil {
+		a.release()
 	}
 	mem.Free(a.Parts)
 	mem.Free(a.reordered)
@@ -41,7 +48,7 @@ func (a *Assignment) Free() {
 
 // keep appends the rows of a batch. Without a graph, the codebook has their ends.
 func (s *scorer) keep(chunks []chunk) {
-	a := s.kept
+	a := s.read
 	for i := range chunks {
 		c := &chunks[i]
 		a.Parts = append(mem.Grow(a.Parts, len(c.parts)), c.parts...)
@@ -62,10 +69,11 @@ func (s *scorer) keep(chunks []chunk) {
 
 // handOver completes the rows that were kept.
 func (s *scorer) handOver() (err error) {
-	a := s.kept
+	a := s.read
 	if s.proof == nil {
-		a.Graph, err = s.book.table.Finish(s.pool.ctx, s.pool.Pool)
-		a.ownsGraph = err == nil
+		if a.Graph, err = s.book.table.Finish(s.pool.ctx, s.pool.Pool); err == nil {
+			a.release = func() { ids.Free(a.Graph) }
+		}
 		return err
 	}
 	g := *s.proof.g

@@ -1,11 +1,14 @@
 package evaluate
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"cleave/internal/graph"
+	"cleave/internal/input/decode"
 	"cleave/internal/input/edgelist"
 	"cleave/internal/input/ids"
 	"cleave/internal/input/lines"
@@ -19,6 +22,10 @@ type chunk struct {
 	names spellings
 	lines int // the bad one included
 	fault error
+	// wide says that a row has fields after its part.
+	wide    bool
+	dialect dialect
+	scratch []byte // a copy of the text, if its quotes need undoing
 
 	linesBefore, rowsBefore int64
 }
@@ -27,7 +34,7 @@ type chunk struct {
 func (c *chunk) locate(row int) (number int64, l line) {
 	number = c.linesBefore
 	for at := 0; row >= 0; number++ {
-		at, _ = l.split(c.Text, at) // it was read without fault before
+		at, _ = c.dialect.split(&l, c.Text, at) // it was read without fault before
 		if l.count > 0 {
 			row--
 		}
@@ -58,100 +65,127 @@ func (s *spellings) merge(later spellings) {
 	*s = spellings{s.odd + later.odd, s.words + later.words, cmp.Or(s.firstOdd, later.firstOdd)}
 }
 
-// A parser turns text into rows. Workers share it once the layout is settled.
+// A parser turns text into rows. Workers share it once the dialect is settled.
 type parser struct {
+	dialect
 	parts int
-	// The file's first row decides whether rows hold the part alone.
+	// The first row decides whether rows hold the part alone.
 	settled, partsOnly bool
 	hasGraph           bool
-}
-
-func (p *parser) detectLayout(text []byte) {
-	var l line
-	for at := 0; !p.settled && at < len(text); {
-		at, _ = l.split(text, at) // parse meets the same fault
-		p.settled, p.partsOnly = l.count > 0, l.count == 1
-	}
+	// vouched says that a header or a manifest tells which field is the part.
+	vouched bool
+	// filePart is the part of every row, in a file whose rows need only two fields.
+	filePart graph.Part
 }
 
 func (p *parser) parse(c *chunk) {
-	c.ids.Reset(c.Text)
-	c.parts, c.names, c.lines, c.fault = c.parts[:0], spellings{}, 0, nil
-	padded := c.Text[:cap(c.Text)]
+	if mended, changed := decode.Mend(c.Text); changed {
+		c.Text = slices.Grow(mended, lines.Padding)
+	}
+	text := c.Text
+	if bytes.Contains(text, doubledQuote) {
+		c.scratch = append(c.scratch[:0], text[:len(text)+lines.Padding]...)
+		text = c.scratch[:len(text)]
+	}
+	c.ids.Reset(text)
+	c.parts, c.names, c.lines, c.fault, c.wide, c.dialect = c.parts[:0], spellings{}, 0, nil, false, p.dialect
+	padded := text[:cap(text)]
 	var l line
-	for at := 0; at < len(c.Text) && c.fault == nil; c.lines++ {
+	for at := 0; at < len(text) && c.fault == nil; c.lines++ {
 		if n := p.plainRow(c, padded[at:]); n > 0 {
 			at += n
-		} else if at, c.fault = l.split(c.Text, at); c.fault == nil && l.count > 0 {
-			c.fault = p.anyRow(c, &l)
+		} else if at, c.fault = p.split(&l, text, at); c.fault == nil && l.count > 0 {
+			c.fault = p.anyRow(c, text, &l)
 		}
 	}
 }
 
-// plainRow reads the usual line, plain numbers with one blank between them, and
-// returns its length. It returns 0 for every other line.
+// plainRow reads the usual line, plain numbers with one separator between them,
+// and returns its length. It returns 0 for every other line.
 func (p *parser) plainRow(c *chunk, padded []byte) int {
 	var u, v uint64
 	var at, n int
 	if !p.partsOnly {
-		if u, n = shortNumber(padded); n == 0 || !isBlank(padded[n]) {
+		if u, n = shortNumber(padded); n == 0 || !separates(padded[n], p.separator) {
 			return 0
 		}
 		at = n + 1
-		if v, n = shortNumber(padded[at:]); n == 0 || !isBlank(padded[at+n]) {
+		if v, n = shortNumber(padded[at:]); n == 0 {
 			return 0
 		}
-		at += n + 1
+		if at += n; p.wanted == rowFields {
+			if !separates(padded[at], p.separator) {
+				return 0
+			}
+			at++
+		}
 	} else if !p.hasGraph {
 		return 0
 	}
-	part, n := shortNumber(padded[at:])
-	if at += n; padded[at] == '\r' {
+	part := uint64(p.filePart)
+	if p.wanted == rowFields {
+		part, n = shortNumber(padded[at:])
+		at += n
+	}
+	if padded[at] == '\r' {
 		at++
 	}
 	if n == 0 || padded[at] != '\n' || part >= uint64(p.parts) {
 		return 0
 	}
-	c.ids.AddNumber(u)
-	c.ids.AddNumber(v)
+	if !p.partsOnly {
+		c.ids.AddNumber(u)
+		c.ids.AddNumber(v)
+	}
 	c.parts = append(c.parts, graph.Part(part))
 	return at + 1
 }
 
-func (p *parser) anyRow(c *chunk, l *line) error {
+func (p *parser) anyRow(c *chunk, text []byte, l *line) (err error) {
 	if p.partsOnly {
 		return p.lonePart(c, l)
 	}
-	if l.count != rowFields {
-		return fmt.Errorf("%s; a row is `u v part`, with tabs or blanks between", countFields(l.count))
+	if l.count < p.wanted {
+		if last := l.field(text, l.count-1); bytes.HasPrefix(last, doubledQuote[:1]) {
+			return errors.New("a quote is not closed; if a name holds a line break, use the ids layout and --graph")
+		}
+		return fmt.Errorf("%s; a row is `u v part`, with the separator of the first row between", countFields(l.count))
 	}
-	part, err := p.part(l.field(c.Text, 2))
-	if err != nil {
-		return err
+	part := p.filePart
+	if p.wanted == rowFields {
+		c.wide = c.wide || l.count > rowFields
+		if part, err = p.part(l.field(text, 2)); err != nil {
+			return err
+		}
 	}
-	for i, id := range l.fields[:2] {
-		if addID(&c.ids, c.Text, id.lo, id.hi) && !p.hasGraph {
-			c.names.note(l.field(c.Text, i))
+	for _, id := range l.fields[:2] {
+		if p.unquote(&id, text); id.lo == id.hi {
+			return errors.New("an id is empty; give both ends of the record")
+		}
+		if addID(&c.ids, text, id.lo, id.hi) && !p.hasGraph {
+			c.names.note(text[id.lo:id.hi])
 		}
 	}
 	c.parts = append(c.parts, part)
 	return nil
 }
 
-// lonePart reads a row of the ids layout. The proof will fill in its ends.
+var errNoIDs = errors.New("the rows hold parts but no ids; name the graph that they belong to with --graph")
+
+// lonePart reads a row of the ids layout, or of a vertex partition.
 func (p *parser) lonePart(c *chunk, l *line) error {
 	if l.count != 1 {
 		return fmt.Errorf("%s, but the first row holds a part alone; give every row the same form", countFields(l.count))
 	}
 	field := l.field(c.Text, 0)
-	if _, ok := digits(field, 0); !ok {
-		return fmt.Errorf("the only field, %s, is not a part; a row is `u v part` with tabs or blanks between, or a part alone", edgelist.Quote(field))
+	if !isPart(field) {
+		return fmt.Errorf("the only field, %s, is not a part; a row is `u v part`, or a part alone", edgelist.Quote(field))
 	}
 	if !p.hasGraph {
-		return errors.New("the rows hold parts but no ids; name the graph that they belong to with --graph")
+		return errNoIDs
 	}
 	part, err := p.part(field)
-	c.ids.Ends, c.parts = append(c.ids.Ends, 0, 0), append(c.parts, part)
+	c.parts = append(c.parts, part)
 	return err
 }
 
@@ -165,7 +199,7 @@ func countFields(count int) string {
 func (p *parser) part(field []byte) (graph.Part, error) {
 	part, ok := digits(field, graph.MaxParts)
 	switch {
-	case !ok:
+	case !ok || len(field) == 0:
 		return 0, fmt.Errorf("the part %s is not a whole number from 0; if the line is a header, start it with #", edgelist.Quote(field))
 	case part >= graph.MaxParts:
 		return 0, fmt.Errorf("part %.40s is past the last possible, %d; check that the part is the third field", field, graph.MaxParts-1)

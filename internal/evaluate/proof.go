@@ -30,17 +30,19 @@ type proof struct {
 	surplusLine int64
 }
 
-// match takes the next batch. To rows that hold a part alone it adds the ids.
-func (p *proof) match(chunks []chunk, partsOnly bool) error {
-	if partsOnly {
-		return p.supplyIDs(chunks)
-	}
+// A mismatch says how the rows first differ from the graph's records.
+type mismatch struct{ sign, advice string }
+
+func (m *mismatch) Error() string { return m.sign + "; " + m.advice }
+
+// match takes the next batch.
+func (p *proof) match(chunks []chunk) error {
 	if p.ledger == nil {
 		if p.inOrder(chunks) {
 			return nil
 		}
 		p.remaining = p.g.Records[chunks[0].rowsBefore:]
-		p.book.buildIndex(p.pool)
+		p.book.buildIndex(p.pool, p.g)
 		p.ledger = &ledger{}
 		p.ledger.open(p.pool, len(p.g.Keys), p.remaining)
 	}
@@ -66,9 +68,9 @@ func (p *proof) eachBeside(c *chunk, visit func(codes []code, vertices []graph.V
 
 // firstPastEnd returns the line of the first row for which the graph has no
 // place, or 0.
-func (p *proof) firstPastEnd(chunks []chunk) int64 {
+func firstPastEnd(chunks []chunk, g *graph.Graph) int64 {
 	for i := range chunks {
-		if room := len(p.g.Records) - int(chunks[i].rowsBefore); room < len(chunks[i].parts) {
+		if room := len(g.Records) - int(chunks[i].rowsBefore); room < len(chunks[i].parts) {
 			number, _ := chunks[i].locate(room)
 			return number
 		}
@@ -76,22 +78,8 @@ func (p *proof) firstPastEnd(chunks []chunk) int64 {
 	return 0
 }
 
-func (p *proof) supplyIDs(chunks []chunk) error {
-	if line := p.firstPastEnd(chunks); line > 0 {
-		return atLine(line, fmt.Errorf("extra row: the graph has only %d records; check that it is the right graph", len(p.g.Records)))
-	}
-	p.pool.For(len(chunks), 1, func(_, i, _ int) {
-		p.eachBeside(&chunks[i], func(codes []code, vertices []graph.Vertex) {
-			for j, v := range vertices {
-				codes[j] = p.book.codes[v]
-			}
-		})
-	})
-	return nil
-}
-
 func (p *proof) inOrder(chunks []chunk) bool {
-	if p.firstPastEnd(chunks) > 0 {
+	if firstPastEnd(chunks, p.g) > 0 {
 		return false
 	}
 	var differs atomic.Bool
@@ -111,7 +99,7 @@ func (p *proof) tickOff(c *chunk) error {
 		records = records[:min(rowsPerFetch, len(c.parts)-lo)]
 		if end := p.book.findVertices(mem.Cast[graph.Vertex](records), c.ids.Ends[2*lo:][:2*len(records)]); end >= 0 {
 			number, l := c.locate(lo + end/2)
-			return atLine(number, fmt.Errorf("the graph has no vertex %s; %s", edgelist.Quote(l.field(c.Text, end%2)), checkGraph))
+			return atLine(number, &mismatch{"the graph has no vertex " + edgelist.Quote(l.field(c.Text, end%2)), checkGraph})
 		}
 		if i := p.ledger.tick(records); i >= 0 && !noted {
 			number, _ := c.locate(lo + i)
@@ -122,7 +110,7 @@ func (p *proof) tickOff(c *chunk) error {
 	return nil
 }
 
-const checkGraph = "check that this is the right graph, and that the tool kept its ids"
+const checkGraph = "check that this is the right graph; --translate allows for a tool that renumbers the vertices"
 
 func (p *proof) noteSurplus(record graph.Record, line int64) {
 	p.lock.Lock()
@@ -146,19 +134,21 @@ func (p *proof) conclude(rows int64) error {
 	if p.ledger != nil {
 		missing = p.remaining[p.first(p.remaining, p.ledger.isOpen)]
 	}
-	return fmt.Errorf("missing record %s: the file lists %d of the graph's %d records; check that it is whole, and that the tool kept duplicates and self loops",
-		p.spell(missing), rows, records)
+	return &mismatch{
+		fmt.Sprintf("missing record %s: the file lists %d of the graph's %d records", spellRecord(p.g, missing), rows, records),
+		"check that it is whole; --translate allows for a tool that drops duplicates and self loops",
+	}
 }
 
 func (p *proof) explainSurplus() error {
 	row, turned := p.surplus, graph.Record{U: p.surplus.V, V: p.surplus.U}
 	switch {
 	case p.ledger.isOpen(turned):
-		return fmt.Errorf("turned record %s: the graph has %s; a row must keep the direction of its record", p.spell(row), p.spell(turned))
+		return &mismatch{fmt.Sprintf("turned record %s: the graph has %s", spellRecord(p.g, row), spellRecord(p.g, turned)), "--translate allows for that"}
 	case p.first(p.g.Records, func(r graph.Record) bool { return r == row }) >= 0:
-		return fmt.Errorf("extra record %s: the file lists it more often than the graph; each record belongs in one part", p.spell(row))
+		return &mismatch{fmt.Sprintf("extra record %s: the file lists it more often than the graph", spellRecord(p.g, row)), "each record belongs in one part"}
 	}
-	return fmt.Errorf("extra record %s: it is not in the graph; %s", p.spell(row), checkGraph)
+	return &mismatch{fmt.Sprintf("extra record %s: it is not in the graph", spellRecord(p.g, row)), checkGraph}
 }
 
 // first is slices.IndexFunc on all workers.
@@ -180,6 +170,6 @@ func (p *proof) first(records []graph.Record, wanted func(graph.Record) bool) in
 	return slices.Min(firsts)
 }
 
-func (p *proof) spell(r graph.Record) string {
-	return fmt.Sprintf("%.100q", p.g.AppendID(append(p.g.AppendID(nil, r.U), ' '), r.V))
+func spellRecord(g *graph.Graph, r graph.Record) string {
+	return fmt.Sprintf("%.100q", g.AppendID(append(g.AppendID(nil, r.U), ' '), r.V))
 }

@@ -2,15 +2,14 @@ package evaluate
 
 import (
 	"bufio"
+	"bytes"
 	"context"
 	"errors"
 	"io"
 	"io/fs"
 	"os"
 
-	"github.com/klauspost/compress/flate"
-	"github.com/klauspost/compress/gzip"
-
+	"cleave/internal/input/decode"
 	"cleave/internal/input/lines"
 )
 
@@ -55,36 +54,61 @@ func (s *source) open(ctx context.Context, options Options, chunkSize, readAhead
 		raw.from = file
 	}
 	buffered := bufio.NewReaderSize(raw, 64<<10)
-	magic, err := buffered.Peek(2)
-	var text io.Reader = buffered
-	switch {
-	case errors.Is(err, io.EOF):
-	case err != nil:
+	head, err := peek(buffered)
+	if err != nil {
 		return err
-	case string(magic) == "\x1f\x8b":
-		if text, err = gzip.NewReader(buffered); errors.Is(err, io.EOF) {
-			return io.ErrUnexpectedEOF
-		} else if err != nil {
+	}
+	closeText := func() {}
+	if format, packed := decode.Detect(head); packed {
+		unpacked, err := decode.NewReader(buffered, format, 1)
+		if err != nil {
 			return err
 		}
-	case section != nil:
-		s.Splitter = lines.NewRange(section, 0, s.size, chunkSize)
-		return nil
+		closeText = func() { _ = unpacked.Close() } // its faults show in reading
+		buffered, section = bufio.NewReaderSize(unpacked, 64<<10), nil
+		if head, err = peek(buffered); err != nil {
+			closeText()
+			return err
+		}
 	}
-	s.Splitter = startReadingAhead(ctx, lines.NewStream(text, func() int64 { return raw.bytes }, chunkSize), readAhead)
+	text, plain, err := asText(buffered, head, section)
+	if err != nil || plain && section != nil {
+		if closeText(); err == nil {
+			s.Splitter = lines.NewRange(section, 0, s.size, chunkSize)
+		}
+		return err
+	}
+	s.Splitter = startReadingAhead(ctx, lines.NewStream(text, func() int64 { return raw.bytes }, chunkSize), readAhead, closeText)
 	return nil
 }
 
-// explainRead rewords an error of the file or of gzip, to follow the file's name.
+// asText returns the content as lines of UTF-8, and whether it is that as it stands.
+func asText(content io.Reader, head []byte, file *io.SectionReader) (text io.Reader, plain bool, err error) {
+	switch {
+	case bytes.HasPrefix(head, []byte(npyMagic)):
+		text, err = spellNPY(content)
+	case isParquet(head):
+		text, err = spellParquet(file)
+	default:
+		text, encoding := decode.Text(content, head)
+		return text, encoding.Plain(), nil
+	}
+	return text, false, err
+}
+
+// peek returns enough of the start of a file to tell how it was saved.
+func peek(r *bufio.Reader) ([]byte, error) {
+	head, err := r.Peek(r.Size())
+	if errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return head, err
+}
+
+// explainRead rewords an error of the file, to follow the file's name.
 func explainRead(err error) error {
 	if inPath, ok := errors.AsType[*fs.PathError](err); ok {
 		return inPath.Err
-	}
-	if _, corrupt := errors.AsType[flate.CorruptInputError](err); corrupt || errors.Is(err, gzip.ErrChecksum) || errors.Is(err, gzip.ErrHeader) {
-		return errors.New("the gzip data is damaged; write or copy the assignment again")
-	}
-	if errors.Is(err, io.ErrUnexpectedEOF) {
-		return errors.New("the gzip data is cut short; write or copy the assignment again")
 	}
 	return err
 }
@@ -101,19 +125,20 @@ func (m *meter) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// An aheadReader fills chunks on a goroutine of its own, so that a pipe or gzip
-// keeps flowing while the workers score the last batch.
+// An aheadReader fills chunks on a goroutine of its own, so that a pipe or a
+// decompressor keeps flowing while the workers score the last batch.
 type aheadReader struct {
 	stop        <-chan struct{}
 	full, spent chan lines.Chunk
 }
 
-func startReadingAhead(ctx context.Context, from lines.Splitter, chunks int) aheadReader {
+func startReadingAhead(ctx context.Context, from lines.Splitter, chunks int, done func()) aheadReader {
 	r := aheadReader{ctx.Done(), make(chan lines.Chunk, chunks), make(chan lines.Chunk, chunks)}
 	for range chunks {
 		r.spent <- lines.Chunk{}
 	}
 	go func() {
+		defer done()
 		defer close(r.full)
 		for {
 			select {
