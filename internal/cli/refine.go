@@ -20,8 +20,8 @@ var refineCommand = &command{
 	summary:   "improve a partition and repair its balance, whichever tool made it",
 	about: `Bring a partition within the cap and the floor, then remove copies of vertices.
 ASSIGNMENT is whatever 'cleave evaluate' reads. The output has the same rows in
-the same order. With --preset fast, only the balance is repaired, which moves
-the fewest records.`,
+the same order, or the graph's records if they were converted. With --preset
+fast, only the balance is repaired, which moves the fewest records.`,
 	examples: []string{
 		"cleave refine hep.tsv -k 32 -o better.tsv",
 		"cleave refine parts.txt --graph graph.txt.gz --preset quality --layout ids",
@@ -32,12 +32,12 @@ the fewest records.`,
 
 type refineFlags struct {
 	partitionFlags
-	graphs []string
+	assignment assignmentFlags
 }
 
 func defineRefine(flags *flagSet) action {
 	f := &refineFlags{}
-	flags.StringArrayVar(&f.graphs, "graph", nil, "the rows are the records of `GRAPH`; repeat it for several files")
+	f.assignment.define(flags, "the rows are the records of `GRAPH`")
 	flags.VarP(whole(&f.engine.Parts, 1, graph.MaxParts), "parts", "k", "there are `K` parts (default the highest part plus 1)")
 	f.defineOutput(flags, "NAME.refined.tsv")
 	f.engine.defineGoals(flags)
@@ -53,7 +53,7 @@ func (f *refineFlags) run(ctx context.Context, p *process, args []string) error 
 	if f.hosts.enabled() {
 		return usagef("refine runs on one host, and reads the output folder of many; leave out --coordinator")
 	}
-	if err := checkAssignment(args, f.graphs); err != nil {
+	if err := f.assignment.check(args); err != nil {
 		return err
 	}
 	if err := settleParts(&f.engine.Parts, f.engine.Capacities); err != nil {
@@ -65,20 +65,23 @@ func (f *refineFlags) run(ctx context.Context, p *process, args []string) error 
 	pool := f.common.start(p)
 	defer pool.Close()
 	pieces, _ := folder.Earlier(args[0]) // a file has none, and Load explains a folder that cannot be read
-	out, err := f.createOutput(p, slices.Concat(args, f.graphs, pieces), "refined", f.engine.Parts)
+	out, err := f.createOutput(p, slices.Concat(args, f.assignment.graphs, pieces), "refined", f.engine.Parts)
 	if err != nil {
 		return err
 	}
-	return p.withAnyGraph(ctx, pool, f.graphs, func(g *graph.Graph) error {
-		before, rows, err := evaluate.Load(ctx, pool, evaluate.Options{
-			Path: args[0], Stdin: p.stdin, Graph: g, Parts: f.engine.Parts, Capacities: f.engine.Capacities, Progress: p.meter.Phase("load"),
-		})
+	return p.withAnyGraph(ctx, pool, f.assignment.graphs, func(g *graph.Graph) error {
+		before, rows, err := evaluate.Load(ctx, pool, f.assignment.complete(p, args[0], evaluate.Options{
+			Graph: g, Parts: f.engine.Parts, Capacities: f.engine.Capacities, Seed: f.engine.Seed, Progress: p.meter.Phase("load"),
+		}))
 		if err != nil {
 			return err
 		}
 		defer rows.Free()
 		p.meter.Finish()
 		p.warn(before.Warnings...)
+		if before.Conversion != "" {
+			p.warn("converted from " + before.Conversion)
+		}
 		return f.refine(ctx, p, pool, rows, before.Summary, out)
 	})
 }

@@ -33,7 +33,7 @@ func (s *scorer) finishRows(options Options, rows *Assignment) (*Report, error) 
 	}
 	report, err := s.scoreRecords(options, &parts)
 	if err == nil && found.String() != "" {
-		report.changes, report.Conversion = found, fmt.Sprintf("the graph's records, after the tool %s", found)
+		report.changes, report.Conversion = found, "the rows of a tool that "+found.String()
 	}
 	return report, err
 }

@@ -1,0 +1,44 @@
+package cli
+
+import (
+	"slices"
+
+	"cleave/internal/evaluate"
+)
+
+// assignmentFlags say how to understand an ASSIGNMENT, for every command that reads one.
+type assignmentFlags struct {
+	graphs    []string
+	translate bool
+	per       evaluate.Unit
+	firstID   evaluate.FirstID
+}
+
+func (a *assignmentFlags) define(flags *flagSet, graphUsage string) {
+	flags.StringArrayVar(&a.graphs, "graph", nil, graphUsage+"; repeat it for several files")
+	flags.BoolVar(&a.translate, "translate", false, "map rows that a tool renumbered, turned or dropped back to the graph's records")
+	flags.Var(oneOf(&a.per, evaluate.PerRecord, evaluate.PerVertex), "per", "what a line with a part alone stands for (default by their number)")
+	flags.Var(oneOf(&a.firstID, evaluate.FromZero, evaluate.FromOne), "first-id", "the vertex on the first line of a vertex partition (default by the graph's ids)")
+}
+
+func (a *assignmentFlags) check(args []string) error {
+	switch {
+	case len(args) != 1 || args[0] == "":
+		return usagef("name one assignment's file or folder, or - for standard input; a graph goes after --graph")
+	case len(a.graphs) == 0 && (a.translate || a.per != "" || a.firstID != ""):
+		return usagef("--translate, --per and --first-id relate the rows to a graph; name it with --graph")
+	case a.per == evaluate.PerRecord && a.firstID != "":
+		return usagef("--first-id is for a vertex partition; leave it out, or give --per vertex")
+	}
+	return checkGraphs(slices.Concat(args, a.graphs))
+}
+
+// complete adds to options what the flags say of the assignment at path.
+func (a *assignmentFlags) complete(p *process, path string, options evaluate.Options) evaluate.Options {
+	options.Path, options.Stdin = path, p.stdin
+	options.Translate, options.Per, options.FirstID = a.translate, a.per, a.firstID
+	if a.firstID != "" {
+		options.Per = evaluate.PerVertex
+	}
+	return options
+}
