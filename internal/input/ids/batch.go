@@ -20,6 +20,7 @@ type Batch struct {
 	Ends []uint32
 
 	text    []byte
+	copies  []byte // the text, if the names came through AddCopy
 	pending []pendingID
 	claim   claim
 }
@@ -35,6 +36,7 @@ type pendingID struct {
 // capacity past the last of them and stay as it is until Builder.Put returns.
 func (b *Batch) Reset(text []byte) {
 	b.text, b.Ends, b.pending = text[:cap(text)], b.Ends[:0], b.pending[:0]
+	b.copies = b.copies[:0]
 }
 
 // Len returns the number of records.
