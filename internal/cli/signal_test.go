@@ -76,6 +76,15 @@ func after(text string) func(*child) {
 	}
 }
 
+// whenStaging returns once c has begun the files of the folder "new".
+func whenStaging(c *child) {
+	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(time.Millisecond) {
+		if len(must(filepath.Glob(filepath.Join(c.Dir, "new", ".cleave-draft-*")))) > 0 {
+			return
+		}
+	}
+}
+
 func generated(t *testing.T) string {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "rmat.txt")
@@ -94,6 +103,8 @@ func TestSignalInEveryPhase(t *testing.T) {
 	}{
 		{"reading a pipe", "partition - -k 2 -o new.tsv", feeding},
 		{"building", "partition " + graph + slow, after("read ")},
+		{"making parts", "partition " + graph + " -k 8000 --preset fast --layout parts -o new", whenStaging},
+		{"making a folder for DGL", "partition - -k 2 --layout dgl -o new", feeding},
 		{"partitioning", "partition " + graph + slow, after("build ")},
 		{"writing to a full pipe", "partition " + graph + " -k 2 -o -", stalling},
 		{"writing a file", "generate rmat --scale 26 --edge-factor 1 -o " + earlierName, after("warning")},

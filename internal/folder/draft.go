@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 	"sync"
 
 	"cleave/internal/atomicfile"
@@ -96,7 +97,7 @@ func (d *Draft) inspect() error {
 	if info, err := os.Stat(d.path); err == nil && !info.IsDir() {
 		return fmt.Errorf("cannot write %s: this output is a folder, but a file has that name; remove it or write elsewhere", d.path)
 	}
-	_, err := readManifest(d.path)
+	m, err := readManifest(d.path)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf("cannot replace %s: %w; remove it or write elsewhere", d.pathOf(ManifestName), bare(err))
 	}
@@ -107,6 +108,22 @@ func (d *Draft) inspect() error {
 	for _, path := range earlier {
 		if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
 			return fmt.Errorf("cannot replace %s: it is not a plain file; remove it or write elsewhere", path)
+		}
+	}
+	// Only the first writer's disk has the manifest.
+	if d.peers.Shard() == 0 {
+		return refuseUnlisted(earlier, m)
+	}
+	return nil
+}
+
+// refuseUnlisted spares the files of other programs, which name their parts as
+// we do. Left in place, they would be loaded with ours. m may be nil.
+func refuseUnlisted(paths []string, m *Manifest) error {
+	listed := m.names()
+	for _, path := range paths {
+		if name := filepath.Base(path); !listed[name] && name != ManifestName && !strings.HasPrefix(name, "rank-") {
+			return fmt.Errorf("cannot replace %s: no %s lists it as cleave's; remove it or write elsewhere", path, ManifestName)
 		}
 	}
 	return nil

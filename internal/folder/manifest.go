@@ -15,6 +15,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"cleave/internal/metrics"
@@ -104,6 +105,17 @@ func parseManifest(text []byte) (*Manifest, error) {
 		return nil, errForeign
 	}
 	return m, m.check()
+}
+
+// names returns the names of all files, and none for a nil manifest.
+func (m *Manifest) names() map[string]bool {
+	names := map[string]bool{}
+	if m != nil {
+		for _, file := range slices.Concat(m.Files, m.VertexFiles) {
+			names[file.Name] = true
+		}
+	}
+	return names
 }
 
 // check also keeps a manifest from naming anything outside its folder.

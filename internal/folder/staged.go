@@ -18,9 +18,13 @@ const stagePrefix = ".cleave-draft-"
 // For more files than this, syncing their file system once is far quicker.
 const syncEachUpTo = 256
 
+// The disk is put to work each time that a file has grown by this much.
+const writeBackEvery = 2 << 20
+
 type stagedFile struct {
 	file   *os.File
 	target string
+	unsent int // bytes that the disk has not been asked for
 }
 
 // Stage is Add for one of many files. The caller closes it before Prepare.
@@ -42,7 +46,7 @@ func (d *Draft) Stage(name string) (*File, error) {
 	if err != nil {
 		return nil, atomicfile.Explain(d.pathOf(name), err)
 	}
-	file := &File{name: name, draft: &stagedFile{opened, d.pathOf(name)}}
+	file := &File{name: name, draft: &stagedFile{file: opened, target: d.pathOf(name)}}
 	d.files = append(d.files, file)
 	return file, nil
 }
@@ -53,16 +57,15 @@ func (f *File) Close() error {
 	if !staged {
 		return nil
 	}
-	if f.digest.bytes >= writeBackEvery {
-		atomicfile.StartWriteBack(s.file)
-	}
 	return atomicfile.Explain(s.target, s.file.Close())
 }
 
-const writeBackEvery = 1 << 20
-
 func (s *stagedFile) Write(p []byte) (int, error) {
 	n, err := s.file.Write(p)
+	if s.unsent += n; s.unsent >= writeBackEvery {
+		atomicfile.StartWriteBack(s.file)
+		s.unsent = 0
+	}
 	return n, atomicfile.Explain(s.target, err)
 }
 

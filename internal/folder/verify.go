@@ -27,9 +27,9 @@ func Verify(ctx context.Context, pool *parallel.Pool, path string) (*Manifest, e
 	if err != nil {
 		return nil, bare(err)
 	}
-	files := slices.SortedFunc(slices.Values(slices.Concat(m.Files, m.VertexFiles)), byName)
+	files, listed := slices.Concat(m.Files, m.VertexFiles), m.names()
 	for _, name := range present {
-		if _, listed := slices.BinarySearchFunc(files, Entry{Name: name}, byName); !listed {
+		if !listed[name] {
 			return nil, fmt.Errorf("%s is not in %s, so it is left from another run; remove it", name, ManifestName)
 		}
 	}

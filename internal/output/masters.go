@@ -17,7 +17,7 @@ func (p *Plan) writeMasters(ctx context.Context, draft *folder.Draft, x *index) 
 	}
 	masters, t := chooseMasters(members, len(p.g.Keys)), p.vertexTable(p.Format.Encoding)
 	s := shape{columns: []column{p.idColumn("vertex"), numberColumn("master")}}
-	if t.sided {
+	if p.g.Bipartite {
 		s.columns = append(s.columns, numberColumn("side"))
 	}
 	return p.each(ctx, p.Parts, func(_, part int) error {

@@ -43,8 +43,6 @@ type Options struct {
 	Parts  int
 	// Masters adds each part's vertices to the layout Parts. It needs the whole graph, as DGL does.
 	Masters bool
-	// Bipartite says that U and V are vertices of two sides.
-	Bipartite bool
 	// Peers hold the other shares of the graph. It is nil on one host.
 	Peers exchange.Exchange
 }
@@ -67,6 +65,9 @@ func NewPlan(pool *parallel.Pool, g *graph.Graph, options Options) (*Plan, error
 	p := &Plan{Options: options, g: g, pool: pool}
 	if p.Peers == nil {
 		p.Peers = exchange.NewMemory(1).Member(0)
+	}
+	if g.Bipartite && p.Layout == Parts {
+		p.Warnings = append(p.Warnings, "the graph has two sides, and the parts hold their ids as read; a program that loads them must keep the two columns' ids apart")
 	}
 	if p.Layout == DGL {
 		p.Format = Format{Encoding: CSV}

@@ -24,14 +24,23 @@ func randomPartition(g *graph.Graph, records, k int) []graph.Part {
 	return parts
 }
 
-func write(t *testing.T, threads int, layout Layout, g *graph.Graph, parts []graph.Part) string {
+func check(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+var tsv = Format{Encoding: TSV}
+
+func write(t *testing.T, threads int, options Options, g *graph.Graph, parts []graph.Part) string {
 	t.Helper()
 	pool := parallel.NewPool(threads, nil)
 	defer pool.Close()
+	plan, err := NewPlan(pool, g, options)
+	check(t, err)
 	var text bytes.Buffer
-	if err := Write(t.Context(), pool, &text, layout, g, parts, nil); err != nil {
-		t.Fatal(err)
-	}
+	check(t, plan.Write(t.Context(), &text, parts, nil))
 	return text.String()
 }
 
@@ -73,18 +82,11 @@ func TestLayoutsPrintIDsAsRead(t *testing.T) {
 			fmt.Fprintf(&rows, "%s\t%s\t%d\n", spelled[record.U], spelled[record.V], parts[i])
 			fmt.Fprintln(&column, parts[i])
 		}
-		for layout, want := range map[Layout]string{Assignment: rows.String(), IDs: column.String(), None: ""} {
-			if got := write(t, 1+n%3, layout, g, parts); got != want {
+		for layout, want := range map[Layout]string{Assignment: rows.String(), IDs: column.String()} {
+			if got := write(t, 1+n%3, Options{Layout: layout, Format: tsv}, g, parts); got != want {
 				t.Errorf("%s of %.40q starts %.80q, want %.80q", layout, spelled, got, want)
 			}
 		}
-	}
-}
-
-func TestUnknownLayoutIsRefused(t *testing.T) {
-	err := Write(t.Context(), parallel.NewPool(1, nil), io.Discard, "table", &graph.Graph{}, nil, nil)
-	if err == nil || !strings.Contains(err.Error(), `"table"`) {
-		t.Errorf("got %v", err)
 	}
 }
 
@@ -100,11 +102,10 @@ func BenchmarkWrite(b *testing.B) {
 		}
 		parts := randomPartition(g, records, 32)
 		b.Run(digits.name, func(b *testing.B) {
-			pool := parallel.NewPool(1, nil)
+			plan, err := NewPlan(parallel.NewPool(1, nil), g, Options{Layout: Assignment, Format: tsv})
+			check(b, err)
 			for b.Loop() {
-				if err := Write(b.Context(), pool, io.Discard, Assignment, g, parts, nil); err != nil {
-					b.Fatal(err)
-				}
+				check(b, plan.Write(b.Context(), io.Discard, parts, nil))
 			}
 			b.ReportMetric(float64(b.Elapsed())/float64(b.N)/records, "ns/record")
 		})

@@ -16,12 +16,12 @@ type dialect struct {
 
 var (
 	tabs   = newDialect('\t', "", false)
-	commas = newDialect(',', ";|\t", true) // programs guess at the separator of a .csv file
+	commas = newDialect(',', `";|`+"\t", true) // programs guess at the separator of a .csv file
 )
 
 func newDialect(separator byte, special string, guards bool) *dialect {
 	d := &dialect{separator: separator, guards: guards}
-	for _, b := range append([]byte("\"\r\n"+special), separator) {
+	for _, b := range append([]byte("\r\n"+special), separator) {
 		d.special[b] = true
 	}
 	return d
@@ -55,7 +55,7 @@ func (d *dialect) needsQuotes(cell []byte) bool {
 		return false
 	}
 	switch cell[0] {
-	case '#', '%', ' ':
+	case '"', '#', '%', ' ':
 		return true
 	}
 	for _, b := range cell {

@@ -2,7 +2,6 @@ package output
 
 import (
 	"encoding/binary"
-	"slices"
 	"strconv"
 
 	"cleave/internal/graph"
@@ -14,13 +13,10 @@ type vertexTable struct {
 	plan    *Plan
 	dialect *dialect     // nil for binary rows
 	spelled *graph.Graph // for the dialect
-	sided   bool
 }
 
 func (p *Plan) vertexTable(e Encoding) vertexTable {
-	t := vertexTable{plan: p, sided: p.Bipartite || slices.ContainsFunc(p.g.Keys, func(key graph.Key) bool {
-		return key&(graph.Named|graph.SecondSide) == graph.SecondSide
-	})}
+	t := vertexTable{plan: p}
 	if e.isText() {
 		t.dialect = dialectOf(e)
 		t.spelled = t.dialect.spell(p.g)
@@ -43,7 +39,7 @@ func (t vertexTable) appendNumber(buffer []byte, n int) []byte {
 }
 
 func (t vertexTable) endRow(buffer []byte, v graph.Vertex) []byte {
-	if t.sided {
+	if t.plan.g.Bipartite {
 		buffer = t.appendNumber(buffer, sideOf(t.plan.g.Keys[v]))
 	}
 	if t.dialect != nil {
