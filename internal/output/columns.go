@@ -3,7 +3,6 @@ package output
 import (
 	"bytes"
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -93,7 +92,6 @@ func (t traits) kind() graph.Kind {
 
 // A survey is what one host has found in its share.
 type survey struct {
-	Format   Format
 	IDs      traits
 	Name     string // an id that is no integer
 	Headers  []string
@@ -102,7 +100,7 @@ type survey struct {
 }
 
 func (p *Plan) survey() survey {
-	s := survey{Format: p.Format, IDs: filled}
+	s := survey{IDs: filled}
 	if p.Layout == IDs {
 		return s
 	}
@@ -153,9 +151,6 @@ func (p *Plan) settleColumns() error {
 	}
 	whole := slices.MaxFunc(surveys, func(a, b survey) int { return len(a.Headers) - len(b.Headers) })
 	for _, s := range surveys {
-		if s.Format != p.Format {
-			return errors.New("the ranks' output names ask for different formats; give all the same -o")
-		}
 		whole.IDs, whole.Name = whole.IDs|s.IDs, cmp.Or(whole.Name, s.Name)
 		for i, t := range s.Cells {
 			whole.Cells[i] |= t

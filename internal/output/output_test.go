@@ -74,7 +74,7 @@ func TestLayoutsPrintIDsAsRead(t *testing.T) {
 			g.Names.Ends = append(g.Names.Ends, uint64(len(g.Names.Text)))
 		}
 		spelled = append(spelled, c.names...)
-		parts := randomPartition(g, []int{2*linesPerPiece + 1, 300, 2 * batch, 77}[n%4], graph.MaxParts)
+		parts := randomPartition(g, []int{2*rowsPerPiece + 1, 300, 2 * batch, 77}[n%4], graph.MaxParts)
 		parts[0], parts[1] = 0, graph.MaxParts-1
 
 		var rows, column strings.Builder
