@@ -108,6 +108,7 @@ func (c *command) run(ctx context.Context, p *process, args []string) error {
 		return p.stdout.print(c.help())
 	}
 	if err == nil {
+		p.reading = flags.reading
 		err = act(ctx, p, args)
 	}
 	if errors.As(err, new(usageError)) {

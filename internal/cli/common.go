@@ -77,7 +77,8 @@ func checkGraphs(paths []string) error {
 
 // withGraph reads the graph in paths, or this rank's share of it, and lends it to use.
 func (p *process) withGraph(ctx context.Context, pool *parallel.Pool, paths []string, use func(*input.Source) error) error {
-	options := input.Options{Stdin: p.stdin, Progress: p.meter.Phase("read")}
+	options := p.reading
+	options.Stdin, options.Progress = p.stdin, p.meter.Phase("read")
 	if group := p.group.Load(); group != nil {
 		options.Peers = group
 	}

@@ -30,6 +30,7 @@ func defineConvert(flags *flagSet) action {
 	f := &convertFlags{}
 	flags.VarP(fileName(&f.output), "output", "o", "the .csr file to write")
 	flags.require("output")
+	defineInput(flags)
 	f.common.define(flags)
 	return f.run
 }

@@ -7,10 +7,12 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 
 	"cleave/internal/atomicfile"
+	"cleave/internal/input"
 )
 
 // standardStream, as a file's name, is standard input or standard output.
@@ -123,10 +125,11 @@ func (p *process) refuseOverwriting(inputs []string, output string) error {
 	if !ok {
 		return nil
 	}
-	for _, input := range inputs {
-		if read, ok := regularFile(input, p.stdin); ok && os.SameFile(read, written) {
+	files, _ := input.Files(inputs) // reading reports a folder that cannot be listed
+	for _, path := range slices.Concat(inputs, files) {
+		if read, ok := regularFile(path, p.stdin); ok && os.SameFile(read, written) {
 			return usagef("the output (%s) is the input (%s); name another file with -o",
-				displayName(output, p.stdout.name), displayName(input, "standard input"))
+				displayName(output, p.stdout.name), displayName(path, "standard input"))
 		}
 	}
 	return nil

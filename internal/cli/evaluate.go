@@ -40,6 +40,7 @@ func defineEvaluate(flags *flagSet) action {
 	flags.Var(between(&f.options.Imbalance, 1, math.Inf(1)), "imbalance", "fail if a part is over the cap of X times the mean")
 	defineCapacities(flags, &f.options.Capacities)
 	defineSeed(flags, &f.options.Seed)
+	defineInput(flags)
 	f.common.define(flags)
 	return f.run
 }

@@ -11,6 +11,8 @@ import (
 	"strings"
 
 	"github.com/spf13/pflag"
+
+	"cleave/internal/input"
 )
 
 // A flagSet is pflag with strict values: pflag's own read 010 as 8, and take
@@ -18,6 +20,7 @@ import (
 type flagSet struct {
 	*pflag.FlagSet
 	required []string
+	reading  input.Options // what defineInput's flags say
 }
 
 func newFlagSet() *flagSet {

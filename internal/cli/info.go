@@ -4,9 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 
 	"cleave/internal/degree"
 	"cleave/internal/input"
+	"cleave/internal/input/format"
 	"cleave/mmapcsr"
 )
 
@@ -14,8 +17,8 @@ var infoCommand = &command{
 	name:      "info",
 	arguments: "GRAPH... [FLAGS]",
 	summary:   "show a graph's format, counts, degree skew and need of memory",
-	about: `Read a graph and show its format, its counts, the skew of its degrees, and an
-estimate of the memory that partitioning it needs.`,
+	about: `Read a graph and show how it was understood, its counts, the skew of its degrees,
+and an estimate of the memory that partitioning it needs.`,
 	examples: []string{
 		"cleave info graph.txt.gz",
 		"cleave info graph.csr --verify --json",
@@ -31,6 +34,7 @@ type infoFlags struct {
 func defineInfo(flags *flagSet) action {
 	f := &infoFlags{}
 	flags.BoolVar(&f.verify, "verify", false, "also prove that the neighbour lists of a .csr file match its records")
+	defineInput(flags)
 	f.common.define(flags)
 	return f.run
 }
@@ -43,7 +47,11 @@ func (f *infoFlags) run(ctx context.Context, p *process, graphs []string) error 
 	defer pool.Close()
 
 	return p.withGraph(ctx, pool, graphs, func(source *input.Source) error {
-		s := infoSummary{Format: source.Format, graphSize: sizeOf(source.Graph), Verified: f.verify}
+		s := infoSummary{Format: source.Format, graphSize: sizeOf(source.Graph), Verified: f.verify, facts: factsOf(source)}
+		s.Understood = map[string]string{}
+		for _, fact := range s.facts {
+			s.Understood[strings.ReplaceAll(fact.Name, " ", "_")] = fact.Value
+		}
 		// Text has nothing more to verify: every line of it has been parsed.
 		if f.verify && source.Graph.CSR != nil {
 			p.meter.Phase("verify")
@@ -56,6 +64,13 @@ func (f *infoFlags) run(ctx context.Context, p *process, graphs []string) error 
 		s.MemoryBytes = memoryToPartition(s.graphSize)
 		return f.common.printSummary(p.stdout, s)
 	})
+}
+
+// factsOf says how the input was understood. Its first record shows that best.
+func factsOf(source *input.Source) []format.Fact {
+	g, first := source.Graph, source.Graph.Records[0]
+	record := format.Quote(g.AppendID(nil, first.U)) + " to " + format.Quote(g.AppendID(nil, first.V))
+	return append(slices.Clone(source.Facts), format.Fact{Name: "first record", Value: record})
 }
 
 func verifyCSR(ctx context.Context, path string, threads int) error {
@@ -73,7 +88,9 @@ func memoryToPartition(size graphSize) int64 {
 }
 
 type infoSummary struct {
-	Format string `json:"format"`
+	Format     string `json:"format"`
+	facts      []format.Fact
+	Understood map[string]string `json:"understood"` // the facts
 	graphSize
 	SelfLoops   int64          `json:"self_loops"`
 	Degree      degree.Profile `json:"degree"`
@@ -83,7 +100,11 @@ type infoSummary struct {
 
 func (s infoSummary) rows() []row {
 	d := s.Degree
-	rows := append([]row{{"format", s.Format}}, s.graphSize.rows()...)
+	rows := []row{{"format", s.Format}}
+	for _, fact := range s.facts {
+		rows = append(rows, row{fact.Name, printable(fact.Value)})
+	}
+	rows = append(rows, s.graphSize.rows()...)
 	rows = append(rows,
 		row{"self loops", grouped(s.SelfLoops)},
 		row{"degree", fmt.Sprintf("mean %.1f, median %s, largest %s", d.Mean, grouped(d.Median), grouped(d.Largest))},

@@ -45,6 +45,7 @@ func definePartition(flags *flagSet) action {
 	flags.VarP(whole(&f.engine.Parts, 1, graph.MaxParts), "parts", "k", "split into `K` parts, 1 to 65536 (required without --capacities)")
 	f.defineOutput(flags, "NAME.kK.tsv")
 	f.engine.define(flags)
+	defineInput(flags)
 	f.common.define(flags)
 	f.hosts.define(flags)
 	return f.run
@@ -142,7 +143,7 @@ func graphName(path string) string {
 		return strings.NewReplacer(":", "-", ",", "-", "/", "-", "=", "").Replace(path)
 	}
 	name := filepath.Base(displayName(path, "stdin"))
-	if extension := filepath.Ext(name); strings.EqualFold(extension, ".gz") {
+	if extension := filepath.Ext(name); slices.Contains([]string{".gz", ".zst", ".bz2", ".xz"}, strings.ToLower(extension)) {
 		name = strings.TrimSuffix(name, extension)
 	}
 	if stem := strings.TrimSuffix(name, filepath.Ext(name)); stem != "" {

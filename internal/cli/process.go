@@ -10,6 +10,7 @@ import (
 	"syscall"
 	"time"
 
+	"cleave/internal/input"
 	"cleave/internal/parallel"
 	"cleave/internal/progress"
 	"cleave/internal/tcp"
@@ -31,6 +32,7 @@ type process struct {
 	meter   *progress.Meter // on standard error
 	drafts  drafts
 	started time.Time
+	reading input.Options // how the command line says to read a graph
 
 	group atomic.Pointer[tcp.Group] // nil unless this is one rank of a job
 	abort context.CancelCauseFunc   // ends the command as a signal does

@@ -42,6 +42,7 @@ func defineRefine(flags *flagSet) action {
 	f.defineOutput(flags, "NAME.refined.tsv")
 	f.engine.defineGoals(flags)
 	f.engine.defineRun(flags)
+	defineInput(flags)
 	f.common.define(flags)
 	// It is known only to be refused with the reason.
 	flags.StringVar(&f.hosts.config.Coordinator, "coordinator", "", "")

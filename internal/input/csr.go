@@ -34,6 +34,22 @@ func isCSR(path string) bool {
 	return csrmagic.Match(head[:n])
 }
 
+// readCSR maps a .csr file, or reads this rank's share of it.
+func (r *reading) readCSR(ctx context.Context, path string) (source *Source, err error) {
+	if err := r.refuseFileOptions(path, "a .csr file"); err != nil {
+		return nil, err
+	}
+	if r.group.Alone() {
+		source, err = r.openCSR(ctx, path)
+	} else if source, err = r.readCSRShare(ctx, path); err != nil {
+		err = inFile(path, err)
+	}
+	if err == nil && r.Bipartite && !source.Graph.Bipartite {
+		return nil, errors.Join(inFile(path, errors.New("the two sides are merged in this file; convert its source again, with --bipartite")), source.Close())
+	}
+	return source, err
+}
+
 func (r *reading) openCSR(ctx context.Context, path string) (*Source, error) {
 	f, err := mmapcsr.OpenContext(ctx, path, r.pool.Size())
 	if err != nil {

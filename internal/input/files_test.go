@@ -13,6 +13,7 @@ import (
 	"testing/iotest"
 
 	"cleave/internal/graph"
+	"cleave/internal/input/decode"
 	"cleave/internal/parallel"
 	"cleave/internal/sharedtest"
 	"cleave/mmapcsr"
@@ -31,8 +32,8 @@ func TestCutOrDamagedGzipIsNeverAGraph(t *testing.T) {
 	first := gzipped(t, path("%d %d\n", 40))
 	whole := first + gzipped(t, path("1%d 1%d\n", 40))
 	want, _ := reference(path("%d %d\n", 40) + path("1%d 1%d\n", 40))
-	for size := len(gzipMagic); size < len(whole); size++ {
-		if _, err := usual.pipe(t, whole[:size]); size != len(first) && !errors.Is(err, errGzipCut) {
+	for size := 2; size < len(whole); size++ {
+		if _, err := usual.pipe(t, whole[:size]); size != len(first) && !errors.Is(err, decode.ErrCut) {
 			t.Errorf("cut to %d of %d bytes: %v", size, len(whole), err)
 		}
 		damaged := []byte(whole)

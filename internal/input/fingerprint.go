@@ -27,6 +27,10 @@ var errUnshared = errors.New("a stream cannot be shared between ranks; save it t
 // Fingerprint returns a digest of the files' sizes and of a few blocks of each.
 // Hosts with equal copies get the same one, wherever they keep them.
 func Fingerprint(paths []string) (string, error) {
+	paths, err := Files(paths)
+	if err != nil {
+		return "", err
+	}
 	digest := sha256.New()
 	for _, path := range paths {
 		if err := digestFile(digest, path, max(samples/len(paths), 2)); err != nil {

@@ -1,11 +1,23 @@
 package input
 
-import "cleave/internal/input/format"
+import (
+	"fmt"
+	"slices"
+
+	"cleave/internal/input/adjacency"
+	"cleave/internal/input/array"
+	"cleave/internal/input/dimacs"
+	"cleave/internal/input/format"
+	"cleave/internal/input/metis"
+	"cleave/internal/input/mtx"
+	"cleave/internal/input/parquet"
+	"cleave/internal/input/table"
+)
 
 // The formats, in the order in which they are asked to detect a file.
 var (
-	binaryFormats = []format.Binary{}
-	textFormats   = []format.Text{}
+	binaryFormats = []format.Binary{parquet.Format, array.NPY, array.EdgeIndex, array.BinEdgeList}
+	textFormats   = []format.Text{table.EdgeList, table.CSV, table.TSV, mtx.Format, dimacs.DIMACS, dimacs.PACE, metis.Format, adjacency.Format}
 )
 
 // Formats returns the values that Options.Format can take.
@@ -18,3 +30,38 @@ func Formats() (names []string) {
 	}
 	return names
 }
+
+// formatOptions returns what the formats need to know of o.
+func (o Options) formatOptions() format.Options {
+	return format.Options{
+		Format: o.Format, Columns: o.Columns, Header: o.Header, Separator: table.SeparatorOf(o.Separator),
+		Bipartite: o.Bipartite, KeepColumns: o.KeepColumns,
+	}
+}
+
+// binaryFormat returns the binary format of a file, or nil.
+func (o Options) binaryFormat(path string, head []byte) *format.Binary {
+	for i, f := range binaryFormats {
+		if f.Name == o.Format || o.Format == "" && f.Detect(path, head[:min(len(head), magicSize)]) {
+			return &binaryFormats[i]
+		}
+	}
+	return nil
+}
+
+// openText reads the header of a text. What no format claims is a table.
+func (o Options) openText(head format.Head) (*format.Body, error) {
+	i := slices.IndexFunc(textFormats, func(f format.Text) bool {
+		return f.Name == o.Format || o.Format == "" && f.Detect != nil && f.Detect(head)
+	})
+	switch {
+	case i >= 0 && len(head.Text) > 0:
+		return textFormats[i].Open(head, o.formatOptions())
+	case i < 0 && o.Format != "":
+		return nil, fmt.Errorf("there is no format %q", o.Format)
+	}
+	return table.Open(head, o.formatOptions())
+}
+
+// Separators returns the values that Options.Separator can take.
+func Separators() []string { return table.Separators() }

@@ -22,6 +22,9 @@ func (r *reading) generate(ctx context.Context, path string) (*Source, error) {
 	if err != nil {
 		return nil, inFile(path, err)
 	}
+	if r.Bipartite {
+		r.builder.SplitSides()
+	}
 	const run = 512 // records whose ids stay in the first cache
 	first, end := r.group.Range(spec.Records())
 	err = r.addRecords(ctx, int(end-first), func(_ int, batch *ids.Batch, lo, hi int) {

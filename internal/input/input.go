@@ -1,7 +1,7 @@
-// Package input reads graph files. It opens them, tells their format from their
-// content, and drives the three steps of reading text: lines cuts it into
-// chunks, edgelist finds the ids in a chunk, and ids makes a Graph of them.
-// On many hosts, share says what each rank reads and joins what they find.
+// Package input reads graph files. It opens, unpacks and decodes them, tells
+// their format from their content, and drives the three steps of reading: lines
+// cuts text into chunks, a format finds the ids in a chunk, and ids makes a Graph
+// of them. On many hosts, share says what each rank reads and joins what they find.
 package input
 
 import (
@@ -15,6 +15,7 @@ import (
 	"cleave/internal/cpu"
 	"cleave/internal/exchange"
 	"cleave/internal/graph"
+	"cleave/internal/input/format"
 	"cleave/internal/input/ids"
 	"cleave/internal/input/lines"
 	"cleave/internal/input/share"
@@ -31,6 +32,8 @@ type Options struct {
 	Header      string
 	Bipartite   bool
 	KeepColumns bool
+	// Separator is one of Separators, or empty to detect it.
+	Separator string
 	// Stdin is what the path "-" reads. If it is nil, that is os.Stdin.
 	Stdin io.Reader
 	// Progress is told the bytes read so far and in all; total is 0 if it is
@@ -46,6 +49,8 @@ type Source struct {
 	Graph *graph.Graph
 	// Format says how the files were understood, such as "edge list, gzip".
 	Format string
+	// Facts say more, of the first file that has records.
+	Facts []format.Fact
 	// Warnings are one line each.
 	Warnings []string
 
@@ -83,16 +88,20 @@ type reading struct {
 	done, total int64 // bytes of the share that are finished, and of all of it
 	group       *share.Group
 	warnings    []string
+	rows        rows
+	// job ends with the whole reading, and not at the first bad line.
+	job context.Context
 }
 
 func read(ctx context.Context, pool *parallel.Pool, paths []string, opts Options, chunkSize int) (source *Source, err error) {
 	if len(paths) == 0 {
 		return nil, errors.New("no graph file was given")
 	}
-	r := &reading{Options: opts, pool: pool, chunkSize: chunkSize, workers: make([]*worker, pool.Size())}
+	r := &reading{Options: opts, job: ctx, pool: pool, chunkSize: chunkSize, workers: make([]*worker, pool.Size())}
 	r.group = share.NewGroup(ctx, opts.Peers, pool)
 	r.builder = ids.NewBuilder(pool.Size())
 	defer r.builder.Close()
+	defer r.rows.free()
 	err = parallel.Catch(func() error {
 		source, err = r.readAll(ctx, paths)
 		return err
@@ -108,7 +117,14 @@ func (r *reading) readAll(ctx context.Context, paths []string) (*Source, error) 
 		if len(paths) > 1 {
 			return nil, inFile(paths[i], errGeneratedAlone)
 		}
+		if err := r.refuseFileOptions(paths[0], "a generated graph"); err != nil {
+			return nil, err
+		}
 		return r.generate(ctx, paths[0])
+	}
+	paths, err := Files(paths)
+	if err != nil {
+		return nil, err
 	}
 	pieces, err := r.survey(paths)
 	switch {
@@ -116,21 +132,23 @@ func (r *reading) readAll(ctx context.Context, paths []string) (*Source, error) 
 		return nil, err
 	case len(paths) > 1 || !isCSR(paths[0]):
 		return r.readFiles(ctx, paths, pieces)
-	case r.group.Alone():
-		return r.openCSR(ctx, paths[0])
 	}
-	source, err := r.readCSRShare(ctx, paths[0])
-	if err != nil {
-		return nil, inFile(paths[0], err)
+	return r.readCSR(ctx, paths[0])
+}
+
+// refuseFileOptions refuses the options that say how to parse, for a graph that is not parsed.
+func (o Options) refuseFileOptions(path, kind string) error {
+	if o.Format != "" || o.Columns[0] != "" || o.Header != "" || o.Separator != "" {
+		return inFile(path, fmt.Errorf("this is %s; leave out --format, --columns, --header and --separator", kind))
 	}
-	return source, nil
+	return nil
 }
 
 // finish makes a Source of the records in the builder.
-func (r *reading) finish(ctx context.Context, format string) (*Source, error) {
-	return r.build(ctx, format, func(source *Source) {
+func (r *reading) finish(ctx context.Context, title string) (*Source, error) {
+	return r.build(ctx, title, func(source *Source) {
 		firstNew := r.group.SettleNames(source.Graph)
-		warnings := slices.Concat(r.fileWarnings(), r.idWarnings(source.Graph, firstNew))
+		warnings := slices.Concat(slices.Concat(share.Collect(r.group, r.warnings)...), r.idWarnings(source.Graph, firstNew))
 		if r.group.Rank() == 0 {
 			source.Warnings = warnings
 		}
@@ -138,12 +156,12 @@ func (r *reading) finish(ctx context.Context, format string) (*Source, error) {
 }
 
 // build numbers the vertices, and lets complete finish the Source or abort.
-func (r *reading) build(ctx context.Context, format string, complete func(*Source)) (*Source, error) {
+func (r *reading) build(ctx context.Context, title string, complete func(*Source)) (*Source, error) {
 	g, err := r.builder.Finish(ctx, r.pool)
 	if err != nil {
 		return nil, err
 	}
-	source := &Source{Graph: g, Format: format, release: func() error { ids.Free(g); return nil }}
+	source := &Source{Graph: g, Format: title, release: func() error { ids.Free(g); return nil }}
 	if err := parallel.Catch(func() error { complete(source); return nil }); err != nil {
 		ids.Free(g)
 		return nil, err

@@ -3,20 +3,19 @@ package input
 import (
 	"bytes"
 	"errors"
-	"fmt"
 
 	"cleave/internal/csrmagic"
-	"cleave/internal/input/edgelist"
+	"cleave/internal/input/decode"
+	"cleave/internal/input/format"
 )
 
 // magicSize is how many bytes of a file refuseBinary looks at.
 const magicSize = 512
 
-var errWideText = errors.New("the text is in UTF-16 or UTF-32; save it as UTF-8")
-
-func packed(format, command string) error {
-	return fmt.Errorf("this is %s, which cleave does not unpack; pipe it in with %s FILE, and give - as the graph", format, command)
-}
+var (
+	errWideText = errors.New("the text is in UTF-32; save it as UTF-8")
+	errTwice    = errors.New("the file is compressed twice; unpack it once, and give the result")
+)
 
 // magics are the signatures of files that are not text as it stands.
 var magics = []struct {
@@ -25,18 +24,12 @@ var magics = []struct {
 	err    error
 }{
 	{0, csrmagic.Magic, errStrayCSR},
-	{0, gzipMagic, packed("gzip within gzip", "gzip -dc")},
-	{0, "\x28\xb5\x2f\xfd", packed("zstd data", "zstd -dc")},
-	{0, "\xfd7zXZ\x00", packed("xz data", "xz -dc")},
-	{4, "1AY&SY", packed("bzip2 data", "bzip2 -dc")},
-	{0, "\x04\x22\x4d\x18", packed("lz4 data", "lz4 -dc")},
+	{0, "\x04\x22\x4d\x18", errors.New("this is lz4 data, which cleave does not unpack; pipe it in with lz4 -dc FILE, and give - as the graph")},
+	{0, "\xd0\xcf\x11\xe0", errors.New("this is a spreadsheet; export it as CSV")},
 	{0, "PK\x03\x04", errors.New("this is a zip archive or a spreadsheet; unpack or export the edge list as text")},
 	{257, "ustar\x00", errTar},
 	{257, "ustar  \x00", errTar},
-	{0, "PAR1\x15", edgelist.Unread("a Parquet file")},
-	{0, "\x93NUMPY", edgelist.Unread("a NumPy array")},
-	{0, "\xff\xfe", errWideText},
-	{0, "\xfe\xff", errWideText},
+	{0, "\xff\xfe\x00\x00", errWideText},
 	{0, "\x00\x00\xfe\xff", errWideText},
 }
 
@@ -50,14 +43,11 @@ func refuseBinary(head []byte) error {
 			return m.err
 		}
 	}
-	if bytes.IndexByte(head, 0) < 0 {
-		return nil
+	if _, packed := decode.Detect(head); packed {
+		return errTwice
 	}
-	// Without its mark, UTF-16 shows as text with a zero beside each letter.
-	letters := bytes.ReplaceAll(head, []byte{0}, nil)
-	isText := !bytes.ContainsFunc(letters, func(c rune) bool { return c > '~' || c < '\t' })
-	if isText && len(letters) == len(head)/2 {
-		return errWideText
+	if bytes.IndexByte(head, 0) >= 0 {
+		return format.Unread("binary data")
 	}
-	return edgelist.Unread("binary data")
+	return nil
 }

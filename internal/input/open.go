@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"slices"
+	"sync/atomic"
 
 	"cleave/internal/input/share"
 )
@@ -63,9 +64,6 @@ func sizeOf(path string) (size int64, regular bool, err error) {
 	info, err := os.Stat(path)
 	if err != nil {
 		return 0, false, err
-	}
-	if info.IsDir() {
-		return 0, false, errors.New("this is a folder; name the files in it")
 	}
 	return info.Size(), info.Mode().IsRegular(), nil
 }
@@ -149,12 +147,12 @@ func withoutPath(err error) error {
 // A countingReader counts the bytes that pass through it.
 type countingReader struct {
 	io.Reader
-	count int64
+	count atomic.Int64 // an unpacker may read ahead on a goroutine of its own
 }
 
 func (c *countingReader) Read(p []byte) (int, error) {
 	n, err := c.Reader.Read(p)
-	c.count += int64(n)
+	c.count.Add(int64(n))
 	return n, err
 }
 

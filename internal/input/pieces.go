@@ -4,19 +4,21 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 
-	"cleave/internal/input/edgelist"
+	"cleave/internal/input/format"
 	"cleave/internal/input/share"
 )
 
-// An outcome is what the reader of a format has learnt from one piece.
+// An outcome is what has been learnt from one piece.
 type outcome struct {
 	share.Count
-	compressed bool
-	// review judges the file by its lines and records in all.
-	review func(lines, records int) (warning string, err error)
+	note
+	// review judges the file by its totals. It may be nil.
+	review func(format.Totals) (warning string, err error)
 	// badLine is the reader's error, if that counts lines from the piece's start.
-	badLine *edgelist.Fault
+	badLine *format.Fault
 }
 
 // readFiles reads this rank's pieces of the files.
@@ -24,41 +26,57 @@ func (r *reading) readFiles(ctx context.Context, paths []string, pieces []share.
 	if err := r.compareCuts(paths, pieces); err != nil {
 		return nil, err
 	}
-	compressed, err := r.readPieces(ctx, paths, pieces)
+	if r.Bipartite {
+		r.builder.SplitSides()
+	}
+	own, err := r.readPieces(ctx, paths, pieces)
 	if err != nil {
 		return nil, err
 	}
-	if _, records := r.group.Sum(r.builder.Len()); records == 0 {
+	files := notes(slices.Concat(share.Collect(r.group, own)...))
+	if len(files) == 0 {
 		if len(paths) > 1 {
 			return nil, fmt.Errorf("%s and the other files hold no edges; check that they are the right ones", displayName(paths[0]))
 		}
 		return nil, inFile(paths[0], errNoEdges)
 	}
-	format := "edge list"
-	if _, compressed = r.group.Sum(compressed); compressed == len(paths) {
-		format += ", gzip"
-	} else if compressed > 0 {
-		format += ", partly gzip"
+	if err := files.checkAlike(paths, r.Options); err != nil {
+		return nil, err
 	}
-	return r.finish(ctx, format)
+	if files[0].Bipartite { // a rank without a piece has not heard yet
+		r.builder.SplitSides()
+	}
+	widest := slices.Max(slices.Concat(share.Collect(r.group, []int{r.rows.widest})...))
+	source, err := r.finish(ctx, files.title())
+	if err != nil {
+		return nil, err
+	}
+	source.Facts = files.facts(paths, source.Graph.Bipartite)
+	if r.KeepColumns {
+		r.rows.attach(source, files[0].Description, widest)
+	}
+	return source, nil
 }
 
-// readPieces returns how many of the files that start in this share are
-// compressed. Line numbers and reviews in a shared file need the other ranks'
+// readPieces returns the notes of the files that start in this share and have
+// records. Line numbers and reviews in a shared file need the other ranks'
 // counts, so a fault in the text waits for those.
-func (r *reading) readPieces(ctx context.Context, paths []string, pieces []share.Piece) (compressed int, fault error) {
+func (r *reading) readPieces(ctx context.Context, paths []string, pieces []share.Piece) (own []note, fault error) {
 	var (
 		last   outcome
 		piece  share.Piece
 		shared []share.Count
 	)
+	review := func(totals format.Totals) error {
+		if last.Index = piece.File; totals.Records > 0 {
+			own = append(own, last.note)
+		}
+		return r.review(paths[piece.File], last, totals)
+	}
 	for _, piece = range pieces {
 		last = outcome{Count: share.Count{File: piece.File}}
-		if fault = r.readText(ctx, paths[piece.File], piece, &last); fault == nil && piece.Whole() {
-			fault = r.review(paths[piece.File], last, last.Count)
-		}
-		if last.compressed && piece.First() {
-			compressed++
+		if fault = r.readPiece(ctx, paths[piece.File], piece, &last); fault == nil && piece.Whole() {
+			fault = review(last.Totals)
 		}
 		if last.Stopped = fault != nil; !piece.Whole() {
 			shared = append(shared, last.Count)
@@ -67,26 +85,29 @@ func (r *reading) readPieces(ctx context.Context, paths []string, pieces []share
 			break
 		}
 	}
-	if _, inText := errors.AsType[*edgelist.Fault](fault); fault != nil && !inText {
-		return 0, inFile(paths[piece.File], fault)
+	if _, inText := errors.AsType[*format.Fault](fault); fault != nil && !inText {
+		return nil, inFile(paths[piece.File], fault)
 	}
 	before, all := r.group.Counts(shared)
 	if last.badLine != nil {
 		last.badLine.Line += before[piece.File].Lines
 	}
 	if piece.First() && !piece.Whole() && !all[piece.File].Stopped {
-		fault = r.review(paths[piece.File], last, all[piece.File])
+		fault = review(all[piece.File].Totals)
 	}
 	if fault != nil {
 		fault = inFile(paths[piece.File], fault)
 	}
-	return compressed, r.group.FirstFault(fault)
+	return own, r.group.FirstFault(fault)
 }
 
-func (r *reading) review(path string, o outcome, file share.Count) error {
-	warning, err := o.review(file.Lines, file.Records)
-	if warning != "" {
-		r.warnings = append(r.warnings, displayName(path)+": "+warning)
+func (r *reading) review(path string, o outcome, totals format.Totals) error {
+	if o.review == nil {
+		return nil
+	}
+	warnings, err := o.review(totals)
+	for warning := range strings.Lines(warnings) {
+		r.warnings = append(r.warnings, displayName(path)+": "+strings.TrimSpace(warning))
 	}
 	return err
 }

@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"cleave/internal/graph"
-	"cleave/internal/input/edgelist"
+	"cleave/internal/input/format"
 )
 
 // reference reads an edge list in the plainest way. It returns the number of
@@ -134,14 +134,14 @@ func FuzzRead(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string, chunkSize uint8) {
 		whole, wholeErr := setup{1, 64 << 10}.pipe(t, text)
 		split, splitErr := setup{3, 1 + int(chunkSize)}.pipe(t, text)
-		if strings.HasPrefix(text, gzipMagic) {
+		if strings.HasPrefix(text, "\x1f\x8b") {
 			return
 		}
 		if fmt.Sprint(wholeErr) != fmt.Sprint(splitErr) || strings.Contains(fmt.Sprint(wholeErr), "internal error") {
 			t.Fatalf("errors: %v in one chunk, %v in many", wholeErr, splitErr)
 		}
 		want, badLine := reference(text)
-		if fault, ok := errors.AsType[*edgelist.Fault](wholeErr); ok && strings.Contains(fault.Error(), "is one id") && badLine != 0 && fault.Line > badLine {
+		if fault, ok := errors.AsType[*format.Fault](wholeErr); ok && strings.Contains(fault.Error(), "is one id") && badLine != 0 && fault.Line > badLine {
 			t.Fatalf("got %v, want line %d", fault, badLine)
 		}
 		if wholeErr == nil && (badLine != 0 || !equal(whole.Graph, want) || !equal(split.Graph, want)) {

@@ -5,122 +5,136 @@ import (
 	"context"
 	"errors"
 	"io"
-	"slices"
 
-	"cleave/internal/input/edgelist"
+	"cleave/internal/input/decode"
+	"cleave/internal/input/format"
 	"cleave/internal/input/lines"
 	"cleave/internal/input/share"
 )
 
-var errResized = errors.New("the file changed its size while it was read; run again once it is complete")
+var errRecordOnCut = errors.New("a quoted cell has a line break where one rank's share ends; close the quote if it is a stray one, or else run cleave convert on one host and give the ranks the .csr file")
 
-// A head is the start of a stream, read to learn its format and then read again.
-type head struct {
-	bytes []byte
-	rest  io.Reader
-	whole bool
+// A textPiece is a piece of a text, while it is read.
+type textPiece struct {
+	*reading
+	content *content
+	path    string
+	piece   share.Piece
+	stop    context.CancelCauseFunc // ends the context that it is read under
 }
 
-// extend reads on until the head has size bytes or is the whole stream.
-func (h *head) extend(size int) error {
-	have := len(h.bytes)
-	if h.whole || have >= size {
-		return nil
+func (t *textPiece) read(ctx context.Context, o *outcome) error {
+	if wide := decode.Sniff(t.content.bytes).Charset; wide != decode.UTF16LE && wide != decode.UTF16BE {
+		if err := refuseBinary(t.content.bytes); err != nil {
+			return err
+		}
 	}
-	h.bytes = slices.Grow(h.bytes, size-have)
-	n, err := lines.Fill(h.rest, h.bytes[have:size])
-	h.bytes = h.bytes[:have+n]
-	if h.whole = errors.Is(err, io.EOF); h.whole {
-		return nil
+	encoding := t.content.decode()
+	body, err := t.openBody()
+	if err != nil {
+		return err
 	}
+	if err := t.begin(body.Description, o); err != nil {
+		return err
+	}
+	o.Encoding, o.review = encoding.String(), body.Review
+	text, err := t.source(ctx, encoding, t.content.lineStart(body.headerLines))
+	if err != nil {
+		return err
+	}
+
+	// What a line means may depend on those in the shares of lower ranks.
+	var at place
+	if !t.piece.First() && (body.Count != nil || body.Spans) {
+		if at, err = t.parseChunks(ctx, t.stop, text.lines(text.start, text.from), body.Body, place{}, false); err != nil {
+			return err
+		}
+	}
+	start, records := place{counted: at.counted, unfinished: at.unfinished}, t.builder.Len()
+	if t.piece.First() {
+		start.lines = body.headerLines
+	}
+	end, err := t.parseChunks(ctx, t.stop, text.lines(text.from, text.to), body.Body, start, true)
+	if last := t.piece.To == t.piece.Size; err == nil && end.unfinished != nil && (last || !body.Spans) {
+		fault := &format.Fault{Line: end.lines + 1, Cause: errRecordOnCut}
+		if err = fault; last {
+			fault.Cause = end.cause
+		}
+	}
+	o.Totals = format.Totals{Lines: end.lines, Records: t.builder.Len() - records, Counted: end.counted - start.counted, Sums: end.sums}
+	o.badLine, _ = errors.AsType[*format.Fault](err)
 	return err
 }
 
-// stream returns the whole stream, head included.
-func (h *head) stream() io.Reader {
-	if h.whole {
-		return bytes.NewReader(h.bytes)
-	}
-	return io.MultiReader(bytes.NewReader(h.bytes), h.rest)
+// A headedBody is a body, and the number of lines above it.
+type headedBody struct {
+	*format.Body
+	headerLines int
 }
 
-// sample returns the first rows, if they are those of an edge list.
-func (h *head) sample() (*edgelist.Sample, error) {
-	const most = 4 * lines.MaxLength
-	for size := 16 << 10; ; size *= 4 {
-		if err := h.extend(size); err != nil {
-			return nil, err
-		}
-		if err := refuseBinary(h.bytes); err != nil {
-			return nil, err
-		}
-		if sample, enough := edgelist.TakeSample(h.bytes, h.whole); enough || size >= most {
-			return sample, sample.Check()
-		}
+func (t *textPiece) openBody() (headedBody, error) {
+	text, err := t.content.firstLines()
+	if err != nil {
+		return headedBody{}, err
 	}
+	text, _ = decode.Mend(text)
+	body, err := t.openText(format.Head{Path: t.path, Text: text, Whole: t.content.whole})
+	if err != nil {
+		return headedBody{}, err
+	}
+	return headedBody{body, bytes.Count(text[:body.Start], []byte{'\n'})}, nil
 }
 
-// readText adds the records of a piece of an edge list to the builder. Every
-// piece is read as the start of its file says, so the ranks agree on the format.
-func (r *reading) readText(ctx context.Context, path string, piece share.Piece, o *outcome) (err error) {
-	parsing, stop := context.WithCancelCause(ctx)
-	defer stop(nil)
-	f, err := r.open(parsing, path)
-	if err != nil {
-		return err
-	}
-	defer f.close()
-	if !piece.Whole() && (f.section == nil || f.section.Size() != piece.Size) {
-		return errResized
-	}
-	raw := &countingReader{Reader: interruptible{ctx, f}}
-	text := &head{rest: raw}
-	if err := text.extend(magicSize); err != nil {
-		return err
-	}
-	if o.compressed = bytes.HasPrefix(text.bytes, []byte(gzipMagic)); o.compressed {
-		var unzipped *gunzipper
-		if unzipped, err = newGunzipper(text.stream()); err != nil {
-			return err
-		}
-		text = &head{rest: unzipped}
-		defer func() {
-			// A pipe could keep us waiting for the rest.
-			if _, badLine := errors.AsType[*edgelist.Fault](err); badLine && f.section != nil {
-				err = unzipped.blame(err)
-			}
-		}()
-	}
-	sample, err := text.sample()
-	if err != nil {
-		return err
-	}
+// A source gives the lines that start in a range of a text's bytes.
+type source struct {
+	// The body starts at start, and the piece is from..to of it.
+	start, from, to int64
+	lines           func(from, to int64) lines.Splitter
+}
 
-	var chunks lines.Splitter
-	switch {
-	case f.section != nil && !o.compressed:
-		if piece.Whole() {
-			piece.To = f.section.Size()
+// source returns the text of a file whose head has start bytes of header.
+func (t *textPiece) source(ctx context.Context, encoding decode.Encoding, start int) (source, error) {
+	c, piece := t.content, t.piece
+	s := source{start: int64(start)}
+	switch section := c.file.section; {
+	case section != nil && c.unpacker == nil && encoding.Plain():
+		if s.from, s.to = piece.From, piece.To; piece.Whole() {
+			s.to = section.Size()
 		}
-		own := lines.NewRange(f.section, piece.From, piece.To, r.chunkSize)
-		r.expect(own.Estimate(), piece.To-piece.From)
-		chunks = own
+		// Offsets count from after the byte-order mark, as the head's do.
+		mark := int64(encoding.Mark)
+		s.from, s.to = max(s.from-mark, 0), max(s.to-mark, 0)
+		section = io.NewSectionReader(section, mark, section.Size()-mark)
+		s.lines = func(from, to int64) lines.Splitter { return lines.NewRange(section, from, to, t.chunkSize) }
+		t.expect(lines.NewRange(section, s.from, s.to, t.chunkSize).Estimate(), s.to-s.from)
 	case piece.Whole():
-		chunks = lines.NewStream(text.stream(), func() int64 { return raw.count }, r.chunkSize)
-	default:
-		size, err := gunzippedSize(interruptible{ctx, io.NewSectionReader(f.section, 0, piece.Size)})
-		if err != nil {
-			return err
+		s.lines = func(int64, int64) lines.Splitter {
+			return lines.NewStream(c.from(start), c.raw.count.Load, t.chunkSize)
 		}
-		from, to := piece.Of(size)
-		done := func() int64 { return min(max(raw.count, piece.From), piece.To) - piece.From }
-		chunks = lines.NewStream(lines.Within(text.stream(), from, to), done, r.chunkSize)
+	default:
+		size, err := t.textSize(ctx)
+		if err != nil {
+			return s, err
+		}
+		s.from, s.to = piece.Of(size)
+		text := lines.NewWindow(c.from(0))
+		done := func() int64 { return min(max(c.raw.count.Load(), piece.From), piece.To) - piece.From }
+		s.lines = func(from, to int64) lines.Splitter { return lines.NewStream(text.Within(from, to), done, t.chunkSize) }
 	}
-	before := r.builder.Len()
-	o.Lines, err = r.parseChunks(parsing, stop, chunks, sample.Dialect())
-	o.Records, o.review = r.builder.Len()-before, sample.Review
-	o.badLine, _ = errors.AsType[*edgelist.Fault](err)
-	return err
+	s.from = max(s.from, s.start)
+	return s, nil
+}
+
+// textSize reads the whole file to learn the size of its text, which no
+// compressed format states for certain.
+func (t *textPiece) textSize(ctx context.Context) (int64, error) {
+	again, err := t.unpack(ctx, t.path, t.piece)
+	if err != nil {
+		return 0, err
+	}
+	defer again.close()
+	again.decode()
+	return io.Copy(io.Discard, again.from(0))
 }
 
 // expect makes room for the records of all the share, so that they need not be

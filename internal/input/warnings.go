@@ -7,6 +7,7 @@ import (
 	"cleave/internal/exchange"
 	"cleave/internal/graph"
 	"cleave/internal/input/edgelist"
+	"cleave/internal/input/format"
 	"cleave/internal/parallel"
 )
 
@@ -33,20 +34,6 @@ func (r *reading) gather(own tally) (sum tally) {
 	}
 	sum.first = slices.Clone(sum.first)
 	return sum
-}
-
-// fileWarnings returns the ranks' warnings, in the order of the files.
-func (r *reading) fileWarnings() (warnings []string) {
-	var notice exchange.Writer
-	for _, warning := range r.warnings {
-		notice.Bytes([]byte(warning))
-	}
-	for _, theirs := range r.group.Gather(notice) {
-		for theirs.More() {
-			warnings = append(warnings, string(theirs.Bytes()))
-		}
-	}
-	return warnings
 }
 
 // idWarnings points out the names that the user may not have meant as names:
@@ -85,12 +72,12 @@ func (r *reading) idWarnings(g *graph.Graph, firstNew graph.Key) []string {
 	if spelled.count > words.count/10 {
 		warnings = append(warnings, fmt.Sprintf(
 			"%s was read as a name, apart from any number of the same value: an id is a name unless it is a number in its plain form (%d such in all)",
-			edgelist.Quote(spelled.first), spelled.count))
+			format.Quote(spelled.first), spelled.count))
 	}
 	if words.count > 0 && r.group.HasDistinct(g.Keys[:numbers], 10*words.count-all.count) {
 		warnings = append(warnings, fmt.Sprintf(
-			"most ids are numbers, but %s was read as a name (%d such in all); if its line is no edge, put # before it",
-			edgelist.Quote(words.first), words.count))
+			"most ids are numbers, but %s was read as a name (%d such in all); if its line is no edge, remove it",
+			format.Quote(words.first), words.count))
 	}
 	return warnings
 }

@@ -11,13 +11,16 @@ GLOBL align<>(SB), RODATA|NOPTR, $32
 
 #define SPLAT(value, x, y) MOVL $value, AX; VMOVD AX, x; VPBROADCASTD x, y
 
-// func commonLines(text []byte, ends []uint32) (used, records int)
-TEXT ·commonLines(SB), NOSPLIT, $0-64
+// func commonLines(text []byte, ends []uint32, separator, other uint32) (used, records int)
+TEXT ·commonLines(SB), NOSPLIT, $0-72
 	MOVQ text_base+0(FP), SI
 	MOVQ text_len+8(FP), R8
 	ADDQ SI, R8
 	MOVQ ends_base+24(FP), DI
+	MOVL separator+48(FP), R13
+	MOVL other+52(FP), R14
 	LEAQ align<>(SB), R9
+	SPLAT(0x22222222, X5, Y5)    // quotes
 	SPLAT(0x0a0a0a0a, X6, Y6)    // line feeds
 	SPLAT(0x0d0d0d0d, X7, Y7)    // carriage returns
 	SPLAT(0x30303030, X8, Y8)    // zeros
@@ -51,9 +54,9 @@ line:
 	CMPL R10, $const_kernelDigits
 	JAE  done
 	MOVBLZX (SI)(AX*1), R10
-	CMPL R10, $' '
+	CMPL R10, R13
 	JEQ  separated
-	CMPL R10, $'\t'
+	CMPL R10, R14
 	JNE  done
 
 separated:
@@ -91,6 +94,12 @@ convert:
 	JMP          line
 
 extra:
+	// A quote may open a cell that runs over several lines.
+	VPCMPEQB  Y0, Y5, Y1
+	VPMOVMSKB Y1, R10
+	BZHIL     CX, R10, R10
+	JNE       done
+
 	// A carriage return may stand only just before the line feed.
 	VPCMPEQB  Y0, Y7, Y1
 	VPMOVMSKB Y1, R10
@@ -100,16 +109,16 @@ extra:
 	MOVBLZX   (SI)(BX*1), R10
 	CMPL      R10, $'\r'
 	JEQ       convert
-	CMPL      R10, $' '
+	CMPL      R10, R13
 	JEQ       convert
-	CMPL      R10, $'\t'
+	CMPL      R10, R14
 	JEQ       convert
 
 done:
 	VZEROUPPER
 	SUBQ text_base+0(FP), SI
-	MOVQ SI, used+48(FP)
+	MOVQ SI, used+56(FP)
 	SUBQ ends_base+24(FP), DI
 	SHRQ $3, DI
-	MOVQ DI, records+56(FP)
+	MOVQ DI, records+64(FP)
 	RET

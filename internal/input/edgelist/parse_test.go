@@ -21,8 +21,8 @@ func padded(text string) []byte {
 func checkKernelAgrees(t *testing.T, text string) {
 	t.Helper()
 	var portable, vector ids.Batch
-	wantLines, wantErr := Dialect{table: true}.parse(padded(text+"\n"), &portable, false)
-	gotLines, gotErr := Dialect{table: true}.parse(padded(text+"\n"), &vector, hasKernel)
+	wantLines, wantErr := Dialect{Tabular: true}.parse(padded(text+"\n"), &portable, false)
+	gotLines, gotErr := Dialect{Tabular: true}.parse(padded(text+"\n"), &vector, hasKernel)
 	if gotLines != wantLines || fmt.Sprint(gotErr) != fmt.Sprint(wantErr) || !slices.Equal(vector.Ends, portable.Ends) {
 		t.Fatalf("%q: the kernel gives %v, %d lines, %v; the parser %v, %d lines, %v",
 			text, vector.Ends, gotLines, gotErr, portable.Ends, wantLines, wantErr)
@@ -54,7 +54,7 @@ func TestKernelTakesCommonLines(t *testing.T) {
 	}
 	const common = "0 999999999\n10\t7\r\n3 4 0.5 1082008561\n"
 	ends := make([]uint32, 8)
-	used, records := commonLines(padded(common+"01 2\n"), ends)
+	used, records := commonLines(padded(common+"01 2\n"), ends, ' ', '\t')
 	if used != len(common) || !slices.Equal(ends[:2*records], []uint32{0, 999999999, 10, 7, 3, 4}) {
 		t.Errorf("it took %d bytes and gave %v", used, ends[:2*records])
 	}

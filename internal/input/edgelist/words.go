@@ -28,6 +28,17 @@ func fieldEnd(text []byte, at int) int {
 	}
 }
 
+// CellEnd returns the place of the first separator or control character from at on.
+func CellEnd(text []byte, at int, separator byte) int {
+	for ; ; at += 8 {
+		word := binary.LittleEndian.Uint64(text[at : at+8])
+		differs := word ^ uint64(separator)*eachByte
+		if low := ((word-' '*eachByte)&^word | (differs-eachByte)&^differs) & topBits; low != 0 {
+			return at + bits.TrailingZeros64(low)/8
+		}
+	}
+}
+
 // plainNumber returns the value of text[lo:hi], if that is a number below
 // ids.NumberLimit with no sign and no leading zero.
 func plainNumber(text []byte, lo, hi int) (value uint64, ok bool) {

@@ -27,6 +27,8 @@ type Options struct {
 	Columns [2]string
 	// Header is "yes" or "no" if the user said whether a table has one.
 	Header string
+	// Separator is the byte between a table's cells, or 0 to detect it.
+	Separator byte
 	// Bipartite keeps the ids of the two ends apart. Package input sees to that.
 	Bipartite bool
 	// KeepColumns asks for a row of each record's other cells.
@@ -46,6 +48,9 @@ type Description struct {
 	// Endpoints is set if the format has heeded Options.Columns. If it is not,
 	// that option is refused.
 	Endpoints bool
+	// Reordered is set if a header puts the endpoints elsewhere than in the first
+	// two columns, and Assumed if they were taken from there for want of a header.
+	Reordered, Assumed bool
 	// Headers and Kinds describe the cells of Output's rows, as in graph.Columns.
 	// Either may be nil.
 	Headers []string
@@ -87,7 +92,11 @@ type Body struct {
 	// been Reset to it. Before is the sum of Count over all earlier lines of the
 	// body. It returns the number of good lines, and what is wrong with the next.
 	Parse func(text []byte, before int64, out *Output) (lines int, err error)
+	// Spans is set if the head has a record of several lines. Parse may return
+	// Unfinished either way, but only with Spans between two ranks.
+	Spans bool
 	// Review judges the totals, such as against declared counts. It may be nil.
+	// Each line of its warning is one.
 	Review func(Totals) (warning string, err error)
 }
 

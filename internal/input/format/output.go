@@ -18,6 +18,8 @@ type Output struct {
 	Rows graph.Names
 	// Sums are for the format to add to, and to check in Body.Review.
 	Sums [2]uint64
+	// Scratch is for the format to keep from one run to the next.
+	Scratch []byte
 }
 
 // Reset empties o. Text is as for ids.Batch.Reset.
@@ -41,6 +43,22 @@ type Fault struct {
 func (f *Fault) Error() string { return fmt.Sprintf("line %d: %v", f.Line, f.Cause) }
 
 func (f *Fault) Unwrap() error { return f.Cause }
+
+// Unfinished is the error of a Parse whose text ends within a record. If more
+// text follows, Parse is called on it with the record's start put before it.
+type Unfinished struct {
+	// Start is where the record starts in the text.
+	Start int
+	// Cause is the fault, if nothing follows.
+	Cause error
+}
+
+func (u *Unfinished) Error() string { return u.Cause.Error() }
+
+// Unread returns the error for a file in a format that cleave does not read.
+func Unread(kind string) error {
+	return fmt.Errorf("this is %s, which cleave does not read; export the edges as CSV, or as two ids a line", kind)
+}
 
 // Quote returns text as it stands in a message: in quotes, on one line, and short.
 func Quote(text []byte) string {

@@ -7,20 +7,27 @@ import (
 	"io"
 )
 
-// Within returns the lines of text that start in from..to, as a Range would.
-// It is for text that cannot be seeked, so it reads and drops all before them.
-func Within(text io.Reader, from, to int64) io.Reader {
-	return &window{text: bufio.NewReaderSize(text, 64<<10), from: from, to: to, atLineStart: true}
-}
-
-type window struct {
+// A Window reads ranges of a text that cannot be seeked.
+type Window struct {
 	text         *bufio.Reader
 	at, from, to int64
 	atLineStart  bool
 	begun        bool
 }
 
-func (w *window) Read(p []byte) (int, error) {
+// NewWindow returns a Window at the start of text.
+func NewWindow(text io.Reader) *Window {
+	return &Window{text: bufio.NewReaderSize(text, 64<<10), atLineStart: true}
+}
+
+// Within returns the lines that start in from..to, as a Range would, and drops
+// all before them. Ranges must ascend, and each ends the reading of the last.
+func (w *Window) Within(from, to int64) io.Reader {
+	w.from, w.to, w.begun = from, to, false
+	return w
+}
+
+func (w *Window) Read(p []byte) (int, error) {
 	for !w.begun {
 		if w.begun = w.at >= w.from && w.atLineStart; !w.begun {
 			if _, err := w.take(w.from, w.text.Size()); err != nil {
@@ -39,7 +46,7 @@ func (w *window) Read(p []byte) (int, error) {
 }
 
 // take consumes 1 to most bytes, and none of a line that starts at bound or later.
-func (w *window) take(bound int64, most int) ([]byte, error) {
+func (w *Window) take(bound int64, most int) ([]byte, error) {
 	if _, err := w.text.Peek(1); err != nil {
 		if errors.Is(err, io.EOF) && w.at < bound {
 			err = ErrShrunk

@@ -7,6 +7,7 @@ package share
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 	"math/bits"
 
@@ -49,6 +50,25 @@ func scale(n, part, whole int64) int64 {
 
 // Gather returns every rank's notice, in rank order, valid until the next exchange.
 func (g *Group) Gather(notice exchange.Writer) []exchange.Reader { return g.post.Deliver(notice) }
+
+// Collect returns every rank's list, in rank order. It is for short lists of
+// plain values, whose text need only be fit to show.
+func Collect[T any](g *Group, own []T) [][]T {
+	if g.Alone() {
+		return [][]T{own}
+	}
+	notice, err := json.Marshal(own)
+	if err != nil {
+		parallel.Abort(err)
+	}
+	lists := make([][]T, g.post.Shards())
+	for rank, theirs := range g.Gather(notice) {
+		if json.Unmarshal(theirs, &lists[rank]) != nil {
+			parallel.Abort(exchange.ErrMalformed)
+		}
+	}
+	return lists
+}
 
 // Sum returns the sum of n over the lower ranks, and over all.
 func (g *Group) Sum(n int) (before, all int) {

@@ -1,6 +1,6 @@
 package share
 
-import "cleave/internal/exchange"
+import "cleave/internal/input/format"
 
 // A Piece is the bytes From up to To of one file. A reader takes the records
 // that start in them, or those of the like part of its own units.
@@ -41,7 +41,8 @@ func (g *Group) Pieces(sizes []int64) (pieces []Piece) {
 
 // A Count is what has been read of one file.
 type Count struct {
-	File, Lines, Records int
+	File int
+	format.Totals
 	// Stopped is set if a fault ended the reading early.
 	Stopped bool
 }
@@ -49,25 +50,17 @@ type Count struct {
 // Counts takes this rank's counts for the files that it shares with others. It
 // returns, by file, the sums over the lower ranks and over all.
 func (g *Group) Counts(own []Count) (before, all map[int]Count) {
-	var notice exchange.Writer
-	for _, c := range own {
-		stopped := 0
-		if c.Stopped {
-			stopped = 1
-		}
-		for _, n := range []int{c.File, c.Lines, c.Records, stopped} {
-			notice.Int(int64(n))
-		}
-	}
 	before, all = map[int]Count{}, map[int]Count{}
-	for rank, theirs := range g.Gather(notice) {
-		for theirs.More() {
-			file, lines, records, stopped := int(theirs.Int()), int(theirs.Int()), int(theirs.Int()), theirs.Int() != 0
-			sum := all[file]
+	for rank, theirs := range Collect(g, own) {
+		for _, c := range theirs {
+			sum := all[c.File]
 			if rank == g.Rank() {
-				before[file] = sum
+				before[c.File] = sum
 			}
-			all[file] = Count{file, sum.Lines + lines, sum.Records + records, sum.Stopped || stopped}
+			sum.Lines, sum.Records, sum.Counted = sum.Lines+c.Lines, sum.Records+c.Records, sum.Counted+c.Counted
+			sum.Sums = [2]uint64{sum.Sums[0] + c.Sums[0], sum.Sums[1] + c.Sums[1]}
+			sum.Stopped = sum.Stopped || c.Stopped
+			all[c.File] = sum
 		}
 	}
 	return before, all

@@ -1,0 +1,101 @@
+package input
+
+import (
+	"context"
+	"errors"
+
+	"cleave/internal/input/decode"
+	"cleave/internal/input/format"
+	"cleave/internal/input/share"
+)
+
+// sniffSize is how much of a file shows its encoding.
+const sniffSize = 16 << 10
+
+var errResized = errors.New("the file changed its size while it was read; run again once it is complete")
+
+// A content is an open file, unpacked.
+type content struct {
+	*head
+	file        *file
+	raw         *countingReader
+	compression decode.Compression // or empty
+	unpacker    *decode.Reader     // or nil
+}
+
+// unpack opens the content of a piece's file. The caller must close it.
+func (r *reading) unpack(ctx context.Context, path string, piece share.Piece) (_ *content, err error) {
+	f, err := r.open(ctx, path)
+	if err != nil {
+		return nil, err
+	}
+	raw := &countingReader{Reader: interruptible{r.job, f}}
+	c := &content{head: &head{rest: raw}, file: f, raw: raw}
+	defer func() {
+		if err != nil {
+			c.close()
+		}
+	}()
+	if !piece.Whole() && (f.section == nil || f.section.Size() != piece.Size) {
+		return nil, errResized
+	}
+	if err := c.extend(magicSize); err != nil {
+		return nil, err
+	}
+	var packed bool
+	if c.compression, packed = decode.Detect(c.bytes); packed {
+		if c.unpacker, err = decode.NewReader(c.from(0), c.compression, r.pool.Size()); err != nil {
+			return nil, err
+		}
+		c.head = &head{rest: c.unpacker}
+	}
+	return c, c.extend(sniffSize)
+}
+
+func (c *content) close() {
+	if c.unpacker != nil {
+		_ = c.unpacker.Close() // it only frees memory
+	}
+	c.file.close()
+}
+
+// decode turns the content into UTF-8 text.
+func (c *content) decode() decode.Encoding {
+	text, encoding := decode.Text(c.from(0), c.bytes[:min(len(c.bytes), sniffSize)])
+	c.head = &head{rest: text}
+	return encoding
+}
+
+// readPiece adds the records of a piece to the builder. Every piece is read as
+// the start of its file says, so the ranks agree on the format.
+func (r *reading) readPiece(ctx context.Context, path string, piece share.Piece, o *outcome) error {
+	parsing, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	c, err := r.unpack(parsing, path, piece)
+	if err != nil {
+		return err
+	}
+	defer c.close()
+	o.Compression = string(c.compression)
+	if binary := r.binaryFormat(path, c.bytes); binary != nil && len(c.bytes) > 0 {
+		return r.readBinary(ctx, c, binary, piece, o)
+	}
+	err = (&textPiece{reading: r, content: c, path: path, piece: piece, stop: stop}).read(parsing, o)
+	// A pipe could keep us waiting for the rest.
+	if _, badLine := errors.AsType[*format.Fault](err); badLine && c.unpacker != nil && c.file.section != nil {
+		err = c.unpacker.Blame(err)
+	}
+	return err
+}
+
+// begin notes how a file is understood, before its first record is added.
+func (r *reading) begin(d format.Description, o *outcome) error {
+	if r.Columns[0] != "" && !d.Endpoints {
+		return errNoColumns(d.Title)
+	}
+	// Files that differ in this are refused in the end.
+	if o.Description = d; d.Bipartite && r.builder.Len() == 0 {
+		r.builder.SplitSides()
+	}
+	return nil
+}

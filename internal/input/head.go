@@ -1,0 +1,78 @@
+package input
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"slices"
+
+	"cleave/internal/input/lines"
+)
+
+// A head is the start of a stream, read to learn its format and then read again.
+type head struct {
+	bytes []byte
+	rest  io.Reader
+	whole bool
+}
+
+// extend reads on until the head has size bytes or is the whole stream.
+func (h *head) extend(size int) error {
+	have := len(h.bytes)
+	if h.whole || have >= size {
+		return nil
+	}
+	h.bytes = slices.Grow(h.bytes, size-have)
+	n, err := lines.Fill(h.rest, h.bytes[have:size])
+	h.bytes = h.bytes[:have+n]
+	if h.whole = errors.Is(err, io.EOF); h.whole {
+		return nil
+	}
+	return err
+}
+
+// from returns the stream from a place in the head on.
+func (h *head) from(start int) io.Reader {
+	if h.whole {
+		return bytes.NewReader(h.bytes[start:])
+	}
+	return io.MultiReader(bytes.NewReader(h.bytes[start:]), h.rest)
+}
+
+// firstLines returns a copy of as many lines as a format.Head has.
+func (h *head) firstLines() ([]byte, error) {
+	const most, enough = 4 * lines.MaxLength, 200
+	for size := sniffSize; ; size *= 4 {
+		if err := h.extend(size); err != nil {
+			return nil, err
+		}
+		text := h.bytes[:bytes.LastIndexByte(h.bytes, '\n')+1]
+		if h.whole && len(text) < len(h.bytes) {
+			return slices.Concat(h.bytes, []byte{'\n'}), nil
+		}
+		if h.whole || size >= most || countRows(text) >= enough {
+			return slices.Clone(text), nil
+		}
+	}
+}
+
+// countRows counts the lines that no format takes for comments.
+func countRows(text []byte) (rows int) {
+	for line := range bytes.Lines(text) {
+		if line = bytes.TrimSpace(line); len(line) > 0 && line[0] != '#' && line[0] != '%' && !bytes.HasPrefix(line, []byte("c ")) {
+			rows++
+		}
+	}
+	return rows
+}
+
+// lineStart returns the place in the head after n lines.
+func (h *head) lineStart(n int) (at int) {
+	for line := range bytes.Lines(h.bytes) {
+		if n == 0 {
+			break
+		}
+		at, n = at+len(line), n-1
+	}
+	return at
+}

@@ -1,0 +1,85 @@
+package input
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"cleave/internal/input/format"
+)
+
+// A note says how one file was understood. All ranks get all notes.
+type note struct {
+	Index int // among the files
+	format.Description
+	Compression, Encoding string // or empty
+}
+
+// notes are those of the files that have records, in order. There is at least one.
+type notes []note
+
+func errNoColumns(title string) error {
+	return fmt.Errorf("this is read as %s, which has no columns to choose from; leave out --columns, or name another --format", title)
+}
+
+// checkAlike refuses files that cannot safely be taken for parts of one graph.
+func (files notes) checkAlike(paths []string, opts Options) error {
+	first := files[0]
+	reordered := slices.IndexFunc(files, func(n note) bool { return n.Reordered })
+	for _, n := range files {
+		other, cause := first, ""
+		switch {
+		case n.Bipartite != first.Bipartite && !opts.Bipartite:
+			cause = "only one of this file and %s declares two sides; give --bipartite if both have them"
+		case n.Assumed && reordered >= 0:
+			other, cause = files[reordered], "this file has no header, but that of %s puts the ends in other columns than the first two; give --columns as numbers"
+		case opts.KeepColumns && (!slices.Equal(n.Headers, first.Headers) || !slices.Equal(n.Kinds, first.Kinds)):
+			cause = "its other columns differ from those of %s; make them the same, or leave out --keep-columns"
+		default:
+			continue
+		}
+		return inFile(paths[n.Index], fmt.Errorf(cause, displayName(paths[other.Index])))
+	}
+	return nil
+}
+
+// distinct returns the values that the files have, each once.
+func (files notes) distinct(of func(note) string) (values []string) {
+	for _, n := range files {
+		if value := of(n); !slices.Contains(values, value) {
+			values = append(values, value)
+		}
+	}
+	return values
+}
+
+// title names the formats and compressions, as in "CSV, partly gzip".
+func (files notes) title() string {
+	title := strings.Join(files.distinct(func(n note) string { return n.Title }), " and ")
+	compressions := files.distinct(func(n note) string { return n.Compression })
+	partly := ""
+	if i := slices.Index(compressions, ""); i >= 0 {
+		compressions, partly = slices.Delete(compressions, i, i+1), "partly "
+	}
+	if len(compressions) == 0 {
+		return title
+	}
+	return title + ", " + partly + strings.Join(compressions, " and ")
+}
+
+func (files notes) facts(paths []string, bipartite bool) (facts []format.Fact) {
+	first := files[0]
+	add := func(name, value string) { facts = append(facts, format.Fact{Name: name, Value: value}) }
+	if len(paths) > 1 {
+		add("files", fmt.Sprintf("%d; what follows is of %s", len(paths), displayName(paths[first.Index])))
+	}
+	add("compression", cmp.Or(first.Compression, "none"))
+	if first.Encoding != "" {
+		add("encoding", first.Encoding)
+	}
+	if facts = append(facts, first.Facts...); bipartite {
+		add("bipartite", "yes: the two ends have ids of their own")
+	}
+	return facts
+}
