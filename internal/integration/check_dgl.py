@@ -50,6 +50,7 @@ def check(graph: Path) -> None:
     accept(f"DGL, {graph}", *judge(graph, ours))
 
     partition_graph(parts, whole, str(graph / "libra"))
+    print(file=sys.stderr)  # ends Libra's row of dots
     refuse(f"DGL, {graph} cut by Libra", judge(graph, libras)[1], {"parts", "replication factor"})
 
     whole.ndata["feat"] = whole.ndata["feat"].roll(1)
