@@ -24,6 +24,12 @@ var (
 	PACE   = format.Text{Name: "pace", Detect: func(h format.Head) bool { return detect(h, true) }, Open: open}
 )
 
+const (
+	comments = "c"
+	// vertexTags open vertex weights, sources and sinks; dimensions, coordinates and parameters.
+	vertexTags = "ndvx"
+)
+
 var (
 	// arcValues names the fields after the ends of an arc, by problem.
 	arcValues = map[string][]string{"sp": {"weight"}, "max": {"capacity"}, "min": {"low", "capacity", "cost"}, "asn": {"cost"}}
@@ -55,10 +61,29 @@ func detect(head format.Head, pace bool) bool {
 	if counts.Width() < 2 {
 		return false
 	}
-	if pace {
-		return slices.Contains(paceProblems, problem)
+	switch {
+	case slices.Contains(paceProblems, problem):
+		return pace
+	case arcValues[problem] != nil, slices.Contains(edgeProblems, problem), notGraphs[problem] != "":
+		return !pace
+	case len(counts.Numbers()) != 2 || problem[0] <= '9':
+		return false
 	}
-	return arcValues[problem] != nil || slices.Contains(edgeProblems, problem) || notGraphs[problem] != ""
+	// Each challenge names a new problem. Its first edge tells it from an edge list of names.
+	edge := firstEdge(header, &scan.Entries{Comments: comments, Others: vertexTags})
+	if pace {
+		return len(edge.Numbers()) == 2
+	}
+	tag := string(edge.Field())
+	return (tag == "a" || tag == "e") && len(edge.Numbers()) >= 2
+}
+
+func firstEdge(header scan.Header, entries *scan.Entries) scan.Line {
+	line := header.Next()
+	for len(line) > 0 && entries.Skips(line) {
+		line = header.Next()
+	}
+	return line
 }
 
 func open(head format.Head, opts format.Options) (*format.Body, error) {
@@ -82,8 +107,8 @@ func open(head format.Head, opts format.Options) (*format.Body, error) {
 		return nil, header.Fault(errors.New(`this is no problem line; put "p PROBLEM VERTICES EDGES" below the comments`))
 	}
 	entries := scan.Entries{
-		Comments: "c",
-		Others:   "ndvx", // vertex weights, sources and sinks; dimensions, coordinates and parameters
+		Comments: comments,
+		Others:   vertexTags,
 		Roles:    [2]string{"vertex", "vertex"},
 		Most:     [2]uint64{counts[0], counts[0]},
 		Declared: counts[1],
@@ -111,11 +136,7 @@ func open(head format.Head, opts format.Options) (*format.Body, error) {
 
 // findTag returns the tag of the first edge, or else the problem's usual one.
 func findTag(header scan.Header, entries *scan.Entries, problem string) byte {
-	line := header.Next()
-	for len(line) > 0 && entries.Skips(line) {
-		line = header.Next()
-	}
-	switch {
+	switch line := firstEdge(header, entries); {
 	case len(line) > 0 && (line[0] == 'a' || line[0] == 'e'):
 		return line[0]
 	case len(line) > 0 && line[0]-'0' <= 9, slices.Contains(paceProblems, problem):

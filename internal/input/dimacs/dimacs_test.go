@@ -43,3 +43,10 @@ func TestLeavesNamedEdges(t *testing.T) {
 		}
 	}
 }
+
+func TestClaimsNewProblems(t *testing.T) {
+	tagged, bare := formattest.Head("g", "p new 2 1\nn 1 5\ne 1 2\n"), formattest.Head("g", "p new 2 1\n1 2\n")
+	if !DIMACS.Detect(tagged) || PACE.Detect(tagged) || !PACE.Detect(bare) || DIMACS.Detect(bare) {
+		t.Error("the first edge does not decide the format")
+	}
+}
