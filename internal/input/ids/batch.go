@@ -22,6 +22,7 @@ type Batch struct {
 	text    []byte
 	copies  []byte // the text, if the names came through AddCopy
 	pending []pendingID
+	repeats int // ends that are sameAsAbove
 	claim   claim
 }
 
@@ -36,7 +37,7 @@ type pendingID struct {
 // capacity past the last of them and stay as it is until Builder.Put returns.
 func (b *Batch) Reset(text []byte) {
 	b.text, b.Ends, b.pending = text[:cap(text)], b.Ends[:0], b.pending[:0]
-	b.copies = b.copies[:0]
+	b.copies, b.repeats = b.copies[:0], 0
 }
 
 // Len returns the number of records.

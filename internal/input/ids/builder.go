@@ -60,15 +60,16 @@ func (b *Builder) Reserve(n int) int {
 
 // Put stores batch at the index that Reserve gave for it.
 func (b *Builder) Put(batch *Batch, first int) {
-	if len(batch.pending) < len(batch.Ends) {
+	if len(batch.pending)+batch.repeats < len(batch.Ends) {
 		var bits uint64
 		for _, pair := range mem.Cast[uint64](batch.Ends) {
 			bits |= pair
 		}
-		b.smallBits.Or(uint32(bits) | uint32(bits>>32))
+		b.smallBits.Or((uint32(bits) | uint32(bits>>32)) &^ sameAsAbove)
 		b.anySmall.Store(true)
 	}
 	b.table.intern(batch, 2*uint64(first))
+	batch.fillRepeats()
 	b.moving.RLock()
 	defer b.moving.RUnlock()
 	copy(b.records[first:], mem.Cast[graph.Record](batch.Ends))

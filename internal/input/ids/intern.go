@@ -66,6 +66,7 @@ var inlineMasks = func() (masks [inlineSize + 1][2]uint64) {
 func (t *table) spell(g *group, text []byte) {
 	ids, shift := g.ids, homeShift(t.slots)
 	g.anyLong = false
+	seeds, sideMask := t.seeds, t.sideMask
 	for i, id := range ids {
 		head, tail, hashedTail := id.value, uint64(0), uint64(0)
 		if id.size <= inlineSize {
@@ -77,8 +78,8 @@ func (t *table) spell(g *group, text []byte) {
 			head, tail = maphash.Bytes(t.longSeed, text[id.value:][:id.size]), id.value
 			g.anyLong = true
 		}
-		side := id.end & t.sideMask
-		hi, lo := bits.Mul64(head^t.seeds[0], hashedTail^t.seeds[1])
+		side := id.end & sideMask
+		hi, lo := bits.Mul64(head^seeds[0], hashedTail^seeds[1])
 		hash := uint32((hi ^ lo + uint64(side)) * 0x9e3779b97f4a7c15 >> 32)
 		s := &g.spellings[i]
 		s.head, s.tail, s.size, s.side = head, tail, id.size, side
