@@ -1,0 +1,43 @@
+package csrformat
+
+import (
+	"cleave/internal/graph"
+	"cleave/internal/mem"
+	"cleave/internal/parallel"
+)
+
+// Columns copies the other columns of records lo up to hi, or returns nil if the
+// file has none. The arrays of its rows are for mem.Free to release.
+func (c *Cursor) Columns(lo, hi int64) *graph.Columns {
+	if !c.layout.HasColumns() {
+		return nil
+	}
+	columns := new(graph.Columns)
+	if err := DecodeHeads(c.Section(ColumnHeads), columns); err != nil {
+		parallel.Abort(err)
+	}
+	rows, whole := &columns.Rows, false
+	defer func() {
+		if !whole {
+			mem.Free(rows.Ends)
+			mem.Free(rows.Text)
+		}
+	}()
+	var start uint64
+	if lo > 0 {
+		start = c.Word(RowEnds, lo-1)
+	}
+	end := start
+	rows.Ends = mem.Alloc[uint64](int(hi - lo))[:0]
+	for piece := range c.Range(RowEnds, lo, hi) {
+		for _, end = range mem.Cast[uint64](piece) {
+			rows.Ends = append(rows.Ends, end-start)
+		}
+	}
+	rows.Text = mem.Alloc[byte](int(c.locate(RowText, int64(start), int64(end)).Size()))[:0]
+	for piece := range c.Range(RowText, int64(start), int64(end)) {
+		rows.Text = append(rows.Text, piece...)
+	}
+	whole = true
+	return columns
+}
