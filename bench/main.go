@@ -36,7 +36,7 @@ type section struct {
 	run  func(*bench, context.Context) error
 }
 
-var sections = []section{{"quality", (*bench).quality}, {"speed", (*bench).speed}, {"hosts", (*bench).hosts}}
+var sections = []section{{"quality", (*bench).quality}, {"speed", (*bench).speed}, {"formats", (*bench).formats}, {"hosts", (*bench).hosts}}
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
