@@ -59,6 +59,9 @@ func (r *reading) openCSR(ctx context.Context, path string) (*Source, error) {
 	if len(g.Records) == 0 {
 		return nil, errors.Join(inFile(path, errNoEdges), f.Close())
 	}
+	if !r.KeepColumns {
+		g.Columns = nil
+	}
 	r.advance(r.total)
 	return &Source{Graph: g, Format: "csr", release: f.Close}, nil
 }
@@ -92,6 +95,9 @@ func (r *reading) readCSRShare(ctx context.Context, path string) (*Source, error
 	return r.build(ctx, "csr", func(source *Source) {
 		g := source.Graph
 		g.Bipartite = csrformat.IsBipartite(cursors[0].Section(csrformat.Traits))
+		if r.KeepColumns {
+			g.Columns = cursors[0].Columns(first, end)
+		}
 		copyNames(ctx, g, &layout, f)
 		r.pool.For(len(g.Keys), 1<<16, func(worker, lo, hi int) {
 			for i := lo; i < hi; i++ {

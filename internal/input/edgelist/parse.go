@@ -51,6 +51,9 @@ func (d Dialect) parse(text []byte, batch *ids.Batch, useKernel bool) (lines int
 			if at, lines = at+used, lines+records; at == len(text) {
 				break
 			}
+		} else if useKernel {
+			next, records := batch.AddNameLines(at, len(text), ' ', '\t')
+			at, lines = next, lines+records
 		}
 		if at, err = p.line(at); err != nil {
 			break

@@ -18,7 +18,7 @@ const (
 
 // AddNameLines adds the lines of the text from at up to end, for as long as they
 // are of the commonest form with names. It returns where it stopped, which may be
-// at once, and how many it added; the caller's own parser must read any line.
+// at once and is never past the start of the last line, and how many it added; the caller's own parser must read any line.
 //
 // Such a line is two ids with one of two separators between them, and ends in LF
 // or CRLF. Each id starts with a byte from A on, but not as a byte-order mark

@@ -9,6 +9,7 @@ import (
 
 	"cleave/internal/graph"
 	"cleave/internal/input/format"
+	csv "cleave/internal/input/table"
 )
 
 // choose returns the columns to read, U and V first, and says how it chose.
@@ -49,10 +50,11 @@ func endpoints(columns []*column, names []string, chosen [2]string) (ends [2]int
 		}
 		return ends, "by --columns"
 	}
-	if ends, ok := byUsualNames(names); ok {
-		return ends, "by their names"
+	pairs := csv.NamedEnds(names, chosen)
+	if len(pairs) == 1 {
+		return pairs[0], "by their names"
 	}
-	if !firstTwoStandOut(columns) {
+	if len(pairs) > 1 || !firstTwoStandOut(columns) {
 		refuse("it is not clear which columns are the endpoints; choose two of %s with --columns A,B", list(names))
 	}
 	return [2]int{0, 1}, "the first two columns"
@@ -105,19 +107,4 @@ func list(names []string) string {
 		quoted = append(quoted, "...")
 	}
 	return strings.Join(quoted, ", ")
-}
-
-var usualPairs = [][2]string{{"source", "target"}, {"source", "destination"}, {"src", "dst"}, {"src", "dest"}, {"from", "to"}, {"u", "v"}, {"head", "tail"}, {"start", "end"}, {"grapharsrcindex", "graphardstindex"}}
-
-func byUsualNames(names []string) (ends [2]int, ok bool) {
-	plain := make([]string, len(names))
-	for i, name := range names {
-		plain[i] = strings.TrimSuffix(strings.ToLower(strings.NewReplacer("_", "", " ", "").Replace(name)), "id")
-	}
-	for _, pair := range usualPairs {
-		if ends = [2]int{slices.Index(plain, pair[0]), slices.Index(plain, pair[1])}; min(ends[0], ends[1]) >= 0 {
-			return ends, true
-		}
-	}
-	return ends, false
 }

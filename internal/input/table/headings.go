@@ -109,6 +109,11 @@ func find(cells []string, column string) (found []int) {
 	return found
 }
 
+// NamedEnds is namedEnds, for other formats whose columns have names.
+func NamedEnds(headings []string, columns [2]string) (pairs [][2]int) {
+	return namedEnds(headings, columns)
+}
+
 // namedEnds returns the pairs of columns that could be the ends by their headings:
 // those that the user has named, or else the usual ones.
 func namedEnds(cells []string, columns [2]string) (pairs [][2]int) {

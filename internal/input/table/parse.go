@@ -32,6 +32,8 @@ type parser struct {
 	out *format.Output
 	// common is set while the lines are of the kind that the kernel takes.
 	common bool
+	// heading is where the header may next be repeated.
+	heading int
 }
 
 // parse implements format.Body.Parse.
@@ -53,12 +55,28 @@ func (d *dialect) parseWith(text []byte, out *format.Output, useKernel bool) (go
 			if at, good = at+used, good+records; at == len(text) {
 				break
 			}
+		} else if useKernel && d.separator != space {
+			next, records := out.Batch.AddNameLines(at, p.nextHeading(at), d.separator, d.separator)
+			at, good = next, good+records
 		}
 		if at, err = p.record(at); err != nil {
 			break
 		}
 	}
 	return good, err
+}
+
+// nextHeading returns a place from at on, before which no line repeats the header.
+func (p *parser) nextHeading(at int) int {
+	if p.heading < at {
+		p.heading = p.size
+		if p.headings[0] != "" {
+			if i := bytes.Index(p.text[at:p.size], append([]byte(p.headings[0]), p.dialect.separator)); i >= 0 {
+				p.heading = at + i
+			}
+		}
+	}
+	return p.heading
 }
 
 // record reads the record that starts at at, and returns the start of the next.
