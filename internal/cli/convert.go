@@ -31,6 +31,7 @@ func defineConvert(flags *flagSet) action {
 	flags.VarP(fileName(&f.output), "output", "o", "the .csr file to write")
 	flags.require("output")
 	defineInput(flags)
+	defineKeepColumns(flags)
 	f.common.define(flags)
 	return f.run
 }

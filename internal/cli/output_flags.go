@@ -14,7 +14,6 @@ type outputFlags struct {
 	layout      output.Layout
 	format      output.Format
 	masters     bool
-	keepColumns bool
 }
 
 func (f *outputFlags) defineOutput(flags *flagSet, name string) {
@@ -30,17 +29,19 @@ func (f *outputFlags) defineOutput(flags *flagSet, name string) {
 	flags.BoolVar(&f.masters, "masters", false, "with --layout parts, also write each part's vertices and their master parts")
 }
 
-func defineKeepColumns(flags *flagSet, keep *bool) {
-	flags.BoolVar(keep, "keep-columns", false, "carry the input's other columns, such as weights, into the output")
+func defineKeepColumns(flags *flagSet) {
+	flags.BoolVar(&flags.reading.KeepColumns, "keep-columns", false, "carry the input's other columns, such as weights, into the output")
 }
 
 // checkOutput refuses what cannot be written, before any work, and settles the format.
-func (f *outputFlags) checkOutput(manyHosts bool) error {
+func (f *outputFlags) checkOutput(manyHosts, keepColumns bool) error {
 	switch chosen := f.format != (output.Format{}); {
 	case f.masters && f.layout != output.Parts:
 		return usagef("--masters needs --layout parts")
-	case f.keepColumns && (f.layout == output.IDs || f.layout == output.None):
+	case keepColumns && (f.layout == output.IDs || f.layout == output.None):
 		return usagef("--layout %s has no room for --keep-columns; leave out one of them", f.layout)
+	case keepColumns && cmp.Or(f.format.Encoding, output.FormatOf(f.output).Encoding) == output.NPY:
+		return usagef("a .npy file holds only integers, so it has no room for --keep-columns; write .parquet, .csv or .tsv")
 	case chosen && (f.layout == output.DGL || f.layout == output.None):
 		return usagef("--layout %s takes neither --compress nor --output-format", f.layout)
 	case f.layout.IsFolder() && f.output == standardStream:
@@ -67,8 +68,6 @@ func (f *outputFlags) settleFormat(isFolder bool) error {
 		return usagef("--compress %s does not suit the name %s; change one of them", given.Compression, f.output)
 	case f.format.Encoding == output.Parquet && named.Compression != "":
 		return usagef("Parquet is compressed inside; name the output .parquet, and give --compress %s", named.Compression)
-	case f.format.Encoding == output.NPY && f.keepColumns:
-		return usagef("a .npy file holds only integers, so it has no room for --keep-columns; write .parquet, .csv or .tsv")
 	case !isFolder && extension != "" && f.format.Encoding != output.Parquet && named.Compression != f.format.Compression:
 		return usagef("the name %s hides that the file is compressed; end it with .gz for gzip or .zst for zstd", f.output)
 	}

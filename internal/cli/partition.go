@@ -44,6 +44,7 @@ func definePartition(flags *flagSet) action {
 	f := &partitionFlags{}
 	flags.VarP(whole(&f.engine.Parts, 1, graph.MaxParts), "parts", "k", "split into `K` parts, 1 to 65536 (required without --capacities)")
 	f.defineOutput(flags, "NAME.kK.tsv")
+	defineKeepColumns(flags)
 	f.engine.define(flags)
 	defineInput(flags)
 	f.common.define(flags)
@@ -61,7 +62,7 @@ func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) e
 	if err := checkGraphs(graphs); err != nil {
 		return err
 	}
-	if err := f.checkOutput(f.hosts.enabled()); err != nil {
+	if err := f.checkOutput(f.hosts.enabled(), p.reading.KeepColumns); err != nil {
 		return err
 	}
 	pool := f.common.start(p)

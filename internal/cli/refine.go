@@ -60,7 +60,7 @@ func (f *refineFlags) run(ctx context.Context, p *process, args []string) error 
 	if err := settleParts(&f.engine.Parts, f.engine.Capacities); err != nil {
 		return err
 	}
-	if err := f.checkOutput(false); err != nil {
+	if err := f.checkOutput(false, false); err != nil {
 		return err
 	}
 	pool := f.common.start(p)

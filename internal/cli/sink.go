@@ -40,7 +40,7 @@ func (f *outputFlags) createOutput(p *process, inputs []string, suffix string, p
 			f.output += f.format.Suffix()
 		}
 	}
-	s = &sink{process: p, path: f.output, options: output.Options{Layout: f.layout, Format: f.format, Masters: f.masters}}
+	s = &sink{process: p, path: f.output, options: output.Options{Layout: f.layout, Format: f.format, Masters: f.masters, KeepColumns: p.reading.KeepColumns}}
 	switch group := p.group.Load(); {
 	case group != nil:
 		s.options.Peers = group

@@ -162,7 +162,9 @@ func (p *Plan) settleColumns() error {
 		}
 		p.id = column{kind: graph.Text, raw: whole.IDs&notUTF8 != 0}
 	}
-	p.kept = whole.keptColumns()
+	if p.kept = whole.keptColumns(); p.KeepColumns && len(p.kept) == 0 {
+		p.Warnings = append(p.Warnings, "the graph has no other columns to keep; a .csr file has them only if convert was given --keep-columns")
+	}
 	p.warnOfFormulas()
 	return nil
 }

@@ -184,7 +184,7 @@ func TestKeptColumnsFollowThePartAndAreTyped(t *testing.T) {
 	}
 	files := map[Encoding]string{}
 	for _, e := range []Encoding{TSV, CSV, Parquet} {
-		files[e] = write(t, 2, Options{Layout: Assignment, Format: Format{Encoding: e}}, g, parts)
+		files[e] = write(t, 2, Options{Layout: Assignment, Format: Format{Encoding: e}, KeepColumns: true}, g, parts)
 		expectRows(t, string(e), decode(t, Format{Encoding: e}, []byte(files[e])), want)
 	}
 	if !strings.HasPrefix(files[CSV], "source,target,part,Part_2,weight,ok,zip,zip_2\n") {

@@ -43,6 +43,8 @@ type Options struct {
 	Parts  int
 	// Masters adds each part's vertices to the layout Parts. It needs the whole graph, as DGL does.
 	Masters bool
+	// KeepColumns writes the graph's other columns, which a .csr file may have unasked.
+	KeepColumns bool
 	// Peers hold the other shares of the graph. It is nil on one host.
 	Peers exchange.Exchange
 }
@@ -63,6 +65,10 @@ type Plan struct {
 // work. All hosts call it together.
 func NewPlan(pool *parallel.Pool, g *graph.Graph, options Options) (*Plan, error) {
 	p := &Plan{Options: options, g: g, pool: pool}
+	if !p.KeepColumns {
+		bare := *g
+		bare.Columns, p.g = nil, &bare
+	}
 	if p.Peers == nil {
 		p.Peers = exchange.NewMemory(1).Member(0)
 	}

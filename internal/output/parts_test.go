@@ -157,7 +157,7 @@ func TestDGLKeepsTheSidesApart(t *testing.T) {
 	g := withNames(&graph.Graph{Keys: []graph.Key{5, 9, graph.SecondSide | 5}, Bipartite: true}, "x", "x")
 	g.Records = []graph.Record{{U: 3, V: 4}, {U: 0, V: 2}, {U: 1, V: 2}}
 	withColumns(g, []string{"w"}, []string{"0.5"}, nil, []string{"-2"})
-	files := writeFolder(t, Options{Layout: DGL, Parts: 2}, g, []graph.Part{1, 0, 1})
+	files := writeFolder(t, Options{Layout: DGL, KeepColumns: true, Parts: 2}, g, []graph.Part{1, 0, 1})
 	for name, want := range map[string]string{
 		"community0.txt": "0,2,1\n", "community1.txt": "3,4,0.5\n1,2,-2\n", dglMapName: "0\t5\t0\n1\t9\t0\n2\t5\t1\n3\tx\t0\n4\tx\t1\n",
 	} {
@@ -175,7 +175,7 @@ func TestDGLRefusesWhatDistGNNWouldMisread(t *testing.T) {
 		g := numbered(3)
 		parts := randomPartition(g, 3, 1)
 		withColumns(g, []string{"w"}, []string{c.weight})
-		err := writeShare(t, t.TempDir(), Options{Layout: DGL, Parts: c.k, Peers: exchange.NewMemory(1).Member(0)}, g, parts, 3)
+		err := writeShare(t, t.TempDir(), Options{Layout: DGL, KeepColumns: true, Parts: c.k, Peers: exchange.NewMemory(1).Member(0)}, g, parts, 3)
 		if !bytes.Contains(fmt.Append(nil, err), []byte(want)) {
 			t.Errorf("got %v, want %q", err, want)
 		}
