@@ -20,6 +20,9 @@ func TestSharesCheckTheBlocksThatTheyNeed(t *testing.T) {
 		t.Fatal(err)
 	}
 	for kind, section := range layout.Sections {
+		if section.Size() == 0 {
+			continue
+		}
 		// In a path, three quarters into any section is the second rank's alone.
 		file := slices.Clone(good)
 		file[section.Lo+section.Size()*3/4] ^= 1

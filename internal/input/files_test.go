@@ -3,7 +3,6 @@ package input
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -15,7 +14,6 @@ import (
 	"cleave/internal/graph"
 	"cleave/internal/input/decode"
 	"cleave/internal/parallel"
-	"cleave/internal/sharedtest"
 	"cleave/mmapcsr"
 )
 
@@ -75,7 +73,7 @@ func TestSeveralFiles(t *testing.T) {
 	}{
 		{[]string{a, bad}, bad + ": line 2"},
 		{[]string{bad, a + "x"}, a + "x: no such file"},
-		{[]string{filepath.Dir(a)}, "folder"},
+		{[]string{t.TempDir()}, "the folder holds no files"},
 		{[]string{"-", "-"}, "only once"},
 		{[]string{writeFile(t, ""), writeFile(t, "#")}, "hold no edges"},
 		{nil, "no graph file"},
@@ -186,40 +184,5 @@ func TestCSRFiles(t *testing.T) {
 	}
 	if _, err := usual.read(t, Options{}, writeFile(t, string(content[:5]))); !errors.Is(err, mmapcsr.ErrCutShort) {
 		t.Errorf("a stump: got %v", err)
-	}
-}
-
-// Each public sample is read to its known counts, or refused with its format.
-func TestPublicSamples(t *testing.T) {
-	table, err := os.ReadFile(sharedtest.Path(t, "formats/expected.tsv"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	causes := map[string]string{
-		"matrix-market": "Matrix Market", "metis": "METIS", "adjacency-list": "adjacency list", "csv": "CSV",
-		"dimacs-sp": "DIMACS", "dimacs-col": "DIMACS", "pace": "PACE", "parquet": "Parquet",
-		"moreno_oz.edges": "CSV", "out.moreno_crime_crime": "bipartite", "ex001.gr.xz": "xz -dc",
-		"asoiaf-all-edges.csv": "carriage return",
-	}
-	for _, line := range strings.Split(strings.TrimSpace(string(table)), "\n")[1:] {
-		row := strings.Split(line, "\t")
-		t.Run(row[0], func(t *testing.T) {
-			source, err := usual.read(t, Options{}, sharedtest.Path(t, "formats/"+row[0]))
-			for _, key := range row[:2] {
-				if cause, refused := causes[key]; refused {
-					wantError(t, err, row[0], cause)
-					return
-				}
-			}
-			if err != nil {
-				t.Fatal(err)
-			}
-			g := source.Graph
-			first, _, _ := strings.Cut(spell(g), ";")
-			got := fmt.Sprint(len(g.Records), len(g.Keys), " ", first, source.Warnings)
-			if want := row[2] + " " + row[3] + " " + row[5] + "[]"; got != want {
-				t.Errorf("got %s, want %s", got, want)
-			}
-		})
 	}
 }

@@ -1,9 +1,11 @@
 package input
 
 import (
+	"bytes"
 	"compress/gzip"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -25,7 +27,7 @@ func gzipped(t testing.TB, members ...string) string {
 	t.Helper()
 	var out strings.Builder
 	for _, text := range members {
-		w := gzip.NewWriter(&out)
+		w, _ := gzip.NewWriterLevel(&out, gzip.BestSpeed)
 		w.Name = "g.txt"
 		if _, err := w.Write([]byte(text)); err != nil {
 			t.Fatal(err)
@@ -70,4 +72,12 @@ func spell(g *graph.Graph) string {
 		text = append(g.AppendID(text, r.V), "; "...)
 	}
 	return strings.TrimSuffix(string(text), "; ")
+}
+
+// spellRows returns the other cells of each record as "a|b".
+func spellRows(g *graph.Graph) (rows []string) {
+	for record := 0; g.Columns != nil && record < len(g.Records); record++ {
+		rows = append(rows, string(bytes.Join(slices.Collect(g.Columns.Cells(record)), []byte("|"))))
+	}
+	return rows
 }

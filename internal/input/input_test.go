@@ -9,13 +9,14 @@ import (
 )
 
 // eachWay reads text as a file, as gzip and from a pipe, in chunks small and large.
-func eachWay(t *testing.T, text string, check func(source *Source, err error)) {
+func eachWay(t *testing.T, text string, opts Options, check func(source *Source, err error)) {
 	t.Helper()
 	plain, compressed := writeFile(t, text), writeFile(t, gzipped(t, text))
 	for _, s := range []setup{{1, lines.MaxLength}, {3, 1 + len(text)/40}} {
-		check(s.read(t, Options{}, plain))
-		check(s.read(t, Options{}, compressed))
-		check(s.pipe(t, text))
+		check(s.read(t, opts, plain))
+		check(s.read(t, opts, compressed))
+		opts.Stdin = strings.NewReader(text)
+		check(s.read(t, opts, "-"))
 	}
 }
 
@@ -50,19 +51,7 @@ func TestReadsEdgeLists(t *testing.T) {
 		{"a first edge like counts", "4 3\n3 2\n2 1\n1 0\n", "4 3; 3 2; 2 1; 1 0", "line 1"},
 		{"the longest line", "1 2\n1 " + longName + "\n3 4\n", "1 2; 1 " + longName + "; 3 4", ""},
 	} {
-		t.Run(c.name, func(t *testing.T) {
-			eachWay(t, c.text, func(source *Source, err error) {
-				if err != nil {
-					t.Fatal(err)
-				}
-				if got := spell(source.Graph); got != c.want {
-					t.Errorf("got %.200q, want %.200q", got, c.want)
-				}
-				if got := strings.Join(source.Warnings, "\n"); !strings.Contains(got, c.warning) || (got == "") != (c.warning == "") {
-					t.Errorf("warnings are %q, want %q", got, c.warning)
-				}
-			})
-		})
+		t.Run(c.name, func(t *testing.T) { wantGraph(t, c.text, Options{}, c.want, c.warning) })
 	}
 }
 
@@ -77,51 +66,53 @@ func TestRefusesWithTheCause(t *testing.T) {
 		{"a long line", numbers + "1 " + strings.Repeat("2", lines.MaxLength-1) + "\n3\n", "line 301: the line is longer"},
 		{"a long comment", strings.Repeat("#", 5*lines.MaxLength), "line 1: the line is longer"},
 		{"zeros at the end", numbers + "1 2\x00\x00", "line 301: the control character 0x00"},
-		{"bare returns", "1 2\r3 4\r", "line 1: a carriage return"},
-		{"many bare returns", strings.Repeat("1 2\r", lines.MaxLength), "line 1: a carriage return"},
 		{"a late bare return", numbers + "1 2 5\r3 4 5\n", "line 301: a carriage return"},
 		{"a bare return in a comment", numbers + "# a\r3 4\n", "line 301: a carriage return"},
-		{"commas", "1,2\n3,4\n", `line 1: the fields are separated by ","`},
-		{"commas and spaces", "1, 2\n3, 4\n", `separated by ","`},
-		{"semicolons and names", "Ann Lee;Bob Ray\nBob Ray;Cy\n", `separated by ";"`},
 		{"arrows", "1 -> 2\n2 -> 3\n", `separated by "->"`},
-		{"colons", "1: 2 3\n2: 3 4\n", `separated by ":"`},
-		{"quotes", "\"a\" \"b\"\n", "line 1: an id is in quotes"},
-		{"a space in the first name", names + "New York\tBoston\n", "line 21: both tabs and spaces"},
-		{"a space in the second name", names + "Boston\tNew York\n", "line 21: both tabs and spaces"},
-		{"an empty first cell", names + "\tb\t1\n", "line 21: one of the first two cells is empty"},
+		{"colons", "1: 2 3\n2: 3 4\n", "--format adjacency"},
+		{"an empty first cell", names + "\tb\t1\n", "line 21: column 1 is empty"},
 		{"an empty second cell", path("%d\t%d\t1\n", 300) + "4\t\t1\n", "line 301: one of the first two cells is empty"},
-		{"an error cell", "1\t2\n#N/A\t3\n", "line 2: the first cell is a spreadsheet's error"},
-		{"a header", "# x\nleft right\n1 2\n", `line 2: "left right" looks like a header`},
-		{"a title and a header", "My graph\n\nleft right\n" + numbers, "line 1: \"My graph\" looks like a header"},
-		{"a title with a number", "Survey 2024\n" + numbers, "looks like a header"},
-		{"known headings", "Source\tTarget\nann\tbob\n", "looks like a header"},
-		{"a heading above weights", "who\twhom\thow\n" + names, "looks like a header"},
+		{"an error cell", "1\t2\n#N/A\t3\n", "line 2: an id is a spreadsheet's error"},
+		{"a title with a number", "Survey 2024\n" + numbers, "--header yes"},
 		{"counts", "3 4\n1 2\n2 3\n3 1\n1 3\n", `line 1: "3 4" counts`},
 		{"a matrix without its banner", "301 301 300\n" + numbers, "counts the vertices"},
-		{"Matrix Market", "%%MatrixMarket matrix coordinate pattern general\n2 2 1\n1 2\n", "Matrix Market"},
-		{"a small METIS file", "4 5\n2 3 4\n1 3\n1 2 4\n1 3\n", "METIS"},
-		{"a METIS ring", "4 4\n2 4\n1 3\n2 4\n1 3\n", "METIS"},
-		{"a weighted METIS file", "3 2 1\n2 7\n1 7 3 9\n2 9\n", "METIS"},
-		{"DIMACS", "c x\np edge 2 1\ne 1 2\n", "line 2: this is a DIMACS"},
-		{"bipartite", "% bip unweighted\n1 1\n", "bipartite"},
+		{"late quotes", numbers + "\"a\" \"b\"\n", "line 301: an id is in quotes"},
+		{"a late space in a name", numbers + "New York\tBoston\n", "line 301: both tabs and spaces"},
+		{"late commas", numbers + "1,2\n", `line 301: "," separates`},
+		{"neighbours", "0 1 2 3 4\n1 2\n2 3 4\n", "--format adjacency"},
+		{"UTF-32", "\xff\xfe\x00\x001\x00\x00\x00", "UTF-32"},
+		{"lz4", "\x04\x22\x4d\x18 a b\n", "lz4 -dc"},
 		{"Pajek", "*Vertices 2\n1 a\n", "Pajek"},
 		{"a web page", "<!DOCTYPE html>\n", "HTML"},
-		{"UTF-16", "\xff\xfe1\x00 \x002\x00", "UTF-16"},
-		{"UTF-16 without a mark", "1\x00 \x002\x00\n\x00", "UTF-16"},
 		{"binary", "\x05\x00\x00\x00\x20\x01\x00\x00", "binary data"},
-		{"zstd", "\x28\xb5\x2f\xfd a b\n", "zstd -dc"},
-		{"bzip2", "BZh91AY&SY a b\n", "bzip2 -dc"},
 		{"tar", strings.Repeat("\x00", 257) + "ustar\x0000", "tar archive"},
 	} {
-		t.Run(c.name, func(t *testing.T) {
-			eachWay(t, c.text, func(_ *Source, err error) {
-				message := fmt.Sprint(err)
-				named := strings.Contains(message, "g.txt: ") || strings.HasPrefix(message, "standard input: ")
-				if !named || !strings.Contains(message, c.want) || strings.Contains(message, "\n") {
-					t.Errorf("got %q, want one line with the file and %q", message, c.want)
-				}
-			})
-		})
+		t.Run(c.name, func(t *testing.T) { wantRefusal(t, c.text, Options{}, c.want) })
 	}
+}
+
+func wantGraph(t *testing.T, text string, opts Options, want, warning string) {
+	t.Helper()
+	eachWay(t, text, opts, func(source *Source, err error) {
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := spell(source.Graph); got != want {
+			t.Errorf("got %.200q, want %.200q", got, want)
+		}
+		if got := strings.Join(source.Warnings, "\n"); !strings.Contains(got, warning) || (got == "") != (warning == "") {
+			t.Errorf("warnings are %q, want %q", got, warning)
+		}
+	})
+}
+
+func wantRefusal(t *testing.T, text string, opts Options, want string) {
+	t.Helper()
+	eachWay(t, text, opts, func(_ *Source, err error) {
+		message := fmt.Sprint(err)
+		named := strings.Contains(message, "g.txt: ") || strings.HasPrefix(message, "standard input: ")
+		if !named || !strings.Contains(message, want) || strings.Contains(message, "\n") {
+			t.Errorf("got %q, want one line with the file and %q", message, want)
+		}
+	})
 }

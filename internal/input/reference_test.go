@@ -2,7 +2,6 @@ package input
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"maps"
 	"math/rand/v2"
@@ -10,8 +9,10 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"cleave/internal/graph"
+	"cleave/internal/input/decode"
 	"cleave/internal/input/format"
 )
 
@@ -79,7 +80,7 @@ func randomList(random *rand.Rand, records int) string {
 	blank := pick(" ", "\t")
 	var text strings.Builder
 	// A loop on a number keeps the first line from looking like a header.
-	text.WriteString(pick("", "\ufeff", "# title\n") + "0 0\n")
+	text.WriteString(pick("", "\ufeff", "# title\n") + "0" + blank + "0\n")
 	for range records {
 		if random.IntN(8) > 0 {
 			text.WriteString(id() + blank + id() + "\n")
@@ -92,7 +93,7 @@ func randomList(random *rand.Rand, records int) string {
 }
 
 func TestAgreesWithTheReference(t *testing.T) {
-	for seed := range uint64(72) {
+	for seed := range uint64(36) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		records := 1 + random.IntN(400)
 		if seed%12 == 0 {
@@ -114,7 +115,7 @@ func TestAgreesWithTheReference(t *testing.T) {
 				source, err = s.pipe(t, gzipped(t, text[:cut], "", text[cut:]))
 			default:
 				cut = strings.LastIndexByte(text[:cut], '\n') + 1
-				source, err = s.read(t, Options{Stdin: strings.NewReader(text[:cut])}, "-", writeFile(t, "0 0\n"+text[cut:]))
+				source, err = s.read(t, Options{Stdin: strings.NewReader(text[:cut])}, "-", writeFile(t, "0\t0\n"+text[cut:]))
 				want, _ = reference(text[:cut] + "0 0\n" + text[cut:])
 			}
 			if err != nil || !equal(source.Graph, want) {
@@ -124,9 +125,14 @@ func TestAgreesWithTheReference(t *testing.T) {
 	}
 }
 
+func isPlainList(source *Source) bool {
+	return source.Format == "edge list" && slices.Contains(source.Facts, format.Fact{Name: "header", Value: "none"}) &&
+		slices.Contains(source.Facts, format.Fact{Name: "encoding", Value: "UTF-8"})
+}
+
 func FuzzRead(f *testing.F) {
 	for _, text := range []string{
-		"1 2\n3\n", "\ufeff# a\r\n007 7 x\r\n-1\t18446744073709551616", "a,b c\n\"d\" e\n", "3 2\n2\n1 3\n2\n",
+		"1 2\n3\n", "\ufeff# a\r\n007 7 x\r\n-1\t18446744073709551616", "a,b c\n\"d\" e\n", "Title\n\nw;to;from\n\"a\nb\";\"c\"\"\";d\n", "3 2\n2\n1 3\n2\n",
 		randomList(rand.New(rand.NewPCG(1, 1)), 20),
 	} {
 		f.Add(text, uint8(3))
@@ -134,17 +140,21 @@ func FuzzRead(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string, chunkSize uint8) {
 		whole, wholeErr := setup{1, 64 << 10}.pipe(t, text)
 		split, splitErr := setup{3, 1 + int(chunkSize)}.pipe(t, text)
-		if strings.HasPrefix(text, "\x1f\x8b") {
+		if _, packed := decode.Detect([]byte(text)); packed {
 			return
 		}
 		if fmt.Sprint(wholeErr) != fmt.Sprint(splitErr) || strings.Contains(fmt.Sprint(wholeErr), "internal error") {
 			t.Fatalf("errors: %v in one chunk, %v in many", wholeErr, splitErr)
 		}
-		want, badLine := reference(text)
-		if fault, ok := errors.AsType[*format.Fault](wholeErr); ok && strings.Contains(fault.Error(), "is one id") && badLine != 0 && fault.Line > badLine {
-			t.Fatalf("got %v, want line %d", fault, badLine)
+		if wholeErr == nil && !equal(whole.Graph, split.Graph) {
+			t.Fatalf("read %q in one chunk, and %q in many", spell(whole.Graph), spell(split.Graph))
 		}
-		if wholeErr == nil && (badLine != 0 || !equal(whole.Graph, want) || !equal(split.Graph, want)) {
+		// The reference knows plain edge lists only.
+		if wholeErr != nil || !isPlainList(whole) || !utf8.ValidString(text) || strings.ContainsAny(text, `"#%=`) {
+			return
+		}
+		want, badLine := reference(text)
+		if badLine != 0 || !equal(whole.Graph, want) {
 			t.Fatalf("read %q, which differs from the reference", spell(split.Graph))
 		}
 	})

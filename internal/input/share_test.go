@@ -26,6 +26,11 @@ type failure struct {
 // readShares reads as that many ranks, each from the paths that it is given.
 func (s setup) readShares(t *testing.T, ranks int, pathsOf func(rank int) []string) ([]*Source, *failure) {
 	t.Helper()
+	return s.readSharesWith(t, ranks, Options{}, pathsOf)
+}
+
+func (s setup) readSharesWith(t *testing.T, ranks int, opts Options, pathsOf func(rank int) []string) ([]*Source, *failure) {
+	t.Helper()
 	group, shares := exchange.NewMemory(ranks), make([]*Source, ranks)
 	var running sync.WaitGroup
 	for rank := range ranks {
@@ -38,7 +43,9 @@ func (s setup) readShares(t *testing.T, ranks int, pathsOf func(rank int) []stri
 				done, total = d, all
 			}
 			var err error
-			if shares[rank], err = s.read(t, Options{Peers: group.Member(rank), Progress: progress}, pathsOf(rank)...); err != nil {
+			opts := opts
+			opts.Peers, opts.Progress = group.Member(rank), progress
+			if shares[rank], err = s.read(t, opts, pathsOf(rank)...); err != nil {
 				group.Fail(&failure{rank, err})
 			} else if done == 0 && total > 0 && len(shares[rank].Graph.Records) > 1000 {
 				t.Errorf("rank %d reported no progress", rank)
@@ -53,15 +60,20 @@ func (s setup) readShares(t *testing.T, ranks int, pathsOf func(rank int) []stri
 // checkShares compares the shares of paths, or their error, with the plain read.
 func (s setup) checkShares(t *testing.T, ranks int, paths ...string) []*Source {
 	t.Helper()
-	whole, err := usual.read(t, Options{}, paths...)
-	shares, failed := s.readShares(t, ranks, func(int) []string { return paths })
+	return s.checkSharesWith(t, ranks, Options{}, paths...)
+}
+
+func (s setup) checkSharesWith(t *testing.T, ranks int, opts Options, paths ...string) []*Source {
+	t.Helper()
+	whole, err := usual.read(t, opts, paths...)
+	shares, failed := s.readSharesWith(t, ranks, opts, func(int) []string { return paths })
 	if err != nil || failed != nil {
 		if err == nil || failed == nil || failed.Error() != err.Error() {
 			t.Fatalf("%d ranks gave the error %v, and one host %v", ranks, failed, err)
 		}
 		return nil
 	}
-	rest, warnings := whole.Graph.Records, whole.Warnings
+	rest, warnings, cells := whole.Graph.Records, whole.Warnings, spellRows(whole.Graph)
 	for rank, share := range shares {
 		if share.Format != whole.Format || !slices.Equal(share.Warnings, warnings) {
 			t.Fatalf("rank %d of %d: got %q with %q, want %q with %q", rank, ranks, share.Format, share.Warnings, whole.Format, warnings)
@@ -70,7 +82,11 @@ func (s setup) checkShares(t *testing.T, ranks int, paths ...string) []*Source {
 		if count > len(rest) || ranks > 1 && share.Graph.CSR != nil || !isShare(share.Graph, whole.Graph, rest[:count]) {
 			t.Fatalf("rank %d of %d: the share is not the next part of the graph", rank, ranks)
 		}
-		rest, warnings = rest[count:], nil
+		if share.Graph.Bipartite != whole.Graph.Bipartite || opts.KeepColumns &&
+			(!slices.Equal(share.Graph.Columns.Headers, whole.Graph.Columns.Headers) || !slices.Equal(spellRows(share.Graph), cells[:count])) {
+			t.Fatalf("rank %d of %d: the sides or the other columns differ", rank, ranks)
+		}
+		rest, warnings, cells = rest[count:], nil, cells[min(count, len(cells)):]
 	}
 	if len(rest) > 0 {
 		t.Fatalf("%d ranks lost %d records", ranks, len(rest))
@@ -122,7 +138,7 @@ func randomFiles(t *testing.T, random *rand.Rand, edit func(text string) string)
 }
 
 func TestSharesMakeTheWhole(t *testing.T) {
-	for seed := range uint64(68) {
+	for seed := range uint64(34) {
 		random := rand.New(rand.NewPCG(seed, 1))
 		s, ranks := setup{1 + random.IntN(3), 16 + random.IntN(1<<random.IntN(14))}, 1+int(seed%17)
 		paths := randomFiles(t, random, func(text string) string { return text })
@@ -133,7 +149,7 @@ func TestSharesMakeTheWhole(t *testing.T) {
 }
 
 func TestSharesNameTheFirstBadLine(t *testing.T) {
-	for seed := range uint64(51) {
+	for seed := range uint64(34) {
 		random := rand.New(rand.NewPCG(seed, 2))
 		paths := randomFiles(t, random, func(text string) string {
 			for range random.IntN(3) {

@@ -127,7 +127,7 @@ func (p *parser) cell(column int) []byte { return p.text[p.cells[column].lo:p.ce
 func (p *parser) checkID(column, filled int) error {
 	switch {
 	case filled == 1 && len(p.cells) == 1:
-		return fmt.Errorf("%s is one id, and an edge needs two, separated by %s; complete the line or remove it",
+		return fmt.Errorf("%s is one id, and an edge needs two, with a %s between; complete or remove the line, or give another --separator",
 			format.Quote(p.cell(0)), separatorNames[p.dialect.separator])
 	case column >= filled || p.cells[column].lo == p.cells[column].hi:
 		return fmt.Errorf("column %d is empty, and an edge needs an id there; fill it in or remove the line", column+1)

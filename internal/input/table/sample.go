@@ -134,3 +134,10 @@ func isNumber(cell string) bool { return edgelist.IsNumeric([]byte(cell)) }
 
 // opensWithNumbers reports whether the first two cells are numbers.
 func (r row) opensWithNumbers() bool { return isNumber(r.cell(0)) && isNumber(r.cell(1)) }
+
+// isTabular reports whether single tabs separate three or more cells of a row that
+// was split at blanks. Ids that are lined up by one tab or two make no table.
+func (r row) isTabular() bool {
+	cells := bytes.SplitN(r.text, []byte{'\t'}, 3)
+	return !r.indented && len(cells) == 3 && len(cells[1]) > 0 && string(cells[1]) == r.cell(1)
+}

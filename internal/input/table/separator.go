@@ -77,7 +77,7 @@ const (
 
 func (s *sample) score(columns [2]string) (score int) {
 	rows := lowerHalf(s.rows)
-	if i, _ := s.namedHeader(columns); i >= 0 {
+	if i, _ := s.namedHeader(columns); i >= 0 || (&layout{sample: s}).commentedHeader(columns) {
 		score += headerScore
 	}
 	splits := func(r row) bool { return len(r.cells) > 1 }
@@ -106,10 +106,10 @@ func (s *sample) losesToBlanks(blanks *sample) (bool, error) {
 	rows := lowerHalf(blanks.rows)
 	if s.separator == '\t' {
 		// Ids may be lined up by one tab or two, or have a tab only behind them.
-		isPair := func(r row) bool { return len(r.cells) == 2 }
+		isSpaced := func(r row) bool { return r.quoted || strings.Contains(r.cell(0)+r.cell(1), " ") }
+		isLoose := func(r row) bool { return r.cell(0) == "" || r.cell(1) == "" && len(r.cells) > 2 }
 		return most(rows, row.opensWithNumbers) && !most(lowerHalf(s.rows), row.opensWithNumbers) ||
-			most(lowerHalf(s.rows), func(r row) bool { return r.cell(0) == "" }) ||
-			all(blanks.rows, isPair) && !all(s.rows, isPair), nil
+			slices.ContainsFunc(s.rows, isLoose) && !slices.ContainsFunc(lowerHalf(s.rows), isSpaced) && !most(rows, row.isTabular), nil
 	}
 	behindIDs := func(r row) bool {
 		return len(r.cells) > 2 && !strings.Contains(r.cell(0)+r.cell(1), string(s.separator)) && !r.quoted

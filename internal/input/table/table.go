@@ -69,7 +69,7 @@ func Open(head format.Head, opts format.Options) (*format.Body, error) {
 		body.Start = l.rows[above-1].next
 	}
 	if !told && l.isPlainList(d) {
-		list := edgelist.Dialect{Tabular: l.isTabular()}
+		list := edgelist.Dialect{Tabular: 10*count(l.body, row.isTabular) >= 9*len(l.body)}
 		body.Parse = func(text []byte, _ int64, out *format.Output) (int, error) { return list.Parse(text, &out.Batch) }
 	}
 	return body, nil
@@ -140,15 +140,6 @@ func (l *layout) distinctFromHeader() []row {
 func (l *layout) isPlainList(d *dialect) bool {
 	return l.separator == space && d.ends == firstTwo && !d.keep && len(l.body) == len(l.rows) &&
 		!slices.ContainsFunc(l.rows, func(r row) bool { return r.quoted })
-}
-
-// isTabular reports whether single tabs separate three or more columns. Ids that
-// are lined up by one tab or two make no table.
-func (l *layout) isTabular() bool {
-	return 10*count(l.body, func(r row) bool {
-		cells := bytes.SplitN(r.text, []byte{'\t'}, 3)
-		return !r.indented && len(cells) == 3 && len(cells[1]) > 0 && string(cells[1]) == r.cell(1)
-	}) >= 9*len(l.body)
 }
 
 func (l *layout) description(ends [2]int, opts format.Options) format.Description {
