@@ -10,6 +10,7 @@ import (
 	"cleave/internal/graph"
 	"cleave/internal/input/decode"
 	"cleave/internal/input/edgelist"
+	"cleave/internal/input/format"
 	"cleave/internal/input/ids"
 	"cleave/internal/input/lines"
 )
@@ -179,7 +180,7 @@ func (p *parser) lonePart(c *chunk, l *line) error {
 	}
 	field := l.field(c.Text, 0)
 	if !isPart(field) {
-		return fmt.Errorf("the only field, %s, is not a part; a row is `u v part`, or a part alone", edgelist.Quote(field))
+		return fmt.Errorf("the only field, %s, is not a part; a row is `u v part`, or a part alone", format.Quote(field))
 	}
 	if !p.hasGraph {
 		return errNoIDs
@@ -200,7 +201,7 @@ func (p *parser) part(field []byte) (graph.Part, error) {
 	part, ok := digits(field, graph.MaxParts)
 	switch {
 	case !ok || len(field) == 0:
-		return 0, fmt.Errorf("the part %s is not a whole number from 0; if the line is a header, start it with #", edgelist.Quote(field))
+		return 0, fmt.Errorf("the part %s is not a whole number from 0; if the line is a header, start it with #", format.Quote(field))
 	case part >= graph.MaxParts:
 		return 0, fmt.Errorf("part %.40s is past the last possible, %d; check that the part is the third field", field, graph.MaxParts-1)
 	case part >= uint64(p.parts):

@@ -8,7 +8,7 @@ import (
 	"sync/atomic"
 
 	"cleave/internal/graph"
-	"cleave/internal/input/edgelist"
+	"cleave/internal/input/format"
 	"cleave/internal/mem"
 )
 
@@ -99,7 +99,7 @@ func (p *proof) tickOff(c *chunk) error {
 		records = records[:min(rowsPerFetch, len(c.parts)-lo)]
 		if end := p.book.findVertices(mem.Cast[graph.Vertex](records), c.ids.Ends[2*lo:][:2*len(records)]); end >= 0 {
 			number, l := c.locate(lo + end/2)
-			return atLine(number, &mismatch{"the graph has no vertex " + edgelist.Quote(l.field(c.Text, end%2)), checkGraph})
+			return atLine(number, &mismatch{"the graph has no vertex " + format.Quote(l.field(c.Text, end%2)), checkGraph})
 		}
 		if i := p.ledger.tick(records); i >= 0 && !noted {
 			number, _ := c.locate(lo + i)

@@ -49,6 +49,7 @@ func BenchmarkRead(b *testing.B) {
 	}{
 		{"dense", "%d %d\n", 1, false},
 		{"weighted", "%d\t%d\t0.5\r\n", 1, false},
+		{"CSV", "%d,%d\n", 1, false},
 		{"sparse", "%d %d\n", 1<<40 + 12345, false},
 		{"names", "v%d v%d\n", 1, false},
 		{"long names", "https://example.org/%d https://example.org/%d\n", 1, false},

@@ -3,13 +3,15 @@ package input
 import (
 	"bytes"
 	"errors"
+	"fmt"
 
 	"cleave/internal/csrmagic"
 	"cleave/internal/input/decode"
+	"cleave/internal/input/edgelist"
 	"cleave/internal/input/format"
 )
 
-// magicSize is how many bytes of a file refuseBinary looks at.
+// magicSize is how many bytes of a file show a binary format.
 const magicSize = 512
 
 var (
@@ -37,7 +39,6 @@ var errTar = errors.New("this is a tar archive; unpack it and name the edge list
 
 // refuseBinary returns why a file that starts with head is no plain text, or nil.
 func refuseBinary(head []byte) error {
-	head = head[:min(len(head), magicSize)]
 	for _, m := range magics {
 		if len(head) > m.offset && bytes.HasPrefix(head[m.offset:], []byte(m.magic)) {
 			return m.err
@@ -46,8 +47,15 @@ func refuseBinary(head []byte) error {
 	if _, packed := decode.Detect(head); packed {
 		return errTwice
 	}
-	if bytes.IndexByte(head, 0) >= 0 {
-		return format.Unread("binary data")
+	// Without its mark, UTF-16 has a zero in each line end and each separator.
+	zeros, feeds := bytes.Count(head, []byte{0}), bytes.Count(head, []byte{'\n'})
+	encoding := decode.Sniff(head)
+	switch wide := encoding.Charset == decode.UTF16LE || encoding.Charset == decode.UTF16BE; {
+	case zeros == 0, wide && (encoding.Mark > 0 || zeros > feeds):
+		return nil
+	case zeros <= feeds || 100*zeros < len(head):
+		line := 1 + bytes.Count(head[:bytes.IndexByte(head, 0)], []byte{'\n'})
+		return fmt.Errorf("line %d: %w", line, edgelist.ControlError(0))
 	}
-	return nil
+	return format.Unread("binary data")
 }

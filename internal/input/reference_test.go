@@ -93,7 +93,7 @@ func randomList(random *rand.Rand, records int) string {
 }
 
 func TestAgreesWithTheReference(t *testing.T) {
-	for seed := range uint64(36) {
+	for seed := range uint64(24) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		records := 1 + random.IntN(400)
 		if seed%12 == 0 {

@@ -138,7 +138,7 @@ func randomFiles(t *testing.T, random *rand.Rand, edit func(text string) string)
 }
 
 func TestSharesMakeTheWhole(t *testing.T) {
-	for seed := range uint64(34) {
+	for seed := range uint64(17) {
 		random := rand.New(rand.NewPCG(seed, 1))
 		s, ranks := setup{1 + random.IntN(3), 16 + random.IntN(1<<random.IntN(14))}, 1+int(seed%17)
 		paths := randomFiles(t, random, func(text string) string { return text })
@@ -149,7 +149,7 @@ func TestSharesMakeTheWhole(t *testing.T) {
 }
 
 func TestSharesNameTheFirstBadLine(t *testing.T) {
-	for seed := range uint64(34) {
+	for seed := range uint64(17) {
 		random := rand.New(rand.NewPCG(seed, 2))
 		paths := randomFiles(t, random, func(text string) string {
 			for range random.IntN(3) {

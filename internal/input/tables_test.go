@@ -122,6 +122,8 @@ func TestReadsTables(t *testing.T) {
 		{"told to skip counts", "3 4\n1 2\n3 4\n", Options{Header: "yes"}, "1 2; 3 4", ""},
 		{"told the separator", "a,b;c,d\n", Options{Separator: "semicolon", Header: "no"}, "a,b c,d", ""},
 		{"told the format", "0 1 2 3 4\n1 2\n2 3 4\n", Options{Format: "edgelist"}, "0 1; 1 2; 2 3", ""},
+		{"an empty first column", ",1,2\n,3,4\n", Options{}, "1 2; 3 4", "columns 2 and 3"},
+		{"thousands apart", "src;dst\n1,000;2 000\n", Options{}, "1,000 2 000", `"1,000" was read as a name`},
 		{"a wrong count", "# Nodes: 2 Edges: 7\n1\t2\n", Options{}, "1 2", "line 1: 7 edges are declared, but the file has 1"},
 		{"late Windows-1252", strings.Repeat("# padding\n", 2000) + "zo\xeb zoë\n", Options{}, "zoë zoë", ""},
 	} {
@@ -143,6 +145,9 @@ func TestRefusesTablesWithTheCause(t *testing.T) {
 		{"a missing end", "source,weight\n1,2\n", Options{}, "name them with --columns"},
 		{"R's row names", "\"from\" \"to\"\n\"1\" 5 6\n\"2\" 6 7\n", Options{}, "one cell fewer"},
 		{"a row of units", "src,dst\nid,id\n" + numbers[8:], Options{}, "line 2: \"id,id\" looks like a second header"},
+		{"a row of dashes", "src,dst\n-,-\n" + numbers[8:], Options{}, "line 2: \"-,-\" looks like a second header"},
+		{"an empty second column", "1,,5\n2,,6\n", Options{}, "line 1: column 2 is empty"},
+		{"a stray zero", "src,dst\na\x00,b\n" + numbers[8:], Options{}, "line 2: the control character 0x00"},
 		{"an unquoted comma", "from,to\na,b\nb,c\nDoe, J,a\n", Options{}, "line 4: the line has 3 cells"},
 		{"an unquoted space", "from to\na b\nb c\nNew York a\n", Options{}, "line 4: the line has 3 cells"},
 		{"a row of totals", numbers + "Total,,300\n", Options{}, "line 302: column 2 is empty"},

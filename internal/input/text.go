@@ -24,10 +24,8 @@ type textPiece struct {
 }
 
 func (t *textPiece) read(ctx context.Context, o *outcome) error {
-	if wide := decode.Sniff(t.content.bytes).Charset; wide != decode.UTF16LE && wide != decode.UTF16BE {
-		if err := refuseBinary(t.content.bytes); err != nil {
-			return err
-		}
+	if err := refuseBinary(t.content.bytes); err != nil {
+		return err
 	}
 	encoding := t.content.decode()
 	body, err := t.openBody()

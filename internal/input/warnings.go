@@ -2,6 +2,7 @@ package input
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 
 	"cleave/internal/exchange"
@@ -36,6 +37,13 @@ func (r *reading) gather(own tally) (sum tally) {
 	return sum
 }
 
+// grouped matches a number with its thousands apart, but no address of four parts.
+var grouped = regexp.MustCompile(`^\d{1,3}(([, ]\d{3})+|(\.\d{3}){2}|(\.\d{3}){4,})$`)
+
+func isGrouped(name []byte) bool {
+	return len(name) > 4 && name[0]-'0' <= 9 && name[len(name)-4] < '0' && grouped.Match(name)
+}
+
 // idWarnings points out the names that the user may not have meant as names:
 // numbers in an unusual spelling, and a few words among many numbers. Names with
 // keys below firstNew are left to the lower rank that has them too.
@@ -51,7 +59,7 @@ func (r *reading) idWarnings(g *graph.Graph, firstNew graph.Key) []string {
 				continue
 			}
 			found.all.count++
-			if name := g.Names.At(i); !edgelist.IsNumeric(name) {
+			if name := g.Names.At(i); !edgelist.IsNumeric(name) && !isGrouped(name) {
 				found.words.add(tally{1, name})
 			} else if !edgelist.IsInteger(name) {
 				found.spelled.add(tally{1, name})

@@ -211,13 +211,10 @@ func (p *parser) missingID(u, uEnd, v int) error {
 	if i := bytes.IndexAny(field, ",;|"); i >= 0 {
 		return fmt.Errorf("%q separates the fields here, but blanks do in the first lines; use one separator, or name it with --separator", field[i:i+1])
 	}
-	return fmt.Errorf("%s is one id, and an edge needs two; complete the line or put # before it", Quote(field))
+	return fmt.Errorf("%s is one id, and an edge needs two; complete the line or put # before it", format.Quote(field))
 }
 
 // ControlError reports a byte that text does not hold.
 func ControlError(c byte) error {
 	return fmt.Errorf("the control character 0x%02x is no part of an id; check that the file is text and is whole", c)
 }
-
-// Quote is format.Quote.
-func Quote(text []byte) string { return format.Quote(text) }

@@ -38,20 +38,17 @@ func (l *layout) findEnds(columns [2]string) ([2]int, error) {
 	return ends, l.checkGuess(ends)
 }
 
-// firstFilled returns the first two columns that are not empty throughout, and
-// are not the row numbers that pandas and R write below an empty heading.
+// firstFilled returns the first two columns after any that are empty throughout,
+// or hold the row numbers that pandas and R write below an empty heading.
 func (l *layout) firstFilled() [2]int {
-	var filled []int
-	for column, width := 0, usualWidth(l.body); column < width && len(filled) < 2; column++ {
-		unheaded := column == 0 && width > 2 && l.header != nil && l.header.cell(0) == ""
-		if !unheaded && slices.ContainsFunc(l.rows, func(r row) bool { return r.cell(column) != "" && len(r.cells) > 1 }) {
-			filled = append(filled, column)
-		}
+	first, last := 0, usualWidth(l.body)-2
+	for first < last && (l.header != nil && l.header.cell(first) == "" || all(l.body, func(r row) bool { return r.cell(first) == "" })) {
+		first++
 	}
-	if len(filled) < 2 {
-		return firstTwo
+	if first > 0 && l.header == nil {
+		l.warn(l.body[0], "column 1 is empty, so the ends were taken from columns %d and %d; if they are others, give --columns", first+1, first+2)
 	}
-	return [2]int(filled)
+	return [2]int{first, first + 1}
 }
 
 // namesColumns reports whether the header has a cell for each column. One that

@@ -185,7 +185,7 @@ func (l *layout) checkFirstRecord(opts format.Options) error {
 	for _, column := range figureColumns(below) {
 		if cell := first.cell(column); figure.MatchString(cell) {
 			plain++
-		} else if isWord(cell) && (slices.Contains(ends[:], column) || !isNumber(first.cell(ends[0]))) {
+		} else if isEnd := slices.Contains(ends[:], column); isWord(cell) && (isEnd || !isNumber(first.cell(ends[0]))) || isEnd && cell == "-" {
 			odd++
 		}
 	}
