@@ -21,7 +21,7 @@ const (
 
 // A parquetFile takes binary rows, whole ones in each Write.
 type parquetFile struct {
-	writer  *parquet.Writer
+	writer  *parquet.GenericWriter[any] // only its columns are used
 	columns []column
 	values  [][]parquet.Value // by column
 	rows    int
@@ -42,7 +42,7 @@ func newParquetFile(w io.Writer, columns []column, compression Compression) *par
 		root.fields = append(root.fields, parquet.Group{c.name: c.node()}.Fields()...)
 	}
 	codec := map[Compression]compress.Codec{"": &parquet.Snappy, Gzip: &parquet.Gzip, Zstd: &parquet.Zstd}[compression]
-	writer := parquet.NewWriter(w, parquet.NewSchema("cleave", root), parquet.Compression(codec), parquet.DataPageVersion(1))
+	writer := parquet.NewGenericWriter[any](w, parquet.NewSchema("cleave", root), parquet.Compression(codec), parquet.DataPageVersion(1))
 	return &parquetFile{writer: writer, columns: columns, values: make([][]parquet.Value, len(columns))}
 }
 
