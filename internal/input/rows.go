@@ -69,7 +69,5 @@ func (r *rows) attach(source *Source, d format.Description, widest int) {
 			columns.Kinds = append(columns.Kinds, graph.Text)
 		}
 	}
-	kept, release := *r, source.release
 	source.Graph.Columns, *r = columns, rows{}
-	source.release = func() error { kept.free(); return release() }
 }

@@ -82,11 +82,15 @@ func (b *Builder) Close() {
 	b.table.free()
 }
 
-// Free releases a Graph that Finish returned, and empties it.
+// Free releases a Graph that Finish returned, with any columns that it was given, and empties it.
 func Free(g *graph.Graph) {
 	mem.Free(g.Records)
 	mem.Free(g.Keys)
 	mem.Free(g.Names.Text)
 	mem.Free(g.Names.Ends)
+	if g.Columns != nil {
+		mem.Free(g.Columns.Rows.Text)
+		mem.Free(g.Columns.Rows.Ends)
+	}
 	*g = graph.Graph{}
 }
