@@ -35,7 +35,7 @@ func (a *assignmentFlags) check(args []string) error {
 
 // complete adds to options what the flags say of the assignment at path.
 func (a *assignmentFlags) complete(p *process, path string, options evaluate.Options) evaluate.Options {
-	options.Path, options.Stdin = path, p.stdin
+	options.Path, options.Stdin, options.Bipartite = path, p.stdin, p.reading.Bipartite
 	options.Translate, options.Per, options.FirstID = a.translate, a.per, a.firstID
 	if a.firstID != "" {
 		options.Per = evaluate.PerVertex
