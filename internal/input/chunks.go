@@ -98,7 +98,7 @@ func (q *queue) work(ctx context.Context, w *worker, chunks lines.Splitter) erro
 		case <-ctx.Done():
 		}
 	}
-	return nil
+	return context.Cause(ctx)
 }
 
 func (q *queue) parse(w *worker, text []byte) {

@@ -28,7 +28,8 @@ func (files notes) checkAlike(paths []string, opts Options) error {
 	first := files[0]
 	reordered := slices.IndexFunc(files, func(n note) bool { return n.Reordered })
 	for _, n := range files {
-		other, cause := first, ""
+		var cause string
+		other := first
 		switch {
 		case n.Bipartite != first.Bipartite && !opts.Bipartite:
 			cause = "only one of this file and %s declares two sides; give --bipartite if both have them"
