@@ -74,7 +74,7 @@ func (a *contest) twoHop(joiners []member) {
 	a.forLists(a.byGrower(joiners), func(w *worker, p piece) {
 		members := a.membersOf(w.id, p.grower)
 		for word, end := p.words(); word < end; word++ {
-			if inside := members.Probe(a.Neighbors[word<<6:], a.taken.Absent(word, p.lo, p.hi)); inside != 0 {
+			if inside := members.Probe(a.neighbors(w, p, word), a.taken.Absent(word, p.lo, p.hi)); inside != 0 {
 				a.note(w, p, word, inside)
 			}
 		}
@@ -83,10 +83,10 @@ func (a *contest) twoHop(joiners []member) {
 }
 
 func (a *contest) note(w *worker, p piece, word, slots uint64) {
-	d := &a.desks[w.id]
+	d, neighbors := &a.desks[w.id], a.neighbors(w, p, word)
 	for ; slots != 0; slots &= slots - 1 {
-		if slot := graph.Slot(word<<6) + graph.Slot(bits.TrailingZeros64(slots)); !a.leftOut(p.member, a.Neighbors[slot]) {
-			d.bids = append(d.bids, bid{near: slot, vertex: p.vertex, other: a.Neighbors[slot], grower: p.grower})
+		if i := bits.TrailingZeros64(slots); !a.leftOut(p.member, neighbors[i]) {
+			d.bids = append(d.bids, bid{near: graph.Slot(word<<6) + graph.Slot(i), vertex: p.vertex, other: neighbors[i], grower: p.grower})
 		}
 	}
 }
@@ -127,6 +127,7 @@ func prefetch[T any](array []T, batch []bid, shift uint) {
 	for i := range batch {
 		indexes[2*i], indexes[2*i+1] = batch[i].near>>(shift&63), batch[i].far>>(shift&63)
 	}
+	mem.Relieve()
 	mem.PrefetchWide(array, indexes[:2*len(batch)])
 }
 

@@ -6,12 +6,12 @@ package engine
 import (
 	"context"
 	"errors"
-	"runtime"
 	"sync"
 	"time"
 
 	"cleave/internal/exchange"
 	"cleave/internal/graph"
+	"cleave/internal/mem"
 	"cleave/internal/parallel"
 	"cleave/internal/shard"
 )
@@ -43,7 +43,7 @@ func newJob(ctx context.Context, g Graph, opts Options) (*job, error) {
 		return nil, err
 	}
 	if opts.Threads == 0 {
-		opts.Threads = runtime.GOMAXPROCS(0)
+		opts.Threads = mem.Procs()
 	}
 	return &job{ctx: ctx, opts: opts, source: source, hosts: hosts, layout: placeShards(opts)}, nil
 }
@@ -54,7 +54,7 @@ func (j *job) run() (*Result, error) {
 		return nil, err
 	}
 	if !j.opts.SummaryOnly {
-		j.assignment = make([]Part, len(j.source.Records))
+		j.assignment = mem.Output[Part](len(j.source.Records))
 	}
 	var shards sync.WaitGroup
 	for i := range j.layout.sites {

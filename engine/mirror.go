@@ -19,7 +19,7 @@ type mirror struct {
 // meets the entries of each list in order. Each piece of the vertices has
 // cursors of its own, which bounds the pieces that are worth having.
 func newMirror(s *shard.Shard) mirror {
-	m := mirror{&s.CSR, mem.Alloc[uint32](len(s.Neighbors))}
+	m := mirror{&s.CSR, mem.Bulk[uint32](len(s.Neighbors))}
 	pieces := min(s.Pool.Size(), len(s.Neighbors)/(4*s.Vertices()+1)+1)
 	cursors := make([][]uint32, pieces)
 	defer func() {
@@ -50,10 +50,13 @@ func (m mirror) advance(piece, pieces int, cursors []uint32) {
 	if piece == pieces-1 {
 		hi = len(m.low)
 	}
-	low := m.low[lo:hi]
-	for i, v := range m.Neighbors[lo:hi] {
-		low[i] = cursors[v]
-		cursors[v]++
+	for ; lo < hi; lo += 1 << 18 {
+		low := m.low[lo:min(lo+1<<18, hi)]
+		for i, v := range m.Neighbors[lo:][:len(low)] {
+			low[i] = cursors[v]
+			cursors[v]++
+		}
+		mem.Relieve()
 	}
 }
 

@@ -26,7 +26,8 @@ type expansion struct {
 	taken     bitset.Set // by slot
 	fresh     bitset.Set // by vertex: joined in this round
 	workers   []worker
-	sweeping  bool // forLists should fetch labels and states too
+	sweeping  bool                       // forLists should fetch labels and states too
+	fetcher   *mem.Fetcher[graph.Vertex] // or nil
 	rounds    int64
 	salt      uint32 // new in each round
 }
@@ -98,6 +99,7 @@ func (x *expansion) round() {
 
 func (x *expansion) prepare() (records, vertices int64) {
 	x.taken, x.fresh = bitset.New(len(x.Neighbors)), bitset.New(x.Vertices())
+	x.fetcher = mem.NewFetcher(x.Neighbors)
 	x.growers = make([]grower, x.width)
 	x.boundary = newBoundary(x)
 	for i := range x.workers {

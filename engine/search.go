@@ -44,7 +44,7 @@ func (p *partition) search(settings *settings, report func(Progress)) (census []
 	if planned == 0 && s.vertexExcess(s.best.census) == 0 {
 		return s.best.census
 	}
-	s.best.labels = mem.Alloc[Part](len(p.Labels))
+	s.best.labels = mem.Bulk[Part](len(p.Labels))
 	defer mem.Free(s.best.labels)
 	s.keep(s.best.census)
 	// A little below the bound, as the mean falls with each copy that is saved.
@@ -103,11 +103,11 @@ func (s *search) atoms() int {
 }
 
 func (s *search) keep(census []int64) {
-	copy(s.best.labels, s.Labels)
+	mem.Copy(s.best.labels, s.Labels)
 	s.best.load, s.best.census = slices.Clone(s.Load), census
 }
 
 func (s *search) restore() {
-	copy(s.Labels, s.best.labels)
+	mem.Copy(s.Labels, s.best.labels)
 	copy(s.Load, s.best.load)
 }

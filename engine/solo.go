@@ -39,7 +39,7 @@ func (a *solo) oneHop(selected []member) []member {
 	}
 	a.forLists(selected, func(w *worker, p piece) {
 		for word, end := p.words(); word < end; word++ {
-			neighbors, free := a.Neighbors[word<<6:], a.taken.Absent(word, p.lo, p.hi)
+			neighbors, free := a.neighbors(w, p, word), a.taken.Absent(word, p.lo, p.hi)
 			for outside := free &^ a.members.Probe(neighbors, free); outside != 0; outside &= outside - 1 {
 				if v := neighbors[bits.TrailingZeros64(outside)]; !a.leftOut(p.member, v) {
 					a.enrol(w, v)
@@ -64,7 +64,7 @@ func (a *solo) twoHop(joiners []member) {
 	a.forLists(joiners, func(w *worker, p piece) {
 		own, others := 0, 0
 		for word, end := p.words(); word < end; word++ {
-			neighbors := a.Neighbors[word<<6:]
+			neighbors := a.neighbors(w, p, word)
 			inside := a.members.Probe(neighbors, a.taken.Absent(word, p.lo, p.hi))
 			own += bits.OnesCount64(inside)
 			for ; inside != 0; inside &= inside - 1 {
@@ -87,7 +87,7 @@ func (a *solo) twoHop(joiners []member) {
 func (a *solo) withdraw(joiners []member) []edge {
 	a.forLists(joiners, func(w *worker, p piece) {
 		for word, end := p.words(); word < end; word++ {
-			neighbors := a.Neighbors[word<<6:]
+			neighbors := a.neighbors(w, p, word)
 			for inside := a.members.Probe(neighbors, a.taken.Absent(word, p.lo, p.hi)); inside != 0; inside &= inside - 1 {
 				i := uint64(bits.TrailingZeros64(inside))
 				if v := neighbors[i]; v >= p.vertex || !a.fresh.Has(uint64(v)) {
@@ -110,6 +110,7 @@ func (a *solo) restore(c *cut, joiners []member) {
 	for _, e := range c.edges {
 		if n := c.kept(e); n > 0 && e.order >= whole {
 			a.take(e.slot, a.across(e.vertex, e.slot), n, c.grower.part)
+			mem.Relieve()
 		}
 	}
 }

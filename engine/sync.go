@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 
 	"cleave/internal/graph"
+	"cleave/internal/mem"
 	"cleave/internal/parallel"
 	"cleave/internal/shard"
 )
@@ -83,6 +84,7 @@ func (x *expansion) countDegrees() (records, vertices int64) {
 			}
 		}
 	})
+	mem.Done(x.Keys)
 	x.Post.Deliver(nil)
 	x.ReadNotes(1, func(_ int, v graph.Vertex, values shard.Values) {
 		if !states[v].addFree(uint32(values[0])) {

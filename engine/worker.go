@@ -4,6 +4,7 @@ import (
 	"cleave/internal/graph"
 	"cleave/internal/mem"
 	"cleave/internal/mix"
+	"cleave/internal/parallel"
 )
 
 // A worker is what one thread writes to during a step.
@@ -14,6 +15,7 @@ type worker struct {
 	found       []member
 	edges       []edge
 	pieces      []piece
+	fetched     []graph.Vertex
 	_           [64]byte
 }
 
@@ -70,6 +72,27 @@ type piece struct {
 	lo, hi uint64
 }
 
+// neighbors returns the neighbours from the start of a word of the piece that the worker is visiting.
+func (x *expansion) neighbors(w *worker, p piece, word uint64) []graph.Vertex {
+	if x.fetcher != nil && !x.sweeping {
+		return w.fetched[(word-p.lo>>6)<<6:]
+	}
+	return x.Neighbors[word<<6:]
+}
+
+// fetching wraps visit, for a graph whose lists do not fit in memory.
+func (x *expansion) fetching(visit func(w *worker, p piece)) func(w *worker, p piece) {
+	return func(w *worker, p piece) {
+		if w.fetched == nil {
+			w.fetched = make([]graph.Vertex, pieceSlots+128)
+		}
+		if !x.sweeping && x.fetcher.Fetch(w.fetched[p.lo&63:][:p.hi-p.lo], p.lo) != nil {
+			parallel.Abort(parallel.ErrFault)
+		}
+		visit(w, p)
+	}
+}
+
 const (
 	pieceSlots = 1 << 12 // a longer list is shared between workers
 	listsAhead = 6
@@ -80,6 +103,9 @@ const (
 // forLists calls visit, from several workers, on pieces that cover the members' lists.
 // None is empty.
 func (x *expansion) forLists(members []member, visit func(w *worker, p piece)) {
+	if x.fetcher != nil {
+		visit = x.fetching(visit)
+	}
 	grain := min(max(len(members)/(8*len(x.workers)), listBatch/4), 4*listBatch)
 	x.Pool.For(len(members), grain, func(id, lo, hi int) {
 		for ; lo < hi; lo += listBatch {
@@ -119,6 +145,10 @@ func (x *expansion) visitLists(w *worker, members []member, visit func(w *worker
 			}
 		} else if p.lo < p.hi {
 			visit(w, p)
+		}
+		// Lists that are far apart may each map megabytes.
+		if x.sweeping && mem.Tight() && lists[i].lo>>18 != lists[max(i-1, 0)].lo>>18 {
+			mem.Relieve()
 		}
 	}
 }

@@ -25,6 +25,7 @@ type File struct {
 	file    *os.File
 	layout  csrformat.Layout
 	mapped  mmap.MMap
+	untrack func()
 	graph   graph.Graph
 }
 
@@ -62,6 +63,7 @@ func (f *File) open(ctx context.Context) (err error) {
 	if f.mapped, err = mmap.MapRegion(f.file, int(f.layout.BodyEnd), mmap.RDONLY, 0, 0); err != nil {
 		return fmt.Errorf("cannot map the file: %w; raise the limit on address space, or copy it to a local disk", err)
 	}
+	f.untrack = mem.Track(f.mapped, f.file)
 	f.graph, err = view(f.mapped, &f.layout)
 	return err
 }
@@ -105,6 +107,7 @@ func (f *File) Graph() graph.Handle { return graph.Wrap(&f.graph) }
 func (f *File) Close() (err error) {
 	f.graph = graph.Graph{}
 	if f.mapped != nil {
+		f.untrack()
 		err = f.mapped.Unmap()
 	}
 	if f.file != nil {

@@ -4,10 +4,11 @@ import (
 	"context"
 	"encoding/json"
 	"math"
-	"runtime"
 	"slices"
 
+	"cleave/internal/budget"
 	"cleave/internal/input"
+	"cleave/internal/mem"
 	"cleave/internal/parallel"
 )
 
@@ -33,8 +34,9 @@ func (w *workFlags) start(p *process) *parallel.Pool {
 	if w.quiet {
 		p.meter.Silence()
 	}
+	mem.Bound(budget.Available(), budget.Folder())
 	if w.threads == 0 {
-		return parallel.NewPool(runtime.GOMAXPROCS(0), nil)
+		w.threads = mem.Procs()
 	}
 	return parallel.NewPool(w.threads, nil)
 }

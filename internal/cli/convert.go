@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 
+	"cleave/engine"
 	"cleave/internal/graph"
 	"cleave/internal/input"
 	"cleave/mmapcsr"
@@ -24,6 +25,7 @@ source, with no parsing and no building.`,
 type convertFlags struct {
 	output string
 	common commonFlags
+	memory memoryFlag
 }
 
 func defineConvert(flags *flagSet) action {
@@ -32,6 +34,7 @@ func defineConvert(flags *flagSet) action {
 	flags.require("output")
 	defineInput(flags)
 	defineKeepColumns(flags)
+	f.memory.define(flags)
 	f.common.define(flags)
 	return f.run
 }
@@ -49,8 +52,14 @@ func (f *convertFlags) run(ctx context.Context, p *process, graphs []string) err
 	}
 	pool := f.common.start(p)
 	defer pool.Close()
+	if err := f.memory.apply(pool.Size()); err != nil {
+		return err
+	}
 
 	return p.withGraph(ctx, pool, graphs, func(source *input.Source) error {
+		if err := f.memory.plan(runOn(source.Graph, engine.Options{Parts: 32, Preset: engine.Fast}, pool.Size())); err != nil {
+			return err
+		}
 		// The build is done here because it cannot be cancelled, and the writer must be.
 		g := *source.Graph
 		if g.CSR == nil {

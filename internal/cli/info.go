@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"cleave/engine"
 	"cleave/internal/degree"
 	"cleave/internal/input"
 	"cleave/internal/input/format"
@@ -61,7 +62,8 @@ func (f *infoFlags) run(ctx context.Context, p *process, graphs []string) error 
 			p.meter.Finish()
 		}
 		s.Degree, s.SelfLoops = degree.Measure(source.Graph)
-		s.MemoryBytes = memoryToPartition(s.graphSize)
+		run := runOn(source.Graph, engine.Options{Parts: 32}, pool.Size())
+		s.MemoryBytes, s.LeastBytes = run.Peak(), run.Least()
 		return f.common.printSummary(p.stdout, s)
 	})
 }
@@ -81,12 +83,6 @@ func verifyCSR(ctx context.Context, path string, threads int) error {
 	return errors.Join(file.Verify(ctx), file.Close())
 }
 
-// memoryToPartition estimates the peak resident bytes of a run with default flags.
-func memoryToPartition(size graphSize) int64 {
-	const program, perRecord, perVertex = 8 << 20, 22, 60
-	return program + perRecord*size.Records + perVertex*size.Vertices
-}
-
 type infoSummary struct {
 	Format     string `json:"format"`
 	facts      []format.Fact
@@ -95,6 +91,7 @@ type infoSummary struct {
 	SelfLoops   int64          `json:"self_loops"`
 	Degree      degree.Profile `json:"degree"`
 	MemoryBytes int64          `json:"estimated_memory_bytes"`
+	LeastBytes  int64          `json:"least_memory_bytes"`
 	Verified    bool           `json:"verified"`
 }
 
@@ -109,7 +106,7 @@ func (s infoSummary) rows() []row {
 		row{"self loops", grouped(s.SelfLoops)},
 		row{"degree", fmt.Sprintf("mean %.1f, median %s, largest %s", d.Mean, grouped(d.Median), grouped(d.Largest))},
 		row{"degree skew", fmt.Sprintf("the top 1%% of vertices have %.1f%% of the records' ends", 100*d.TopShare)},
-		row{"memory to partition", "about " + byteSize(s.MemoryBytes)},
+		row{"memory to partition", fmt.Sprintf("about %s; with --memory, as little as %s", byteSize(s.MemoryBytes), byteSize(s.LeastBytes))},
 	)
 	if s.Verified {
 		rows = append(rows, row{"verified", "yes"})

@@ -10,10 +10,10 @@ import (
 
 // outputFlags say where and how a partition is written.
 type outputFlags struct {
-	output      string
-	layout      output.Layout
-	format      output.Format
-	masters     bool
+	output  string
+	layout  output.Layout
+	format  output.Format
+	masters bool
 }
 
 func (f *outputFlags) defineOutput(flags *flagSet, name string) {

@@ -38,6 +38,7 @@ type partitionFlags struct {
 	outputFlags
 	common commonFlags
 	hosts  hostFlags
+	memory memoryFlag
 }
 
 func definePartition(flags *flagSet) action {
@@ -47,6 +48,7 @@ func definePartition(flags *flagSet) action {
 	defineKeepColumns(flags)
 	f.engine.define(flags)
 	defineInput(flags)
+	f.memory.define(flags)
 	f.common.define(flags)
 	f.hosts.define(flags)
 	return f.run
@@ -70,6 +72,9 @@ func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) e
 	if err := f.meetPeers(ctx, p, graphs); err != nil {
 		return err
 	}
+	if err := f.memory.apply(pool.Size()); err != nil {
+		return err
+	}
 	out, err := f.createOutput(p, graphs, fmt.Sprint("k", f.engine.Parts), f.engine.Parts)
 	if err != nil {
 		return err
@@ -78,6 +83,11 @@ func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) e
 	readStart := time.Now()
 	return p.withGraph(ctx, pool, graphs, func(source *input.Source) error {
 		readTime := time.Since(readStart)
+		run := runOn(source.Graph, f.engineOptions(p), pool.Size())
+		run.Ranks = f.hosts.config.Ranks
+		if err := f.memory.plan(run); err != nil {
+			return err
+		}
 		if err := out.planFor(pool, source.Graph, f.engine.Parts); err != nil {
 			return err
 		}

@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"iter"
 	"math/bits"
 	"slices"
 
@@ -28,12 +29,16 @@ func BuildCSR(pool *parallel.Pool, records []Record, vertices int) *CSR {
 		}
 	}()
 	b.csr.Offsets = mem.Alloc[Slot](vertices + 1)
-	b.csr.Neighbors = mem.Alloc[Vertex](int(slots))
+	b.csr.Neighbors = mem.BulkBeside[Vertex](int(slots), 2*int64(slots)) // within now, and labels later
 	b.csr.Offsets[vertices] = slots
-	b.within = mem.Alloc[uint16](int(slots))
+	b.within = mem.Bulk[uint16](int(slots))
 	defer mem.Free(b.within)
 
-	pool.For(len(cursors), 1, func(_, piece, _ int) { b.scatter(b.piece(piece, len(cursors)), cursors[piece]) })
+	pool.For(len(cursors), 1, func(_, piece, _ int) {
+		for records := range b.piece(piece, len(cursors)) {
+			b.scatter(records, cursors[piece])
+		}
+	})
 	pool.For(len(b.blockStart)-1, 1, func(worker, block, _ int) { sorters[worker].sort(&b, block) })
 	built = true
 	return b.csr
@@ -62,9 +67,16 @@ func blockShift(vertices, records int) uint {
 	return uint(min(bits.Len(uint(vertices/blocks)), 16))
 }
 
-func (b *builder) piece(i, pieces int) []Record {
+// piece yields the i-th share of the records, a little at a time.
+func (b *builder) piece(i, pieces int) iter.Seq[[]Record] {
 	lo, hi := parallel.Share(len(b.records), i, pieces)
-	return b.records[lo:hi]
+	return func(yield func([]Record) bool) {
+		for records := range slices.Chunk(b.records[lo:hi], 1<<16) {
+			if mem.Relieve(); !yield(records) {
+				return
+			}
+		}
+	}
 }
 
 // countBlocks returns where each piece of the records writes in each block.
@@ -73,11 +85,8 @@ func (b *builder) countBlocks(pool *parallel.Pool) [][]Slot {
 	cursors := make([][]Slot, pool.Size())
 	pool.For(len(cursors), 1, func(_, piece, _ int) {
 		counts := make([]Slot, blocks)
-		for _, r := range b.piece(piece, len(cursors)) {
-			counts[r.U>>shift]++
-			if r.U != r.V {
-				counts[r.V>>shift]++
-			}
+		for records := range b.piece(piece, len(cursors)) {
+			countEnds(records, counts, shift)
 		}
 		cursors[piece] = counts
 	})
@@ -90,6 +99,15 @@ func (b *builder) countBlocks(pool *parallel.Pool) [][]Slot {
 		b.blockStart[block+1] = next
 	}
 	return cursors
+}
+
+func countEnds(records []Record, counts []Slot, shift uint) {
+	for _, r := range records {
+		counts[r.U>>(shift&31)]++
+		if r.U != r.V {
+			counts[r.V>>(shift&31)]++
+		}
+	}
 }
 
 func (b *builder) scatter(records []Record, cursor []Slot) {

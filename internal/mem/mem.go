@@ -14,7 +14,13 @@ import (
 // Below this size the heap is cheaper than a mapping.
 const mapFrom = 256 << 10
 
-var mappings sync.Map // first byte -> mmap.MMap
+var mappings sync.Map // first byte -> *mapping
+
+type mapping struct {
+	region  mmap.MMap
+	counted bool   // in bound.bulk
+	close   func() // its file, if it has one
+}
 
 // An Error is what Alloc panics with when the system has no memory to give.
 // parallel.Catch turns it into an ordinary error.
@@ -40,7 +46,7 @@ func Alloc[T any](n int) []T {
 		panic(&Error{size, err})
 	}
 	adviseHugePages(region)
-	mappings.Store(unsafe.Pointer(&region[0]), region)
+	mappings.Store(unsafe.Pointer(&region[0]), &mapping{region: region})
 	return Cast[T]([]byte(region))
 }
 
@@ -48,17 +54,28 @@ func Alloc[T any](n int) []T {
 // It does nothing to any other slice.
 func Free[T any](s []T) {
 	if found, ok := mappings.LoadAndDelete(unsafe.Pointer(unsafe.SliceData(s))); ok {
-		region := found.(mmap.MMap)
-		_ = region.Unmap() // it fails only on an address that is not mapped
+		m := found.(*mapping)
+		if m.counted {
+			bound.bulk.Add(-int64(len(m.region)))
+		}
+		if m.close != nil {
+			m.close()
+		}
+		_ = m.region.Unmap() // it fails only on an address that is not mapped
 	}
 }
 
 // Grow returns s with room for n more elements. If it moves s, it frees it.
-func Grow[T any](s []T, n int) []T {
+func Grow[T any](s []T, n int) []T { return grow(s, n, Alloc[T]) }
+
+// GrowStreamed is Grow for an array from Streamed.
+func GrowStreamed[T any](s []T, n int) []T { return grow(s, n, Streamed[T]) }
+
+func grow[T any](s []T, n int, alloc func(int) []T) []T {
 	if cap(s)-len(s) >= n {
 		return s
 	}
-	grown := Alloc[T](max(2*cap(s), len(s)+n))[:len(s)]
+	grown := alloc(max(2*cap(s), len(s)+n))[:len(s)]
 	// Piece by piece, so that the old and the new copy are never both resident.
 	_, mapped := mappings.Load(unsafe.Pointer(unsafe.SliceData(s)))
 	from, to := Cast[byte](s), Cast[byte](grown)
@@ -68,6 +85,7 @@ func Grow[T any](s []T, n int) []T {
 		if mapped {
 			discard(piece)
 		}
+		Relieve()
 	}
 	Free(s)
 	return grown

@@ -10,6 +10,7 @@ import (
 	"io"
 	"sync"
 
+	"cleave/internal/mem"
 	"cleave/internal/parallel"
 )
 
@@ -68,6 +69,7 @@ func (r *ring) work(ctx context.Context, pieces int) error {
 		}
 		s := r.slot(piece)
 		s.buffer = r.job.Format(s.buffer[:0], piece*r.job.Grain, r.end(piece))
+		mem.Relieve()
 		for due := r.finish(piece); due; due = r.advance() {
 			if err := r.write(ctx, piece); err != nil {
 				return err

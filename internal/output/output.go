@@ -13,6 +13,7 @@ import (
 
 	"cleave/internal/exchange"
 	"cleave/internal/graph"
+	"cleave/internal/mem"
 	"cleave/internal/ordered"
 	"cleave/internal/parallel"
 )
@@ -93,6 +94,7 @@ func (p *Plan) Write(ctx context.Context, w io.Writer, parts []graph.Part, progr
 	// Pieces of text are joined into one file, which has one header.
 	t.headless = t.headless || p.Peers.Shard() > 0
 	return p.writeTable(ctx, w, t.shape, ordered.Job{Items: len(parts), Progress: progress, Format: func(buffer []byte, lo, hi int) []byte {
+		defer mem.Done(p.g.Records[lo:hi])
 		return t.appendRows(buffer, selection{records: p.g.Records[lo:hi], parts: parts[lo:hi], base: lo})
 	}})
 }

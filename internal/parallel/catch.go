@@ -30,6 +30,8 @@ func Catch(job func() error) (err error) {
 			err = cause.err
 		case *mem.Error:
 			err = cause
+		case *mem.DiskError:
+			err = cause
 		case interface{ Addr() uintptr }:
 			err = ErrFault
 		default:

@@ -5,6 +5,8 @@ package parallel
 import (
 	"sync"
 	"sync/atomic"
+
+	"cleave/internal/mem"
 )
 
 // A Pool is a set of workers. The goroutine that calls Run or For is worker 0,
@@ -92,6 +94,9 @@ func (p *Pool) For(n, grain int, job func(worker, lo, hi int)) {
 				return
 			}
 			job(worker, lo, min(lo+grain, n))
+			if n > grain {
+				mem.Relieve()
+			}
 		}
 	})
 }

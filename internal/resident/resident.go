@@ -2,9 +2,12 @@
 package resident
 
 import (
+	"bytes"
 	"fmt"
 	"os"
+	"strconv"
 	"strings"
+	"sync"
 )
 
 // Peak returns the most bytes that were resident at once, mapped files included.
@@ -19,4 +22,19 @@ func Peak() int64 {
 		}
 	}
 	return peakFromUsage()
+}
+
+var statm = sync.OnceValue(func() *os.File {
+	file, _ := os.Open("/proc/self/statm") // nil where there is none, which reads as an error
+	return file
+})
+
+// Now returns the bytes that are resident, or 0 where the system does not say. It takes a microsecond or two.
+func Now() int64 {
+	var text [64]byte
+	n, _ := statm().ReadAt(text[:], 0)
+	_, rest, _ := bytes.Cut(text[:n], []byte(" "))
+	field, _, _ := bytes.Cut(rest, []byte(" "))
+	pages, _ := strconv.ParseInt(string(field), 10, 64)
+	return pages * int64(os.Getpagesize())
 }

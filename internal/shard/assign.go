@@ -1,6 +1,8 @@
 package shard
 
 import (
+	"slices"
+
 	"cleave/internal/exchange"
 	"cleave/internal/graph"
 	"cleave/internal/mem"
@@ -10,7 +12,7 @@ import (
 // Assign fills parts with the part of each record of the source.
 func (s *Shard) Assign(parts []graph.Part) {
 	if s.Alone() {
-		s.Pool.For(len(parts), 1<<14, func(_, lo, hi int) { s.lookUp(s.source.Records[lo:hi], parts[lo:hi]) })
+		s.assignAlone(parts)
 	} else {
 		for i := range s.batches {
 			first, end := s.batch(i)
@@ -18,6 +20,47 @@ func (s *Shard) Assign(parts []graph.Part) {
 		}
 	}
 	s.dealSplitTwins(parts)
+}
+
+// assignAlone goes through the records once for each range of lists that memory can hold.
+func (s *Shard) assignAlone(parts []graph.Part) {
+	s.thrashes = false
+	ranges := int((mem.Paged(s.Neighbors)+mem.Paged(s.Labels))/mem.Room()) + 1
+	for i := range ranges {
+		from, to := parallel.Share(len(s.Neighbors), i, ranges)
+		first, _ := slices.BinarySearch(s.Offsets, graph.Slot(from))
+		end, _ := slices.BinarySearch(s.Offsets, graph.Slot(to))
+		s.Pool.For(len(parts), 1<<16, func(_, lo, hi int) {
+			if records := s.source.Records[lo:hi]; ranges == 1 {
+				s.lookUp(records, parts[lo:hi])
+			} else {
+				s.lookUpSome(records, parts[lo:hi], graph.Vertex(first), graph.Vertex(end))
+			}
+			mem.Done(s.source.Records[lo:hi])
+			mem.Done(parts[lo:hi])
+		})
+		mem.Done(s.Neighbors)
+		mem.Done(s.Labels)
+	}
+}
+
+// lookUpSome is lookUp for the records whose U is in first..end.
+func (s *Shard) lookUpSome(records []graph.Record, parts []graph.Part, first, end graph.Vertex) {
+	var some [256]graph.Record
+	var places [len(some)]int
+	var found [len(some)]graph.Part
+	for i := 0; i < len(records); {
+		n := 0
+		for ; i < len(records) && n < len(some); i++ {
+			if some[n], places[n] = records[i], i; records[i].U-first < end-first {
+				n++
+			}
+		}
+		s.lookUp(some[:n], found[:n])
+		for j, place := range places[:n] {
+			parts[place] = found[j]
+		}
+	}
 }
 
 // lookUp takes the records in small groups, so that their cache misses overlap.
@@ -49,6 +92,14 @@ func (s *Shard) lookUp(records []graph.Record, parts []graph.Part) {
 
 // FindAll is Find for at most 64 pairs, whose searches advance together.
 func (s *Shard) FindAll(pairs []graph.Record, found []graph.Slot) {
+	if s.thrashes && len(pairs) > 2 {
+		// Each may map megabytes.
+		for i := 0; i < len(pairs); i += 2 {
+			s.FindAll(pairs[i:min(i+2, len(pairs))], found[i:])
+			mem.Relieve()
+		}
+		return
+	}
 	var spans, probes [64]graph.Slot
 	var widest graph.Slot
 	for i, p := range pairs {

@@ -24,11 +24,12 @@ type Shard struct {
 	Pool   *parallel.Pool
 	Post   *exchange.Post
 
-	source  *graph.Graph // the records that this shard has read
-	batches int          // in which every shard sends its records
-	routes  []int32      // the shard of each record of a batch
-	index   index        // empty in a lone shard
-	ownsCSR bool
+	source               *graph.Graph // the records that this shard has read
+	batches              int          // in which every shard sends its records
+	routes               []int32      // the shard of each record of a batch
+	index                index        // empty in a lone shard
+	thrashes             bool         // the lists and labels do not fit in memory
+	ownsCSR, ownsVertices bool
 }
 
 // New returns an empty shard. The sources of all shards, in their order, are
@@ -59,17 +60,32 @@ func (s *Shard) Build() {
 		s.CSR = *graph.BuildCSR(s.Pool, records, len(s.Keys))
 	} else {
 		s.CSR = *s.source.CSR
+		if s.ownsVertices = mem.Tight(); s.ownsVertices {
+			// They are read at random all the time, so they must not be paged.
+			s.Offsets = mem.Alloc[graph.Slot](len(s.Offsets))
+			mem.Copy(s.Offsets, s.source.CSR.Offsets)
+			s.Keys = mem.Alloc[graph.Key](len(s.Keys))
+			mem.Copy(s.Keys, s.source.Keys)
+		}
 	}
 }
 
 // Label makes room for the labels, all zero.
-func (s *Shard) Label() { s.Labels = mem.Alloc[graph.Part](len(s.Neighbors)&^1 + 2) }
+func (s *Shard) Label() {
+	s.Labels = mem.Bulk[graph.Part](len(s.Neighbors)&^1 + 2)
+	s.thrashes = mem.Paged(s.Neighbors)+mem.Paged(s.Labels) > mem.Room()
+}
 
 // Free releases what the shard has allocated.
 func (s *Shard) Free() {
 	if s.ownsCSR {
 		s.CSR.Free()
 	}
+	if s.ownsVertices {
+		mem.Free(s.Offsets)
+		mem.Free(s.Keys)
+	}
+	mem.Done(s.Neighbors)
 	mem.Free(s.Labels)
 	mem.Free(s.index.cells)
 	mem.Free(s.index.keys)

@@ -22,7 +22,7 @@ func (s *Shard) spreadRecords() []graph.Record {
 	most := []int64{int64(len(s.source.Records)), int64(s.Pool.Size())}
 	s.Post.Max(most)
 	s.batches = int(most[0]/(batchSize*most[1])) + 1
-	records := mem.Alloc[graph.Record](int(most[0] + most[0]/4))[:0] // only what is used becomes resident
+	records := mem.Streamed[graph.Record](int(most[0] + most[0]/4))[:0] // only what is used becomes resident
 	arrived := make([][]graph.Record, s.Pool.Size())
 	for i := range s.batches {
 		counts := make([]int64, s.Post.Shards())
@@ -37,7 +37,7 @@ func (s *Shard) spreadRecords() []graph.Record {
 			body.Uint()
 			arrived[worker] = s.readRecords(arrived[worker], body, true)
 		})
-		records = mem.Grow(records, n)
+		records = mem.GrowStreamed(records, n)
 		for worker, mine := range arrived {
 			records, arrived[worker] = append(records, mine...), mine[:0]
 		}

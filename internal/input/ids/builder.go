@@ -47,7 +47,7 @@ func (b *Builder) Expect(n int) {
 	}
 	b.moving.Lock()
 	defer b.moving.Unlock()
-	grown := mem.Grow(b.records[:b.count], n)
+	grown := mem.GrowStreamed(b.records[:b.count], n)
 	b.records = grown[:cap(grown)]
 }
 
@@ -70,6 +70,7 @@ func (b *Builder) Put(batch *Batch, first int) {
 	}
 	b.table.intern(batch, 2*uint64(first))
 	batch.fillRepeats()
+	mem.Relieve()
 	b.moving.RLock()
 	defer b.moving.RUnlock()
 	copy(b.records[first:], mem.Cast[graph.Record](batch.Ends))

@@ -1,7 +1,0 @@
-//go:build !linux
-
-package mem
-
-func adviseHugePages([]byte) {}
-
-func discard([]byte) {}

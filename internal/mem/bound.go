@@ -1,0 +1,152 @@
+package mem
+
+import (
+	"runtime"
+	"runtime/debug"
+	"sync/atomic"
+	"time"
+	"unsafe"
+
+	"cleave/internal/resident"
+)
+
+// A process may bound its resident memory. The arrays that have an element for
+// each record then live in nameless files, once they no longer fit. Their pages
+// are mapped as they are touched, and Relieve unmaps some whenever the total
+// nears the bound. The system keeps those in its cache while it has room, and
+// on disk when it has not. No result depends on any of this.
+var bound struct {
+	limit    atomic.Int64 // 0: none
+	reserved atomic.Int64 // for what cannot live in a file
+	bulk     atomic.Int64 // held by bulk and streamed arrays that are not in files
+	floor    atomic.Int64 // what stayed resident when all files were last unmapped; some room must be left above it
+	tight    atomic.Bool
+	folder   string
+}
+
+// Window is the room that paging needs for the mapped pages themselves.
+func Window(threads int) int64 { return int64(16+6*threads) << 20 }
+
+// Bound sets the limit, and the folder for the files. Call it before the first array is made.
+func Bound(limit int64, folder string) {
+	bound.limit.Store(limit)
+	bound.folder = folder
+}
+
+// Reserve sets aside room for all that is not a bulk or a streamed array.
+// Pass tight if the run as a whole would pass the limit.
+func Reserve(bytes int64, tight bool) {
+	if bound.reserved.Store(bytes); tight {
+		tighten()
+	}
+}
+
+func tighten() {
+	if bound.tight.Swap(true) {
+		return
+	}
+	debug.SetGCPercent(25)
+	// Long loops call Relieve themselves. This is for any that does not, and
+	// needs a thread of its own, as the workers never yield theirs.
+	runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + 1)
+	spareProcs.Store(1)
+	go func() {
+		for range time.Tick(time.Millisecond) {
+			Relieve()
+		}
+	}()
+}
+
+var spareProcs atomic.Int32
+
+// Procs returns how many workers the process can run at once.
+func Procs() int { return runtime.GOMAXPROCS(0) - int(spareProcs.Load()) }
+
+// Tight reports whether pages are being unmapped to keep the bound.
+func Tight() bool { return bound.tight.Load() }
+
+// Bulk is Alloc for an array with an element for each record, which is used at random.
+func Bulk[T any](n int) []T {
+	size := int64(n) * int64(unsafe.Sizeof(*new(T)))
+	limit := bound.limit.Load()
+	return place[T](n, limit != 0 && bound.bulk.Load()+bound.reserved.Load()+size > limit, false)
+}
+
+// BulkBeside is Bulk for an array that should sooner go to a file than the next others bytes.
+func BulkBeside[T any](n int, others int64) []T {
+	bound.bulk.Add(others)
+	defer bound.bulk.Add(-others)
+	return Bulk[T](n)
+}
+
+// Streamed is Alloc for an array with an element for each record, which is used in order.
+func Streamed[T any](n int) []T { return place[T](n, streamsToFile[T](n), true) }
+
+// Output is Streamed for an array that may outlive the caller: where it fits, it is on Go's heap.
+func Output[T any](n int) []T {
+	if streamsToFile[T](n) {
+		return Streamed[T](n)
+	}
+	return make([]T, n)
+}
+
+// A run holds about three times its records.
+func streamsToFile[T any](n int) bool {
+	limit := bound.limit.Load()
+	return Tight() || limit != 0 && int64(n)*int64(unsafe.Sizeof(*new(T))) > limit/3
+}
+
+func place[T any](n int, inFile, streamed bool) []T {
+	size := n * int(unsafe.Sizeof(*new(T)))
+	if inFile && size >= mapFrom && canPage && !onHeap {
+		tighten()
+		return Cast[T](spill(size, streamed))
+	}
+	s := Alloc[T](n)
+	if found, ok := mappings.Load(unsafe.Pointer(unsafe.SliceData(s))); ok {
+		found.(*mapping).counted = true
+		bound.bulk.Add(int64(size))
+	}
+	return s
+}
+
+// Relieve unmaps pages of files if the process is near its bound. A loop calls
+// it after touching a few megabytes. It costs nothing unless memory is tight.
+func Relieve() {
+	if Tight() {
+		relieve()
+	}
+}
+
+func relieve() {
+	// The margin is what the workers may map before they next look.
+	window := Window(Procs())
+	high := max(bound.limit.Load()-window*2/3, bound.floor.Load()+window/4)
+	if resident.Now() <= high {
+		return
+	}
+	files.Lock()
+	defer files.Unlock()
+	// Always from the ends, so that the starts stay: loops go round an array, and
+	// dropping the oldest pages would drop each just before its turn.
+	const pieces = 4
+	low := high - max(window/4, (high-bound.bulk.Load()-bound.reserved.Load())/8)
+	for _, f := range files.list {
+		for piece := pieces - 1; piece >= 0; piece-- {
+			if resident.Now() <= low {
+				bound.floor.Store(0)
+				return
+			}
+			discard(wholePages(f.region[len(f.region)/pieces*piece:]))
+		}
+	}
+	bound.floor.Store(resident.Now())
+}
+
+// Copy is copy for arrays that may lie in files.
+func Copy[T any](dst, src []T) {
+	for lo := 0; lo < len(src); lo += 1 << 18 {
+		copy(dst[lo:], src[lo:min(lo+1<<18, len(src))])
+		Relieve()
+	}
+}

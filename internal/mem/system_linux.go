@@ -1,0 +1,65 @@
+package mem
+
+import (
+	"errors"
+	"io"
+	"os"
+
+	"golang.org/x/sys/unix"
+)
+
+const canPage = true
+
+// The next three are advice: a kernel that refuses costs speed or memory, no more.
+
+func adviseHugePages(region []byte) {
+	// A huge page is resident as a whole, which small arrays would feel.
+	if len(region) >= 4<<20 {
+		_ = unix.Madvise(region, unix.MADV_HUGEPAGE)
+	}
+}
+
+// adviseRandom keeps the file's pages small, so that touching one maps little.
+func adviseRandom(region []byte) { _ = unix.Madvise(region, unix.MADV_RANDOM) }
+
+// discard zeroes private pages. Those of a shared file keep their content.
+func discard(pages []byte) { _ = unix.Madvise(pages, unix.MADV_DONTNEED) }
+
+// namelessFile returns a file that vanishes with the process. Its blocks are
+// allocated, because a full disk under a mapping is a crash and not an error.
+func namelessFile(folder string, size int64) (*os.File, error) {
+	file, err := os.OpenFile(folder, os.O_RDWR|unix.O_TMPFILE, 0o600)
+	if err != nil { // not every file system has O_TMPFILE
+		if file, err = os.CreateTemp(folder, ".cleave-*"); err != nil {
+			return nil, errors.Unwrap(err)
+		}
+		_ = os.Remove(file.Name()) // it was made a moment ago
+	}
+	for err = unix.EINTR; errors.Is(err, unix.EINTR); {
+		err = unix.Fallocate(int(file.Fd()), 0, 0, size)
+	}
+	if errors.Is(err, unix.EOPNOTSUPP) {
+		err = file.Truncate(size)
+	}
+	if err != nil {
+		_ = file.Close() // it holds nothing
+		return nil, err
+	}
+	return file, nil
+}
+
+// readAt goes round os.File, whose lock all workers would share.
+func readAt(file *os.File, dst []byte, offset int64) error {
+	for len(dst) > 0 {
+		switch n, err := unix.Pread(int(file.Fd()), dst, offset); {
+		case errors.Is(err, unix.EINTR):
+		case err != nil:
+			return err
+		case n == 0:
+			return io.ErrUnexpectedEOF
+		default:
+			dst, offset = dst[n:], offset+int64(n)
+		}
+	}
+	return nil
+}
