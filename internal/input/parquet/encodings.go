@@ -65,7 +65,7 @@ func (c *column) strings(encoding meta.Encoding, page stream, dictionary [][]byt
 }
 
 func usesDictionary(encoding meta.Encoding) bool {
-	return encoding == meta.RLEDictionary || encoding == meta.PlainDictionary
+	return encoding == meta.RLEDictionary || encoding == meta.PlainDictionary //nolint:staticcheck // older writers still use it
 }
 
 func lookUp[T any](page stream, dictionary []T) decoder[T] {
