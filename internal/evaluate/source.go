@@ -74,11 +74,11 @@ func (s *source) open(ctx context.Context, options Options, chunkSize, readAhead
 	text, plain, err := asText(buffered, head, section)
 	if err != nil || plain && section != nil {
 		if closeText(); err == nil {
-			s.Splitter = lines.NewRange(section, 0, s.size, chunkSize)
+			s.Splitter = lines.NewRange(section, 0, s.size, chunkSize, lines.EdgeLimit)
 		}
 		return err
 	}
-	s.Splitter = startReadingAhead(ctx, lines.NewStream(text, func() int64 { return raw.bytes }, chunkSize), readAhead, closeText)
+	s.Splitter = startReadingAhead(ctx, lines.NewStream(text, func() int64 { return raw.bytes }, chunkSize, lines.EdgeLimit), readAhead, closeText)
 	return nil
 }
 

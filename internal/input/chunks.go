@@ -144,7 +144,7 @@ func (q *queue) admit(w *worker) error {
 	}
 	at.lines += w.lines
 	at.sums = [2]uint64{at.sums[0] + w.out.Sums[0], at.sums[1] + w.out.Sums[1]}
-	if w.fault == nil && errors.Is(w.chunk.Err, lines.ErrTooLong) {
+	if w.fault == nil && errors.Is(w.chunk.Err, lineLimit(q.body).Err) {
 		w.fault = w.chunk.Err
 	}
 	if w.fault != nil {

@@ -3,6 +3,7 @@ package input
 import (
 	"context"
 	"errors"
+	"fmt"
 
 	"cleave/internal/input/decode"
 	"cleave/internal/input/format"
@@ -92,6 +93,9 @@ func (r *reading) readPiece(ctx context.Context, path string, piece share.Piece,
 func (r *reading) begin(d format.Description, o *outcome) error {
 	if r.Columns[0] != "" && !d.Endpoints {
 		return errNoColumns(d.Title)
+	}
+	if (r.Header != "" || r.Separator != "") && !d.Delimited {
+		return fmt.Errorf("this is read as %s, which is no text table; leave out --header and --separator, or name another --format", d.Title)
 	}
 	// Files that differ in this are refused in the end.
 	if o.Description = d; d.Bipartite && r.builder.Len() == 0 {

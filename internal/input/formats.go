@@ -55,12 +55,17 @@ func (o Options) openText(head format.Head) (*format.Body, error) {
 		return f.Name == o.Format || o.Format == "" && f.Detect != nil && f.Detect(head)
 	})
 	switch {
-	case i >= 0 && len(head.Text) > 0:
+	case i >= 0 && len(head.Text) > 0, o.Format == adjacency.Format.Name:
 		return textFormats[i].Open(head, o.formatOptions())
 	case i < 0 && o.Format != "":
 		return nil, fmt.Errorf("there is no format %q", o.Format)
 	}
 	return table.Open(head, o.formatOptions())
+}
+
+// mayHoldLists reports whether a text that starts so could have a vertex a line.
+func (o Options) mayHoldLists(start []byte) bool {
+	return o.Format == adjacency.Format.Name || (o.Format == "" || o.Format == metis.Format.Name) && metis.HasHeader(start)
 }
 
 // Separators returns the values that Options.Separator can take.

@@ -39,10 +39,11 @@ func (h *head) from(start int) io.Reader {
 	return io.MultiReader(bytes.NewReader(h.bytes[start:]), h.rest)
 }
 
-// firstLines returns a copy of as many lines as a format.Head has.
-func (h *head) firstLines() ([]byte, error) {
+// firstLines returns a copy of as many lines as a format.Head has. It reads to the
+// end of a very long line only if the lines above it may be lists of neighbours.
+func (h *head) firstLines(mayHoldLists func(above []byte) bool) ([]byte, error) {
 	const most, enough = 4 * lines.MaxLength, 200
-	for size := sniffSize; ; size *= 4 {
+	for size := sniffSize; ; size = min(4*size, most+lines.MaxListLength) {
 		if err := h.extend(size); err != nil {
 			return nil, err
 		}
@@ -50,7 +51,8 @@ func (h *head) firstLines() ([]byte, error) {
 		if h.whole && len(text) < len(h.bytes) {
 			return slices.Concat(h.bytes, []byte{'\n'}), nil
 		}
-		if h.whole || size >= most || countRows(text) >= enough {
+		inList := len(h.bytes)-len(text) > lines.MaxLength && size <= lines.MaxListLength && mayHoldLists(text)
+		if h.whole || size >= most && !inList || countRows(text) >= enough {
 			return slices.Clone(text), nil
 		}
 	}

@@ -36,7 +36,7 @@ func (t *textPiece) read(ctx context.Context, o *outcome) error {
 		return err
 	}
 	o.Encoding, o.review = encoding.String(), body.Review
-	text, err := t.source(ctx, encoding, t.content.lineStart(body.headerLines))
+	text, err := t.source(ctx, encoding, t.content.lineStart(body.headerLines), lineLimit(body.Body))
 	if err != nil {
 		return err
 	}
@@ -64,6 +64,13 @@ func (t *textPiece) read(ctx context.Context, o *outcome) error {
 	return err
 }
 
+func lineLimit(body *format.Body) lines.Limit {
+	if body.Lists {
+		return lines.ListLimit
+	}
+	return lines.EdgeLimit
+}
+
 // A headedBody is a body, and the number of lines above it.
 type headedBody struct {
 	*format.Body
@@ -71,7 +78,7 @@ type headedBody struct {
 }
 
 func (t *textPiece) openBody() (headedBody, error) {
-	text, err := t.content.firstLines()
+	text, err := t.content.firstLines(t.mayHoldLists)
 	if err != nil {
 		return headedBody{}, err
 	}
@@ -91,7 +98,7 @@ type source struct {
 }
 
 // source returns the text of a file whose head has start bytes of header.
-func (t *textPiece) source(ctx context.Context, encoding decode.Encoding, start int) (source, error) {
+func (t *textPiece) source(ctx context.Context, encoding decode.Encoding, start int, limit lines.Limit) (source, error) {
 	c, piece := t.content, t.piece
 	s := source{start: int64(start)}
 	switch section := c.file.section; {
@@ -103,11 +110,11 @@ func (t *textPiece) source(ctx context.Context, encoding decode.Encoding, start 
 		mark := int64(encoding.Mark)
 		s.from, s.to = max(s.from-mark, 0), max(s.to-mark, 0)
 		section = io.NewSectionReader(section, mark, section.Size()-mark)
-		s.lines = func(from, to int64) lines.Splitter { return lines.NewRange(section, from, to, t.chunkSize) }
-		t.expect(lines.NewRange(section, s.from, s.to, t.chunkSize).Estimate(), s.to-s.from)
+		s.lines = func(from, to int64) lines.Splitter { return lines.NewRange(section, from, to, t.chunkSize, limit) }
+		t.expect(lines.NewRange(section, s.from, s.to, t.chunkSize, limit).Estimate(), s.to-s.from)
 	case piece.Whole():
 		s.lines = func(int64, int64) lines.Splitter {
-			return lines.NewStream(c.from(start), c.raw.count.Load, t.chunkSize)
+			return lines.NewStream(c.from(start), c.raw.count.Load, t.chunkSize, limit)
 		}
 	default:
 		size, err := t.textSize(ctx)
@@ -117,7 +124,9 @@ func (t *textPiece) source(ctx context.Context, encoding decode.Encoding, start 
 		s.from, s.to = piece.Of(size)
 		text := lines.NewWindow(c.from(0))
 		done := func() int64 { return min(max(c.raw.count.Load(), piece.From), piece.To) - piece.From }
-		s.lines = func(from, to int64) lines.Splitter { return lines.NewStream(text.Within(from, to), done, t.chunkSize) }
+		s.lines = func(from, to int64) lines.Splitter {
+			return lines.NewStream(text.Within(from, to), done, t.chunkSize, limit)
+		}
 	}
 	s.from = max(s.from, s.start)
 	return s, nil

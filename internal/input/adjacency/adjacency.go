@@ -11,6 +11,7 @@ import (
 
 	"cleave/internal/input/format"
 	"cleave/internal/input/ids"
+	"cleave/internal/input/lines"
 	"cleave/internal/input/scan"
 )
 
@@ -31,7 +32,7 @@ func open(head format.Head, _ format.Options) (*format.Body, error) {
 	if err := d.checkNeighbours(head); err != nil {
 		return nil, err
 	}
-	body := &format.Body{Parse: d.parse}
+	body := &format.Body{Lists: true, Parse: d.parse}
 	body.Title, body.Facts = "adjacency list", []format.Fact{{Name: "separators", Value: strconv.Quote(separators)}}
 	return body, nil
 }
@@ -69,17 +70,17 @@ func (d *dialect) next(line []byte, at int) (id span, after int) {
 	return id, at
 }
 
-func (d *dialect) parse(text []byte, _ int64, out *format.Output) (lines int, err error) {
-	for rest := text; len(rest) > 0; lines++ {
+func (d *dialect) parse(text []byte, _ int64, out *format.Output) (good int, err error) {
+	for rest := text; len(rest) > 0; good++ {
 		var line scan.Line
 		if line, rest = scan.Cut(rest); line.Done() {
 			continue
 		}
 		if err := d.addList(line, cap(text)-cap(line), &out.Batch); err != nil {
-			return lines, err
+			return good, err
 		}
 	}
-	return lines, nil
+	return good, nil
 }
 
 // addList adds the records of the line that starts at offset in the batch's text.
@@ -112,6 +113,8 @@ func readID(line []byte, id span) (uint64, error) {
 		return value, nil
 	}
 	switch {
+	case len(text) > lines.MaxLength:
+		return 0, fmt.Errorf("%s is longer than the limit of 1 MiB for a name; check what separates the neighbours", format.Quote(text))
 	case bytes.ContainsFunc(text, func(c rune) bool { return c < ' ' }):
 		return 0, fmt.Errorf("%s holds a control character; check that the file is text, with one kind of line end", format.Quote(text))
 	case len(text) > 0 && (text[0] == '"' || text[0] == '[' || text[0] == '{'):

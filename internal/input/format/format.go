@@ -48,6 +48,8 @@ type Description struct {
 	// Endpoints is set if the format has heeded Options.Columns. If it is not,
 	// that option is refused.
 	Endpoints bool
+	// Delimited is the same for Options.Header and Options.Separator.
+	Delimited bool
 	// Reordered is set if a header puts the endpoints elsewhere than in the first
 	// two columns, and Assumed if they were taken from there for want of a header.
 	Reordered, Assumed bool
@@ -72,8 +74,8 @@ type Head struct {
 	// Path is as the user gave it, or "-".
 	Path string
 	// Text is whole lines, each with its line feed; a carriage return may stand
-	// before that. Unless it is the whole file, it has at least 4 MiB, or 200
-	// lines that are not blank and do not open with #, % or "c ".
+	// before that. Unless it is the whole file, it has the lines of at least 4 MiB,
+	// or 200 lines that are not blank and do not open with #, % or "c ".
 	Text  []byte
 	Whole bool
 }
@@ -84,6 +86,8 @@ type Body struct {
 	// Start is the size of the header in Head.Text: whole lines that Count and
 	// Parse never see.
 	Start int
+	// Lists is set if a line holds all edges of a vertex, and so may be far longer.
+	Lists bool
 	// Count is set by a format whose lines mean something by their position. It
 	// returns how many lines of a chunk count, such as those that are no comments.
 	Count func(text []byte) int64

@@ -11,13 +11,31 @@ import (
 const (
 	// MaxLength is the most bytes that may stand before a line feed.
 	MaxLength = 1 << 20
+	// MaxListLength takes its place where a line lists all neighbours of a vertex.
+	MaxListLength = 256 << 20
 	// Padding bytes past the end of a chunk's text may be read, so that parsers
 	// can load whole words and vectors. Their values mean nothing.
 	Padding = 32
 )
 
-// ErrTooLong reports a line of more than MaxLength bytes.
-var ErrTooLong = errors.New("the line is longer than the limit of 1 MiB; give one edge a line")
+var (
+	// ErrTooLong reports a line of more than MaxLength bytes.
+	ErrTooLong = errors.New("the line is longer than the limit of 1 MiB; give one edge a line")
+	// ErrListTooLong reports a line of more than MaxListLength bytes.
+	ErrListTooLong = errors.New("the line is longer than the limit of 256 MiB for one vertex's neighbours; give the graph as an edge list")
+)
+
+// A Limit is the longest line of a format, and the error for a longer one.
+type Limit struct {
+	Length int
+	Err    error
+}
+
+// The limits for lines that hold one edge, and all edges of one vertex.
+var (
+	EdgeLimit = Limit{MaxLength, ErrTooLong}
+	ListLimit = Limit{MaxListLength, ErrListTooLong}
+)
 
 // A Chunk is a run of whole lines. Each worker keeps one and has it refilled.
 type Chunk struct {
@@ -47,16 +65,16 @@ func (c *Chunk) extend(n int) []byte {
 }
 
 // seal sets Text to the buffer from start on. Chunks are no larger than
-// MaxLength but for their last line, so only that one can be too long.
-func (c *Chunk) seal(start int) {
+// the limit but for their last line, so only that one can be too long.
+func (c *Chunk) seal(start int, limit Limit) {
 	text := c.buffer[start:]
 	if len(text) > 0 && text[len(text)-1] != '\n' {
 		text = append(text, '\n')
 	}
-	if len(text) > MaxLength {
+	if len(text) > limit.Length {
 		last := bytes.LastIndexByte(text[:len(text)-1], '\n') + 1
-		if len(text)-1-last > MaxLength {
-			text, c.Err = text[:last], ErrTooLong
+		if len(text)-1-last > limit.Length {
+			text, c.Err = text[:last], limit.Err
 		}
 	}
 	c.Text = text

@@ -14,7 +14,7 @@ func section(text string) *io.SectionReader {
 }
 
 func stream(r io.Reader, chunkSize int) *Stream {
-	return NewStream(r, func() int64 { return 0 }, chunkSize)
+	return NewStream(r, func() int64 { return 0 }, chunkSize, EdgeLimit)
 }
 
 // join returns the text of the chunks up to the first error.
@@ -46,7 +46,7 @@ func TestEveryLineIsHandedOutOnce(t *testing.T) {
 		}
 		got, shares := "", 1+random.IntN(7)
 		for i := range shares {
-			share, err := join(t, NewRange(section(text), int64(len(text)*i/shares), int64(len(text)*(i+1)/shares), chunkSize))
+			share, err := join(t, NewRange(section(text), int64(len(text)*i/shares), int64(len(text)*(i+1)/shares), chunkSize, EdgeLimit))
 			if got += share; err != nil {
 				t.Fatal(err)
 			}
@@ -69,7 +69,7 @@ func TestTheLimitIsExactAtAnyChunkSize(t *testing.T) {
 			{"a\n" + longest + "x", "a\n", ErrTooLong},
 			{"a\n" + longest + "x\nb\n", "a\n", ErrTooLong},
 		} {
-			for _, s := range []Splitter{stream(strings.NewReader(c.text), chunkSize), NewRange(section(c.text), 0, int64(len(c.text)), chunkSize)} {
+			for _, s := range []Splitter{stream(strings.NewReader(c.text), chunkSize), NewRange(section(c.text), 0, int64(len(c.text)), chunkSize, EdgeLimit)} {
 				if got, err := join(t, s); got != c.want || !errors.Is(err, c.err) {
 					t.Errorf("%T, chunks of %d: got %d bytes and %v, want %d and %v", s, chunkSize, len(got), err, len(c.want), c.err)
 				}

@@ -19,13 +19,14 @@ type Range struct {
 	file      *io.SectionReader
 	from, to  int64
 	chunkSize int64
+	limit     Limit
 	taken     atomic.Int64
 }
 
 // NewRange splits the lines of file that start in from..to into chunks of about
-// chunkSize bytes, which must not exceed MaxLength.
-func NewRange(file *io.SectionReader, from, to int64, chunkSize int) *Range {
-	return &Range{file: file, from: from, to: to, chunkSize: int64(chunkSize)}
+// chunkSize bytes, which must not exceed the limit.
+func NewRange(file *io.SectionReader, from, to int64, chunkSize int, limit Limit) *Range {
+	return &Range{file: file, from: from, to: to, chunkSize: int64(chunkSize), limit: limit}
 }
 
 // Next implements Splitter.
@@ -56,14 +57,14 @@ func (r *Range) Next(c *Chunk) bool {
 			break
 		}
 		past := len(c.buffer) - own
-		if past > MaxLength || origin+int64(len(c.buffer)) == r.file.Size() {
+		if past > r.limit.Length || origin+int64(len(c.buffer)) == r.file.Size() {
 			break
 		}
-		if !r.readMore(c, origin, past) {
+		if !r.readMore(c, origin, min(past, r.limit.Length+1-past)) {
 			return true
 		}
 	}
-	c.seal(start)
+	c.seal(start, r.limit)
 	return true
 }
 

@@ -14,15 +14,16 @@ type Stream struct {
 	text      io.Reader
 	done      func() int64
 	chunkSize int
+	limit     Limit
 	taken     int
 	partial   []byte // the start of a line that the last chunk left
 	ended     bool
 }
 
 // NewStream splits text into chunks of about chunkSize bytes, which must not
-// exceed MaxLength. Done says how far the source of text has been read.
-func NewStream(text io.Reader, done func() int64, chunkSize int) *Stream {
-	return &Stream{text: text, done: done, chunkSize: chunkSize}
+// exceed the limit. Done says how far the source of text has been read.
+func NewStream(text io.Reader, done func() int64, chunkSize int, limit Limit) *Stream {
+	return &Stream{text: text, done: done, chunkSize: chunkSize, limit: limit}
 }
 
 // Next implements Splitter.
@@ -43,7 +44,7 @@ func (s *Stream) Next(c *Chunk) bool {
 	}
 	s.partial = append(s.partial[:0], c.buffer[whole:]...)
 	c.buffer = c.buffer[:whole]
-	c.seal(0)
+	c.seal(0, s.limit)
 	c.Done, s.ended = s.done(), err != nil
 	return true
 }
@@ -57,8 +58,8 @@ func (s *Stream) fill(c *Chunk) (whole int, err error) {
 		c.buffer = c.buffer[:start+n]
 		first := bytes.IndexByte(c.buffer[start:], '\n')
 		switch {
-		case first < 0 && start+n > MaxLength, start+first > MaxLength:
-			return 0, ErrTooLong
+		case first < 0 && start+n > s.limit.Length, start+first > s.limit.Length:
+			return 0, s.limit.Err
 		case first >= 0:
 			whole = bytes.LastIndexByte(c.buffer, '\n') + 1
 		}

@@ -74,6 +74,13 @@ func (s survey) isTable() bool {
 	return s.narrowest >= 2 && s.widest <= widestEdge && s.mirrored < beyondChance
 }
 
+// HasHeader reports whether text opens as a METIS file does.
+func HasHeader(text []byte) bool {
+	header := scan.NewHeader(format.Head{Text: text})
+	_, err := readHeader(&header)
+	return err == nil
+}
+
 // detect also claims files that are plainly METIS but faulty, so that they are
 // refused as such and not misread as edge lists.
 func detect(head format.Head) bool {

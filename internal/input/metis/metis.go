@@ -69,7 +69,7 @@ func open(head format.Head, opts format.Options) (*format.Body, error) {
 		return nil, header.Fault(err)
 	}
 	l.keep = l.weighted && opts.KeepColumns
-	body := &format.Body{Start: header.Size, Count: countVertices, Parse: l.parse, Review: l.review}
+	body := &format.Body{Start: header.Size, Lists: true, Count: countVertices, Parse: l.parse, Review: l.review}
 	body.Title, body.Facts = "METIS", []format.Fact{scan.Declares(l.vertices, l.edges)}
 	if l.weighted {
 		body.Headers, body.Kinds = []string{"weight"}, []graph.Kind{graph.Real}

@@ -147,6 +147,7 @@ func (l *layout) description(ends [2]int, opts format.Options) format.Descriptio
 		Title:     cmp.Or(map[byte]string{space: "edge list", '\t': "TSV"}[l.separator], "CSV"),
 		Bipartite: l.konect() == "bip",
 		Endpoints: true,
+		Delimited: true,
 		Reordered: len(l.pairs) > 0 && ends != firstTwo && opts.Columns[0] == "",
 		Assumed:   l.header == nil && opts.Columns[0] == "",
 	}

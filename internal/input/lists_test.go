@@ -1,0 +1,63 @@
+package input
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"testing"
+
+	"cleave/internal/input/lines"
+)
+
+func TestReadsLongListsOfNeighbours(t *testing.T) {
+	// Blanks make the line longer than the head of a file, at little cost.
+	const leaves = 300
+	gap := strings.Repeat(" ", 5*lines.MaxLength/leaves)
+	list := func(first int) string {
+		var text strings.Builder
+		for v := range leaves {
+			fmt.Fprint(&text, gap, first+v)
+		}
+		return text.String() + "\n"
+	}
+	header := fmt.Sprintln(leaves+1, leaves)
+	for _, c := range []struct{ name, format, text string }{
+		{"METIS, hub first", "", header + list(2) + strings.Repeat("1\n", leaves)},
+		{"METIS, hub last", "metis", header + strings.Repeat(fmt.Sprintln(leaves+1), leaves) + list(1)},
+		{"adjacency", "adjacency", "hub" + list(1)},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			for _, path := range []string{writeFile(t, c.text), "-"} {
+				source, err := usual.read(t, Options{Format: c.format, Stdin: strings.NewReader(c.text)}, path)
+				if err != nil {
+					t.Fatal(err)
+				}
+				if g := source.Graph; len(g.Records) != leaves || len(g.Keys) != leaves+1 {
+					t.Errorf("%s: %d records and %d vertices in a star of %d leaves", path, len(g.Records), len(g.Keys), leaves)
+				}
+			}
+		})
+	}
+}
+
+func TestRefusesAListPastItsLimit(t *testing.T) {
+	usualLimit := lines.ListLimit
+	defer func() { lines.ListLimit = usualLimit }()
+	lines.ListLimit.Length = lines.MaxLength
+	text := io.MultiReader(strings.NewReader(path("%d %d\n", 300)), strings.NewReader(strings.Repeat("7 ", lines.MaxLength)))
+	_, err := usual.read(t, Options{Format: "adjacency", Stdin: text}, "-")
+	if !errors.Is(err, lines.ErrListTooLong) || !strings.Contains(err.Error(), "line 301") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestRefusesTableOptionsForOtherFormats(t *testing.T) {
+	for _, text := range []string{"p sp 2 1\na 1 2 5\n", "%%MatrixMarket matrix coordinate pattern general\n2 2 1\n1 2\n", "3 2\n2\n1 3\n2\n"} {
+		for _, opts := range []Options{{Header: "no"}, {Separator: "comma"}} {
+			if _, err := usual.read(t, opts, writeFile(t, text)); err == nil || !strings.Contains(err.Error(), "leave out --header and --separator") {
+				t.Errorf("%q with %+v: got %v", text, opts, err)
+			}
+		}
+	}
+}
