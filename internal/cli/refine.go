@@ -43,6 +43,7 @@ func defineRefine(flags *flagSet) action {
 	f.engine.defineGoals(flags)
 	f.engine.defineRun(flags)
 	defineInput(flags)
+	defineKeepColumns(flags)
 	f.common.define(flags)
 	// It is known only to be refused with the reason.
 	flags.StringVar(&f.hosts.config.Coordinator, "coordinator", "", "")
@@ -60,7 +61,10 @@ func (f *refineFlags) run(ctx context.Context, p *process, args []string) error 
 	if err := settleParts(&f.engine.Parts, f.engine.Capacities); err != nil {
 		return err
 	}
-	if err := f.checkOutput(false, false); err != nil {
+	if p.reading.KeepColumns && len(f.assignment.graphs) == 0 {
+		return usagef("--keep-columns takes the columns from the graph; name it with --graph")
+	}
+	if err := f.checkOutput(false, p.reading.KeepColumns); err != nil {
 		return err
 	}
 	pool := f.common.start(p)
