@@ -67,6 +67,14 @@ func (p *Pool) Size() int { return len(p.workers) + 1 }
 // Run calls job on each of the first n workers and waits for them. If one
 // panics, so does Run, once all have returned.
 func (p *Pool) Run(n int, job func(worker int)) {
+	if a := accountant.Load(); a.enter() {
+		a.timeRun(p, n, job)
+		return
+	}
+	p.run(n, job)
+}
+
+func (p *Pool) run(n int, job func(worker int)) {
 	if n = min(n, p.Size()); n <= 1 {
 		job(0)
 		return
@@ -86,8 +94,16 @@ func (p *Pool) Run(n int, job func(worker int)) {
 // For covers 0..n with calls to job, each on at most grain items, handed in
 // ascending order to whichever worker is free.
 func (p *Pool) For(n, grain int, job func(worker, lo, hi int)) {
+	if a := accountant.Load(); a.enter() {
+		a.timeFor(p, n, grain, job)
+		return
+	}
+	p.cover(n, grain, job)
+}
+
+func (p *Pool) cover(n, grain int, job func(worker, lo, hi int)) {
 	p.next.Store(0)
-	p.Run((n+grain-1)/grain, func(worker int) {
+	p.run((n+grain-1)/grain, func(worker int) {
 		for {
 			lo := int(p.next.Add(int64(grain))) - grain
 			if lo >= n {
