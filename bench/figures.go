@@ -8,32 +8,40 @@ import (
 	"strings"
 )
 
-// A goal bounds a figure from one side. The zero goal asks for nothing.
+// A goal bounds a figure. The zero goal asks for nothing.
 type goal struct {
-	limit float64
-	floor bool
+	text string
+	met  func(value float64) bool
 }
 
-func atMost(limit float64) goal  { return goal{limit: limit} }
-func atLeast(limit float64) goal { return goal{limit: limit, floor: true} }
-
-func (g goal) String() string {
-	switch {
-	case g == goal{}:
-		return ""
-	case g.floor:
-		return fmt.Sprintf("at least %.4g", g.limit)
-	}
-	return fmt.Sprintf("at most %.4g", g.limit)
+func atMost(limit float64) goal {
+	return goal{fmt.Sprintf("at most %.4g", limit), func(value float64) bool { return value <= limit }}
 }
+
+func atLeast(limit float64) goal {
+	return goal{fmt.Sprintf("at least %.4g", limit), func(value float64) bool { return value >= limit }}
+}
+
+func below(limit float64) goal {
+	return goal{fmt.Sprintf("below %.4g", limit), func(value float64) bool { return value < limit }}
+}
+
+func between(lo, hi float64) goal {
+	return goal{fmt.Sprintf("%.4g to %.4g", lo, hi), func(value float64) bool { return lo <= value && value <= hi }}
+}
+
+var same = goal{"exactly 1", func(ratio float64) bool { return ratio == 1 }}
+
+func (g goal) String() string { return g.text }
+func (g goal) isSet() bool    { return g.met != nil }
 
 // judge returns a figure with its verdict, which rounding does not affect.
 func (g goal) judge(value float64) string {
 	figure := fmt.Sprintf("%#.4g", value)
-	if g == (goal{}) {
+	if !g.isSet() {
 		return figure
 	}
-	return verdict(figure, g.floor && value >= g.limit || !g.floor && value <= g.limit)
+	return verdict(figure, g.met(value))
 }
 
 func verdict(figure string, met bool) string {

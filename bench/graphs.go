@@ -35,6 +35,26 @@ func (b *bench) provide(ctx context.Context, graph largeGraph) (string, error) {
 	return path, nil
 }
 
+// eachLargeGraph visits the large graphs that are both chosen and at hand.
+func (b *bench) eachLargeGraph(ctx context.Context, visit func(graph largeGraph, path string) error) error {
+	for _, graph := range largeGraphs {
+		if !chosen(b.graphs, graph.name) {
+			continue
+		}
+		path, err := b.provide(ctx, graph)
+		if errors.Is(err, errNoGenerator) {
+			fmt.Fprintf(b.log, "%s is skipped: %v.\n", graph.name, err)
+			continue
+		} else if err != nil {
+			return err
+		}
+		if err := visit(graph, path); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func (b *bench) generate(ctx context.Context, graph largeGraph, path string) (err error) {
 	source := filepath.Join(b.shared, "yardstick")
 	if _, err := os.Stat(source); errors.Is(err, fs.ErrNotExist) {

@@ -58,7 +58,7 @@ func (b *bench) hostCosts(ctx context.Context, graph largeGraph) error {
 	runs := make([]struct{ memory, time, cpu []float64 }, len(costJobs))
 	for turn := range b.runs {
 		for i, c := range costJobs {
-			if turn > 0 && c.memory != (goal{}) {
+			if turn > 0 && c.memory.isSet() {
 				continue // memory hardly varies, and many ranks are slow on few cores
 			}
 			r, err := b.runJob(ctx, c.job, path)

@@ -27,6 +27,7 @@ type bench struct {
 	shared, cache string
 	runs          int
 	graphs        []string // the chosen ones; none means all
+	setups        []string // likewise
 	sections      []string
 	out, log      io.Writer
 }
@@ -36,7 +37,11 @@ type section struct {
 	run  func(*bench, context.Context) error
 }
 
-var sections = []section{{"quality", (*bench).quality}, {"speed", (*bench).speed}, {"formats", (*bench).formats}, {"hosts", (*bench).hosts}}
+// Those that use much memory here come last: on Linux, a child's peak starts at its parent's.
+var sections = []section{
+	{"quality", (*bench).quality}, {"speed", (*bench).speed}, {"formats", (*bench).formats}, {"hosts", (*bench).hosts},
+	{"sweep", (*bench).sweep}, {"floor", (*bench).floor}, {"cores", (*bench).cores},
+}
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
@@ -72,6 +77,7 @@ func (b *bench) parse(args []string) error {
 	flags.StringVar(&b.cache, "dir", defaultCache(), "the folder for the large graphs and the runs' output (BENCH_DIR)")
 	flags.IntVar(&b.runs, "runs", 3, "timed runs of each setup on each graph")
 	flags.StringSliceVar(&b.graphs, "graphs", nil, "measure only these graphs, as a comma list")
+	flags.StringSliceVar(&b.setups, "setups", nil, "time only these setups, as a comma list of: "+strings.Join(setupKeys(), " "))
 	var names []string
 	for _, s := range sections {
 		names = append(names, s.name)
@@ -85,10 +91,15 @@ func (b *bench) parse(args []string) error {
 	if b.runs < 1 {
 		return errors.New("--runs must be at least 1")
 	}
+	for _, key := range b.setups {
+		if !slices.Contains(setupKeys(), key) {
+			return fmt.Errorf("there is no setup %q", key)
+		}
+	}
 	b.sections = flags.Args()
 	for _, name := range b.sections {
 		if !slices.Contains(names, name) {
-			return fmt.Errorf("there is no section %q, only %s", name, strings.Join(names, " and "))
+			return fmt.Errorf("there is no section %q, only %s", name, strings.Join(names, ", "))
 		}
 	}
 	return nil

@@ -27,8 +27,10 @@ func standIns(t *testing.T) {
 	largeGraphs = []largeGraph{{"tiny", "1 2", fmt.Sprintf("%x", sha256.Sum256([]byte(tinyGraph))), 2.5}}
 
 	// Each refuses a broken link, and a folder that an earlier run has used.
-	const start = "#!/bin/sh\nset -e\ntest -f \"$2\"\nmkdir used\necho \"$*\" >>\"$CALLS\"\n"
-	const missesBound = "case \"$*\" in *road*vertex*) echo the vertex imbalance reached is 2 >&2; exit 1; esac\n"
+	const start = "#!/bin/sh\nset -e\n" +
+		"case \"$1\" in convert) exec touch \"$4\";; info) echo '{\"records\":50,\"estimated_memory_bytes\":7}'; exit; esac\n" +
+		"case \"$2\" in rmat:*) ;; *) test -f \"$2\"; esac\nmkdir used\necho \"$*\" >>\"$CALLS\"\n"
+	const missesBound = "case \"$*\" in *road*vertex*) echo the vertex imbalance reached is 2 >&2; exit 1;; *txt*memory*) echo it needs more >&2; exit 1; esac\n"
 	for path, text := range map[string]string{
 		"cleave":                    start + missesBound + "sed \"$(case \"$*\" in *road*dne) echo s/110/111/; esac)\" <<EOF\n" + summary + "\nEOF\n",
 		"hep":                       start + "cat >&2 <<EOF\n" + hepLog + "EOF\n",
@@ -96,19 +98,47 @@ func TestSpeedRunsTheToolsInTurn(t *testing.T) {
 		"| tiny | HEP | 0.16 | 0.02 | 0.10 | 0.00 |",
 		"| default: replication factor over the reference | at most 1 | 0.8000, met |",
 		"| quality, partition phase: time over fast | at most 20 | 1.000, met |",
-		"| fast: replication factor over HEP's | at most 1.05 | 1.044, met |",
-		"| fast, partition phase: speed over HEP's | at least 1.5 | 1.909, met |",
+		"| fast: replication factor over HEP's | at most 1.03 | 1.044, **missed** |",
+		"| --memory, from a .csr file: replication factor over none | exactly 1 | 1.000, met |",
+		"| --memory, from text: time over none | at most 3 | failed, **missed** |",
+		"| info: estimated memory over the peak of default, writing | 0.8 to 1.2 | ",
+		"| default, ten times the edges: peak memory | at most 11 | 1.000, met |",
+		"| fast, partition phase: speed over HEP's | at least 2.5 | 1.909, **missed** |",
 		"| fast: peak memory from text, bytes an edge | at most 28 | 1.000e+07, **missed** |")
+}
+
+func TestChosenSetupsRunInTurnAndSlowOnesOnce(t *testing.T) {
+	standIns(t)
+	write(t, "cache/tiny.txt", tinyGraph)
+	expect(t.Context(), t, "speed --runs 2 --hep ./hep --setups fast,hep,quality,default-csr-memory", 0)
 	const turn = `partition tiny.txt -k 32 --threads 2 --layout none --json --quiet --preset fast
 -filename tiny.txt -p 32 -method hep -hdf 100
-partition tiny.txt -k 32 --threads 1 --layout none --json --quiet --preset fast
-partition tiny.txt -k 32 --threads 2 --layout assignment --json --quiet --preset fast
-partition tiny.txt -k 1024 --threads 2 --layout none --json --quiet --preset fast
-partition tiny.txt -k 32 --threads 2 --layout none --json --quiet --preset default
+`
+	const slow = `partition tiny.csr -k 32 --threads 2 --layout none --json --quiet --preset default --memory 400
 partition tiny.txt -k 32 --threads 2 --layout none --json --quiet --preset quality
 `
-	if calls, err := os.ReadFile("calls"); err != nil || string(calls) != turn+turn {
+	if calls, err := os.ReadFile("calls"); err != nil || string(calls) != turn+slow+turn {
 		t.Errorf("%v; the calls were:\n%s", err, calls)
+	}
+}
+
+func TestFloorSweepAndCores(t *testing.T) {
+	standIns(t)
+	const triangle = "1 2\n2 3\n3 1\n"
+	write(t, "cache/tiny.txt", triangle)
+	largeGraphs[0].sha256 = fmt.Sprintf("%x", sha256.Sum256([]byte(triangle)))
+	probeBytes, probeAccesses = 1<<16, 1<<10
+	expect(t.Context(), t, "floor sweep cores --runs 1", 0, "| memory bandwidth |", "| tiny | partition |",
+		"| tiny | threads 1, numa auto, shards 1 | 1.00 |", "| tiny | fast | read |", "| tiny | default | all |", "projections")
+
+	n := need{phase: "p", file: 10, memory: 40, near: 12, far: 2}
+	row := n.row("g", rates{10, 20, accessRates{2, 6}, accessRates{1, 2}}, 6)
+	if got, want := strings.Join(row, " "), "g p 1.000 2.000 3.000 8.000 3.000 6.000 2.0"; got != want {
+		t.Errorf("the floor is %q, want %q", got, want)
+	}
+	// 1 thread has two placements; 2, 4 and 6 have four.
+	if setups := sweepSetups(6, 2); len(setups) != 14 || setups[13].name != "threads 6, numa auto, shards 2" {
+		t.Errorf("%d setups, the last %q", len(setups), setups[len(setups)-1].name)
 	}
 }
 
@@ -117,7 +147,7 @@ func TestALargeGraphIsMadeOnceAndChecked(t *testing.T) {
 	largeGraphs[0].recipe = "3 4"
 	expect(t.Context(), t, "speed", 1, "making tiny with shared/yardstick: its SHA-256 starts")
 	largeGraphs[0].recipe = "1 2"
-	expect(t.Context(), t, "speed --runs 1", 0, "Making cache/tiny.txt", "speed over HEP's | at least 3 | not measured |")
+	expect(t.Context(), t, "speed --runs 1", 0, "Making cache/tiny.txt", "speed over HEP's | at least 5 | not measured |")
 	expect(t.Context(), t, "speed --runs 1 --shared nowhere", 0, "| tiny | fast |")
 	write(t, "cache/tiny.txt", tinyGraph[:3])
 	expect(t.Context(), t, "speed", 1, "cache/tiny.txt: its SHA-256 starts", "remove it")
@@ -132,8 +162,9 @@ func TestSkipsAndFaults(t *testing.T) {
 	}{
 		{"--shared nowhere", 0, []string{"Quality is skipped: nowhere/graphs/peers.tsv is absent", "tiny is skipped"}},
 		{"--graphs other", 0, []string{"Quality is skipped", "Speed is skipped"}},
-		{"--help", 0, []string{"[quality|speed|hosts]", "--runs"}},
+		{"--help", 0, []string{"[quality|speed|", "--runs"}},
 		{"--runs 0", 2, []string{"at least 1"}},
+		{"--setups fastest", 2, []string{`no setup "fastest"`}},
 		{"sped", 2, []string{`no section "sped"`}},
 		{"--cleave ./absent", 1, []string{"run make build"}},
 		{"--hep ./absent", 1, []string{"set HEP_BIN"}},

@@ -48,7 +48,7 @@ func TestHEPLog(t *testing.T) {
 }
 
 func TestSummary(t *testing.T) {
-	want := result{3200, 32, 2, 1.1, 110, 32e9, phases{1, 2, 0.05, 4, 7.5}}
+	want := result{3200, 9, 32, 2, 1.1, 110, 32e9, phases{1, 2, 0.05, 4, 7.5}}
 	if got, err := parseSummary([]byte(summary)); err != nil || got != want {
 		t.Errorf("got %+v, %v; want %+v", got, err, want)
 	}

@@ -12,6 +12,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"cleave/internal/input"
 )
 
 // A setup is one way to partition a graph.
@@ -22,11 +24,21 @@ type setup struct {
 	flags          []string
 	isHEP          bool
 	tight          bool // α is 1, not 1.1
+	once           bool // too slow to repeat
+	fromCSR        bool
+	bytesPerEdge   int64  // if not 0, it sets --memory
+	generated      string // an rmat: input, in place of a large graph
+}
+
+// key is a setup's name as --setups takes it.
+func (s *setup) key() string {
+	return strings.ToLower(strings.NewReplacer(", ", "-", " ", "-", "=", "", ".", "").Replace(s.name))
 }
 
 // A result is what one run gave, under the keys of cleave's summary.
 type result struct {
 	Records     int64   `json:"records"`
+	Vertices    int64   `json:"vertices"`
 	Parts       int64   `json:"parts"`
 	Replication float64 `json:"replication_factor"`
 	Balance     float64 `json:"edge_balance"`
@@ -53,6 +65,7 @@ func writeTime(r result) float64     { return r.Seconds.Write }
 func totalTime(r result) float64     { return r.Seconds.Total }
 func replication(r result) float64   { return r.Replication }
 func balance(r result) float64       { return r.Balance }
+func peak(r result) float64          { return float64(r.PeakMemory) }
 func bytesPerEdge(r result) float64  { return float64(r.PeakMemory) / float64(r.Records) }
 
 // capHeld reports whether no part exceeds ⌈α·M/K⌉. It counts in integers,
@@ -68,16 +81,13 @@ func (r result) capHeld(tight bool) bool {
 // run partitions a graph in a fresh folder that holds a link to it. HEP needs
 // that: it leaves a converted copy beside its input, and a later run would use it.
 func (b *bench) run(ctx context.Context, s *setup, graph string) (r result, err error) {
-	if graph, err = filepath.Abs(graph); err != nil {
-		return r, err
-	}
 	folder, err := os.MkdirTemp(b.cache, "run-")
 	if err != nil {
 		return r, err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(folder)) }()
-	link := filepath.Base(graph)
-	if err := os.Symlink(graph, filepath.Join(folder, link)); err != nil {
+	link, err := linkInto(folder, graph)
+	if err != nil {
 		return r, err
 	}
 
@@ -107,6 +117,19 @@ func (b *bench) run(ctx context.Context, s *setup, graph string) (r result, err 
 	r.PeakMemory = max(r.PeakMemory, peakMemory(command.ProcessState))
 	fmt.Fprintf(b.log, "%s, %s: replication factor %.3f in %.2f s\n", link, s.name, r.Replication, r.Seconds.Total)
 	return r, nil
+}
+
+// linkInto returns the name by which a run in the folder finds the graph.
+func linkInto(folder, graph string) (string, error) {
+	if input.IsGenerated(graph) {
+		return graph, nil
+	}
+	target, err := filepath.Abs(graph)
+	if err != nil {
+		return "", err
+	}
+	link := filepath.Base(graph)
+	return link, os.Symlink(target, filepath.Join(folder, link))
 }
 
 func (s *setup) cleaveArgs(graph string) []string {

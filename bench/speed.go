@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 )
@@ -16,7 +15,7 @@ type speedTarget struct {
 	goal     goal
 }
 
-// timings holds the runs on one graph.
+// timings holds the runs on one graph. A setup that failed is there, with none.
 type timings map[*setup][]result
 
 func (t timings) values(s *setup, m metric) (values []float64) {
@@ -27,6 +26,9 @@ func (t timings) values(s *setup, m metric) (values []float64) {
 }
 
 func (t timings) judge(target speedTarget) string {
+	if runs, tried := t[target.of]; tried && len(runs) == 0 {
+		return verdict("failed", false)
+	}
 	if len(t[target.of]) == 0 || target.over != nil && len(t[target.over]) == 0 {
 		return notMeasured
 	}
@@ -70,11 +72,11 @@ func (t timings) phaseRow(graph string, s *setup) []string {
 	return append(row, fmt.Sprintf("%.0f%%", 100*spread(t.values(s, totalTime))))
 }
 
-// timedSetups returns, once each, the setups that the targets need and that can run.
-func (b *bench) timedSetups() (setups []*setup) {
-	for _, target := range speedTargets {
+// setupsOf returns, once each, the setups that some targets compare.
+func setupsOf(targets []speedTarget) (setups []*setup) {
+	for _, target := range targets {
 		for _, s := range []*setup{target.over, target.of} {
-			if s != nil && s != recorded && (!s.isHEP || b.hep != "") && !slices.Contains(setups, s) {
+			if s != nil && s != recorded && !slices.Contains(setups, s) {
 				setups = append(setups, s)
 			}
 		}
@@ -82,60 +84,70 @@ func (b *bench) timedSetups() (setups []*setup) {
 	return setups
 }
 
-// inTurn runs every setup before it repeats any, so that a slow spell of the
-// machine falls on both sides of a ratio.
-func (b *bench) inTurn(ctx context.Context, setups []*setup, graph string) (timings, error) {
-	t := timings{}
-	for range b.runs {
-		for _, s := range setups {
-			r, err := b.run(ctx, s, graph)
-			if err != nil {
-				return nil, err
-			}
-			t[s] = append(t[s], r)
+func setupKeys() (keys []string) {
+	for _, s := range setupsOf(slices.Concat(speedTargets, growthTargets)) {
+		keys = append(keys, s.key())
+	}
+	return keys
+}
+
+// A scorecard gathers the runs and the verdicts for some targets, graph by graph.
+type scorecard struct {
+	targets          []speedTarget
+	setups           []*setup // those that are chosen and can run
+	phases, verdicts [][]string
+}
+
+func (b *bench) newScorecard(targets []speedTarget) *scorecard {
+	c := &scorecard{phases: [][]string{phaseHead()}, verdicts: [][]string{{"figure", "target"}}}
+	left := func(s *setup) bool { return !chosen(b.setups, s.key()) }
+	c.setups = slices.DeleteFunc(setupsOf(targets), func(s *setup) bool { return left(s) || s.isHEP && b.hep == "" })
+	for _, target := range targets {
+		if !slices.ContainsFunc(setupsOf([]speedTarget{target}), left) {
+			c.targets = append(c.targets, target)
+			c.verdicts = append(c.verdicts, []string{target.title, target.goal.String()})
 		}
 	}
-	return t, nil
+	return c
+}
+
+func (b *bench) score(ctx context.Context, c *scorecard, graph largeGraph, path string) error {
+	t, err := b.inTurn(ctx, c.setups, path)
+	if err != nil {
+		return err
+	}
+	t[recorded] = []result{{Replication: graph.reference}}
+	for _, s := range c.setups {
+		if s != estimated && len(t[s]) > 0 {
+			c.phases = append(c.phases, t.phaseRow(graph.name, s))
+		}
+	}
+	c.verdicts[0] = append(c.verdicts[0], graph.name)
+	for i, target := range c.targets {
+		c.verdicts[i+1] = append(c.verdicts[i+1], t.judge(target))
+	}
+	return nil
 }
 
 func (b *bench) speed(ctx context.Context) error {
-	setups := b.timedSetups()
-	phases, verdicts := [][]string{phaseHead()}, [][]string{{"figure", "target"}}
-	for _, target := range speedTargets {
-		verdicts = append(verdicts, []string{target.title, target.goal.String()})
+	large, growth := b.newScorecard(speedTargets), b.newScorecard(growthTargets)
+	err := b.eachLargeGraph(ctx, func(graph largeGraph, path string) error { return b.score(ctx, large, graph, path) })
+	if err == nil && chosen(b.graphs, growthGraphs) {
+		err = b.score(ctx, growth, largeGraph{name: growthGraphs}, "")
 	}
-	for _, graph := range largeGraphs {
-		if !chosen(b.graphs, graph.name) {
-			continue
-		}
-		path, err := b.provide(ctx, graph)
-		if errors.Is(err, errNoGenerator) {
-			fmt.Fprintf(b.log, "%s is skipped: %v.\n", graph.name, err)
-			continue
-		} else if err != nil {
-			return err
-		}
-		t, err := b.inTurn(ctx, setups, path)
-		if err != nil {
-			return err
-		}
-		t[recorded] = []result{{Replication: graph.reference}}
-		for _, s := range setups {
-			phases = append(phases, t.phaseRow(graph.name, s))
-		}
-		verdicts[0] = append(verdicts[0], graph.name)
-		for i, target := range speedTargets {
-			verdicts[i+1] = append(verdicts[i+1], t.judge(target))
-		}
+	if err != nil {
+		return err
 	}
-	if len(phases) == 1 {
+	cards := slices.DeleteFunc([]*scorecard{large, growth}, func(c *scorecard) bool { return len(c.phases) == 1 })
+	if len(cards) == 0 {
 		fmt.Fprintln(b.log, "Speed is skipped: no large graph is both chosen and at hand.")
 		return nil
 	}
-
-	fmt.Fprintf(b.out, "## Speed\n\nMedians. Runs of each setup, made in turn: %d.\n\n", b.runs)
-	printTable(b.out, 2, phases)
-	printTable(b.out, 2, verdicts)
+	fmt.Fprintf(b.out, "## Speed\n\nMedians. Runs of each setup, made in turn: %d; a row without a spread had one.\n\n", b.runs)
+	for _, c := range cards {
+		printTable(b.out, 2, c.phases)
+		printTable(b.out, 2, c.verdicts)
+	}
 	if b.hep == "" {
 		fmt.Fprintln(b.log, "Set HEP_BIN to a HEP binary to measure against it.")
 	}

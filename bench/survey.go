@@ -108,7 +108,7 @@ func (s *survey) verdicts(t qualityTarget) [][]string {
 		wins = t.wins.judge(float64(len(won)) / float64(len(ratios)))
 	}
 	title := t.of.name + " over " + t.over.name
-	if t.wins != (goal{}) {
+	if t.wins.isSet() {
 		return [][]string{{fmt.Sprintf("%s: share of %d at or below 1", title, len(ratios)), t.wins.String(), wins}}
 	}
 	return [][]string{
