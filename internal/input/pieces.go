@@ -21,6 +21,12 @@ type outcome struct {
 	badLine *format.Fault
 }
 
+// A refusal is a fault of a whole file. It waits for the other ranks as a bad
+// line does, so that the first such file is the one that is named.
+type refusal struct{ error }
+
+func (r refusal) Unwrap() error { return r.error }
+
 // readFiles reads this rank's pieces of the files.
 func (r *reading) readFiles(ctx context.Context, paths []string, pieces []share.Piece) (*Source, error) {
 	if err := r.compareCuts(paths, pieces); err != nil {
@@ -85,7 +91,8 @@ func (r *reading) readPieces(ctx context.Context, paths []string, pieces []share
 			break
 		}
 	}
-	if _, inText := errors.AsType[*format.Fault](fault); fault != nil && !inText {
+	_, refused := errors.AsType[refusal](fault)
+	if _, inText := errors.AsType[*format.Fault](fault); fault != nil && !inText && !refused {
 		return nil, inFile(paths[piece.File], fault)
 	}
 	before, all := r.group.Counts(shared)

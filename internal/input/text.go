@@ -25,7 +25,7 @@ type textPiece struct {
 
 func (t *textPiece) read(ctx context.Context, o *outcome) error {
 	if err := refuseBinary(t.content.bytes); err != nil {
-		return err
+		return refusal{err}
 	}
 	encoding := t.content.decode()
 	body, err := t.openBody()
