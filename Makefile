@@ -53,10 +53,11 @@ test:
 	$(GO) test ./...
 	@$(MAKE) --no-print-directory race
 
+# The detector is many times slower, so -short leaves out cases that show it nothing new.
 race:
 	@if command -v "$$($(GO) env CC | cut -d' ' -f1)" >/dev/null; then \
 		echo "Under the race detector:"; \
-		CGO_ENABLED=1 $(GO) test -race $(RACE_PACKAGES); \
+		CGO_ENABLED=1 $(GO) test -race -short $(RACE_PACKAGES); \
 	else \
 		echo "The race detector was not run: it needs a C compiler, and there is none."; \
 	fi

@@ -61,6 +61,12 @@ func TestScripts(t *testing.T) {
 			return false, fmt.Errorf("unknown condition %q", condition)
 		},
 	}
+	if testing.Short() { // those that put threads and ranks to work
+		params.Dir = ""
+		for _, name := range []string{"partition", "same_bytes", "hosts", "keep_columns", "terminal"} {
+			params.Files = append(params.Files, filepath.Join("testdata", name+".txtar"))
+		}
+	}
 	for name, check := range checks {
 		params.Cmds[name] = func(ts *testscript.TestScript, negated bool, args []string) {
 			if negated {

@@ -12,6 +12,10 @@ import (
 func eachWay(t *testing.T, text string, opts Options, check func(source *Source, err error)) {
 	t.Helper()
 	plain, compressed := writeFile(t, text), writeFile(t, gzipped(t, text))
+	if testing.Short() {
+		check(setup{3, 1 + len(text)/40}.read(t, opts, plain))
+		return
+	}
 	for _, s := range []setup{{1, lines.MaxLength}, {3, 1 + len(text)/40}} {
 		check(s.read(t, opts, plain))
 		check(s.read(t, opts, compressed))

@@ -11,6 +11,9 @@ import (
 )
 
 func TestReadsLongListsOfNeighbours(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it parses many megabytes")
+	}
 	// Blanks make the line longer than the head of a file, at little cost.
 	const leaves = 300
 	gap := strings.Repeat(" ", 5*lines.MaxLength/leaves)

@@ -94,6 +94,9 @@ func randomList(random *rand.Rand, records int) string {
 
 func TestAgreesWithTheReference(t *testing.T) {
 	for seed := range uint64(24) {
+		if testing.Short() && (seed < 9 || seed > 14) {
+			continue
+		}
 		random := rand.New(rand.NewPCG(seed, 0))
 		records := 1 + random.IntN(400)
 		if seed%12 == 0 {

@@ -19,6 +19,9 @@ func TestPublicSamples(t *testing.T) {
 		"dimacs-sp": "DIMACS", "dimacs-col": "DIMACS", "pace": "PACE", "parquet": "Parquet", "edge-list": "edge list",
 	}
 	for i, line := range strings.Split(strings.TrimSpace(string(table)), "\n")[1:] {
+		if testing.Short() && i%7 != 0 {
+			continue
+		}
 		row := strings.Split(line, "\t")
 		name, title, remark := row[0], titles[row[1]], row[8]
 		t.Run(name, func(t *testing.T) {

@@ -171,6 +171,9 @@ func TestRefusesTablesWithTheCause(t *testing.T) {
 // What encoding/csv writes is read back, wherever chunks and shares are cut.
 func TestReadsWhatALibraryWrites(t *testing.T) {
 	for seed := range uint64(24) {
+		if testing.Short() && seed > 3 {
+			break
+		}
 		random := rand.New(rand.NewPCG(seed, 3))
 		pieces := []string{"a", "é", "1", ",", ";", "|", `"`, "\n", "\n1,2,3\n", "x y", "\"\n\""}
 		cell := func() string {
