@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"strconv"
 	"time"
@@ -37,7 +38,7 @@ func accountFor(ctx context.Context, path string, preset engine.Preset) (phases 
 	if err != nil {
 		return nil, err
 	}
-	defer source.Close()
+	defer func() { err = errors.Join(err, source.Close()) }()
 	begin(engine.Progress{Phase: "build"})
 	_, err = engine.Partition(ctx, graph.Wrap(source.Graph), engine.Options{
 		Parts: fast.parts, Preset: preset, Seed: 1, Threads: fast.threads, Shards: 1, NUMA: engine.NUMAOff,

@@ -33,7 +33,7 @@ func (n need) row(graph string, r rates, took float64) []string {
 	file, memory := n.file/r.file, n.memory/r.memory
 	batched := n.near/r.near.batched + n.far/r.far.batched
 	dependent := n.near/r.near.dependent + n.far/r.far.dependent
-	floor := max(file, memory, batched)
+	floor := max(file, memory, min(batched, dependent))
 	row := []string{graph, n.phase}
 	for _, seconds := range []float64{file, memory, batched, dependent, floor, took} {
 		row = append(row, fmt.Sprintf("%.3f", seconds))
@@ -57,7 +57,7 @@ func (b *bench) floor(ctx context.Context) error {
 	defer p.pool.Close()
 	var r rates
 	machine := [][]string{{"rate", "best"}}
-	phases := [][]string{{"graph", "phase", "file, s", "memory, s", "accesses, s", "the same if dependent, s", "floor, s", "measured, s", "over the floor"}}
+	phases := [][]string{{"graph", "phase", "file, s", "memory, s", "batched accesses, s", "the same if dependent, s", "floor, s", "measured, s", "over the floor"}}
 	err := b.eachLargeGraph(ctx, func(graph largeGraph, path string) error {
 		t, err := b.inTurn(ctx, []*setup{writing}, path)
 		if err != nil {
@@ -90,7 +90,7 @@ func (b *bench) floor(ctx context.Context) error {
 	}
 	fmt.Fprintf(b.out, "## Floor\n\nOn %d threads. Rates are the best and times the median of %d runs of %q.\n\n", writing.threads, b.runs, writing.name)
 	printTable(b.out, 1, machine)
-	fmt.Fprint(b.out, "A phase's floor is the longest of three times: its file bytes, its memory bytes and its accesses, batched.\n\n")
+	fmt.Fprint(b.out, "A phase's floor is the longest of three times: its file bytes, its memory bytes and its accesses, made the faster way.\n\n")
 	printTable(b.out, 2, phases)
 	return nil
 }

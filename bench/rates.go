@@ -60,7 +60,7 @@ func (p prober) fileRate(path string, size int) (float64, error) {
 			_, faults[worker] = file.ReadAt(block[:min(readBlock, hi-lo)], int64(lo))
 		}
 	})
-	if err := errors.Join(append(faults, file.Close())...); errors.Is(err, io.EOF) {
+	if err := errors.Join(errors.Join(faults...), file.Close()); errors.Is(err, io.EOF) {
 		return 0, errors.New(path + " shrank while it was read")
 	} else if err != nil {
 		return 0, err
@@ -97,7 +97,8 @@ func (p prober) accessRates(table []uint32) accessRates {
 		}
 		places[worker] = at
 	})
-	batched := p.best(threads*probeAccesses, func(worker int) {
+	prefetch := false
+	batches := func(worker int) {
 		at, sum := places[worker], uint32(0)
 		var batch [accessBatch]uint32
 		for range probeAccesses / accessBatch {
@@ -105,14 +106,19 @@ func (p prober) accessRates(table []uint32) accessRates {
 				batch[i] = scatter(at+uint32(i)*0x9e3779b1) & mask
 			}
 			at = scatter(at)
-			mem.Prefetch(table, batch[:])
+			if prefetch {
+				mem.Prefetch(table, batch[:])
+			}
 			for _, i := range &batch {
 				sum += table[i]
 			}
 		}
 		places[worker], sums[worker] = at&mask, sum
-	})
-	return accessRates{dependent, batched}
+	}
+	// In a table that the cache holds, prefetching only costs.
+	plain := p.best(threads*probeAccesses, batches)
+	prefetch = true
+	return accessRates{dependent, max(plain, p.best(threads*probeAccesses, batches))}
 }
 
 // memoryRates returns the rates that depend on no graph.
