@@ -114,7 +114,9 @@ func (x *expansion) describeBoundaries() {
 			}
 		}
 	})
-	s.notice = s.notice[:0]
+	if s.notice = s.notice[:0]; x.Alone() {
+		return // its views are whole already
+	}
 	for i := range s.views {
 		v := &s.views[i]
 		if s.notice.Int(v.size); v.size == 0 {
@@ -136,9 +138,11 @@ func (x *expansion) agreeOnLimits(notices []exchange.Reader) (complete bool) {
 	complete = true
 	for i := range x.growers {
 		g, v := &x.growers[i], &x.selector.views[i]
-		*v = view{counts: v.counts[:0], least: everything - 1, drawn: v.drawn, common: everything}
-		for shard := range notices {
-			v.add(&notices[shard])
+		if !x.Alone() {
+			*v = view{counts: v.counts[:0], least: everything - 1, drawn: v.drawn, common: everything}
+			for shard := range notices {
+				v.add(&notices[shard])
+			}
 		}
 		g.observe(v.size)
 		if v.size > 0 {

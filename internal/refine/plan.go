@@ -34,9 +34,9 @@ type ways[S set] struct {
 }
 
 // weigh takes in one far end, and reports whether one new copy still serves.
-func (w *ways[S]) weigh(far, own S) bool {
-	if empty(both(far, own)) {
-		w.critical, w.shared = w.critical+1, both(w.shared, far)
+func (w *ways[S]) weigh(far, own *S) bool {
+	if !meet(far, own) {
+		w.critical, w.shared = w.critical+1, both(w.shared, *far)
 	}
 	return w.critical < 2 || !empty(w.shared)
 }
@@ -53,9 +53,10 @@ func priorityOf(records int, luck uint64) uint8 {
 
 func (r *refiner[S]) plan(d *desk[S], g group, links []link[S]) {
 	own, ways, records := both(r.sets[g.vertex], r.targets), ways[S]{shared: r.roomy}, 0
-	for _, l := range links {
+	for i := range links {
+		l := &links[i]
 		if records += int(l.weight); !l.loop {
-			ways.weigh(l.set, own)
+			ways.weigh(&l.set, &own)
 		}
 	}
 	luck := mix.Of64(uint64(r.Keys[g.vertex]) ^ r.salt + uint64(g.source)<<56)

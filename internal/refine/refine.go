@@ -15,6 +15,7 @@ import (
 	"cmp"
 	"slices"
 
+	"cleave/internal/bitset"
 	"cleave/internal/graph"
 	"cleave/internal/mem"
 	"cleave/internal/mend"
@@ -57,9 +58,11 @@ type refiner[S set] struct {
 	first graph.Part
 	// sets holds, by vertex, the parts that it is in, and perhaps some that it has
 	// lost its last edge in since it last looked. Their sum is what never rises.
-	sets   []S
-	desks  []desk[S] // by worker
-	latest []uint32  // by vertex: its last piece, plus one, while its home plans
+	sets    []S
+	present bitset.Set // the vertices in any part of the window, which no step adds to
+	zones   zones
+	desks   []desk[S] // by worker
+	latest  []uint32  // by vertex: its last piece, plus one, while its home plans
 
 	copiesElsewhere int64 // in the parts outside the window
 
@@ -73,10 +76,13 @@ type refiner[S set] struct {
 
 func run[S set](s *shard.Shard, parts mend.Parts, opts Options) {
 	r := &refiner[S]{Shard: s, Options: opts, sets: mem.Alloc[S](s.Vertices()), desks: make([]desk[S], s.Pool.Size()), salt: opts.Seed}
-	defer mem.Free(r.sets)
-	defer func() { mem.Free(r.latest) }()
+	defer r.free()
+	r.present = bitset.New(s.Vertices())
 	k := len(parts.Load)
 	ranges := (k + window - 1) / window
+	if ranges > 1 {
+		r.findZones(k)
+	}
 	var census []int64
 	if ranges > 1 && opts.VertexShare != nil {
 		census = s.Census(k)
@@ -93,6 +99,13 @@ func run[S set](s *shard.Shard, parts mend.Parts, opts Options) {
 			r.pass()
 		}
 	}
+}
+
+func (r *refiner[S]) free() {
+	mem.Free(r.sets)
+	mem.Free(r.present)
+	mem.Free(r.zones.of)
+	mem.Free(r.latest)
 }
 
 func (r *refiner[S]) pass() {

@@ -32,6 +32,15 @@ func either[S set](a, b S) S {
 	return a
 }
 
+// meet reports whether two sets share a place. It copies neither, which counts for the long kind.
+func meet[S set](a, b *S) bool {
+	var shared uint64
+	for i := range len(*a) {
+		shared |= (*a)[i] & (*b)[i]
+	}
+	return shared != 0
+}
+
 func empty[S set](s S) bool {
 	var union uint64
 	for i := range len(s) {

@@ -45,15 +45,10 @@ func (r *refiner[S]) survey() {
 	r.Pool.For(r.Vertices(), 1<<12, func(worker, lo, hi int) {
 		var batch [groupBatch + 1]graph.Vertex
 		n := 0
-		for i, s := range r.sets[lo:hi] {
-			if empty(both(s, r.sources)) {
-				continue
-			}
-			if size(s) == 1 && r.Lone == 0 {
-				continue
-			}
-			batch[n] = graph.Vertex(lo + i)
-			if n++; n == groupBatch {
+		for v := range r.presentIn(lo, hi) {
+			// No branch waits for a set, so their cache misses overlap.
+			batch[n] = v
+			if n += oneIf(meet(&r.sets[v], &r.sources)); n == groupBatch {
 				r.surveyBatch(worker, batch[:n])
 				n = 0
 			}
@@ -65,13 +60,29 @@ func (r *refiner[S]) survey() {
 	}
 }
 
+func oneIf(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
+}
+
 func (r *refiner[S]) surveyBatch(worker int, vertices []graph.Vertex) {
+	if r.Lone == 0 {
+		n := 0
+		for _, v := range vertices {
+			vertices[n] = v
+			n += oneIf(size(r.sets[v]) > 1)
+		}
+		vertices = vertices[:n]
+	}
 	d := &r.desks[worker]
 	var lines [2 * groupBatch]graph.Slot
 	for i, v := range vertices {
 		lines[2*i], lines[2*i+1] = r.Offsets[v], min(r.Offsets[v]+32, r.Offsets[v+1])
 	}
 	mem.PrefetchWide(r.Labels, lines[:2*len(vertices)])
+	mem.Prefetch(r.Keys, vertices)
 	d.groups, d.links, d.far = d.groups[:0], d.links[:0], d.far[:0]
 	var slots [groupBatch * 8]graph.Slot
 	wanted := slots[:0]
@@ -92,7 +103,6 @@ func (r *refiner[S]) surveyBatch(worker int, vertices []graph.Vertex) {
 	mem.Prefetch(r.sets, d.far)
 	if !r.Alone() {
 		mem.Prefetch(r.Keys, d.far)
-		mem.Prefetch(r.Keys, vertices)
 	}
 	for _, g := range d.groups {
 		g.stuck = g.stuck || !r.link(d, g)
@@ -140,7 +150,7 @@ func (r *refiner[S]) findSlots(slots []graph.Slot, g group) (_ []graph.Slot, too
 func (r *refiner[S]) link(d *desk[S], g group) bool {
 	own, ways := both(r.sets[g.vertex], r.targets), ways[S]{shared: r.roomy}
 	for i := g.lo; i < g.hi; i++ {
-		if w := d.far[i]; w != g.vertex && (i == g.lo || w != d.far[i-1]) && !ways.weigh(r.sets[w], own) {
+		if w := d.far[i]; w != g.vertex && (i == g.lo || w != d.far[i-1]) && !ways.weigh(&r.sets[w], &own) {
 			return false
 		}
 	}

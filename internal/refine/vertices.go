@@ -2,18 +2,18 @@ package refine
 
 import (
 	"slices"
-
-	"cleave/internal/graph"
 )
 
 // findVertexRoom counts the vertices of each part, and notes how many more it may take.
 // A part with no room only loses vertices, as the plans that save nothing then all lead out of it.
 func (r *refiner[S]) findVertexRoom() {
 	counts := make([][window]int64, len(r.desks))
-	r.eachVertex(func(worker int, v graph.Vertex) {
-		if r.IsHome(v) {
-			for s := r.sets[v]; !empty(s); {
-				counts[worker][pop(&s)]++
+	r.Pool.For(r.Vertices(), 1<<12, func(worker, lo, hi int) {
+		for v := range r.presentIn(lo, hi) {
+			if r.IsHome(v) {
+				for s := r.sets[v]; !empty(s); {
+					counts[worker][pop(&s)]++
+				}
 			}
 		}
 	})
