@@ -3,6 +3,7 @@ package engine
 import (
 	"cleave/internal/bitset"
 	"cleave/internal/graph"
+	"cleave/internal/mem"
 	"cleave/internal/parallel"
 )
 
@@ -14,7 +15,10 @@ type rosters struct {
 	rolls  [][]graph.Vertex // by grower
 	space  bitset.Set
 	stride int
-	loaded []loan // by worker; nil if each part has its own bits
+	loaded []loan   // by worker; nil if each part has its own bits
+	before []int    // by grower: its members before the last admission
+	sorted []member // outside the heap
+	ends   []int    // of the groups in sorted, after a zero
 }
 
 // A loan says that a worker's bits hold the first members of a part.
@@ -29,6 +33,7 @@ var rosterBytes = 16 << 20
 
 func newRosters(x *expansion) rosters {
 	r := rosters{pool: x.Pool, rolls: make([][]graph.Vertex, x.width), stride: x.Vertices()>>6 + 8}
+	r.before, r.ends = make([]int, x.width), make([]int, x.width+2)
 	sets := x.width
 	if sets*r.stride*8 > max(rosterBytes, len(x.Neighbors)) {
 		sets = len(x.workers)
@@ -67,36 +72,36 @@ func (r *rosters) byGrower(members []member) []member {
 	if r.loaded == nil {
 		return members
 	}
-	sorted, _ := r.group(members)
-	return sorted
+	r.group(members)
+	return r.sorted
 }
 
-func (r *rosters) group(members []member) (sorted []member, ends []int) {
-	ends = make([]int, len(r.rolls)+1)
+// group sorts members by grower, until the next call.
+func (r *rosters) group(members []member) {
+	clear(r.ends)
 	for _, m := range members {
-		ends[int(m.grower)+1]++
+		r.ends[int(m.grower)+2]++
 	}
 	for i := range r.rolls {
-		ends[i+1] += ends[i]
+		r.ends[i+2] += r.ends[i+1]
 	}
-	sorted = make([]member, len(members))
+	r.sorted = mem.Grow(r.sorted[:0], len(members))[:len(members)]
+	sorted, next := r.sorted, r.ends[1:]
 	for _, m := range members {
-		sorted[ends[m.grower]] = member{vertex: m.vertex, grower: m.grower}
-		ends[m.grower]++
+		sorted[next[m.grower]] = member{vertex: m.vertex, grower: m.grower}
+		next[m.grower]++
 	}
-	return sorted, ends
 }
 
+func (r *rosters) grouped(grower int) []member { return r.sorted[r.ends[grower]:r.ends[grower+1]] }
+
+// admit returns the joiners in the space of the candidates.
 func (r *rosters) admit(candidates []member) []member {
-	sorted, ends := r.group(candidates)
-	before := make([]int, len(r.rolls))
-	r.pool.For(len(r.rolls), max(1, len(r.rolls)*256/(len(sorted)+1)), func(worker, lo, hi int) {
+	r.group(candidates)
+	r.pool.For(len(r.rolls), max(1, len(r.rolls)*256/(len(candidates)+1)), func(worker, lo, hi int) {
 		for grower := lo; grower < hi; grower++ {
-			mine, roll := sorted[:ends[grower]], r.rolls[grower]
-			if before[grower] = len(roll); grower > 0 {
-				mine = mine[ends[grower-1]:]
-			}
-			if len(mine) == 0 {
+			mine, roll := r.grouped(grower), r.rolls[grower]
+			if r.before[grower] = len(roll); len(mine) == 0 {
 				continue
 			}
 			set := r.membersOf(worker, uint16(grower))
@@ -111,9 +116,9 @@ func (r *rosters) admit(candidates []member) []member {
 			}
 		}
 	})
-	joiners := sorted[:0]
+	joiners := candidates[:0]
 	for grower, roll := range r.rolls {
-		for _, v := range roll[before[grower]:] {
+		for _, v := range roll[r.before[grower]:] {
 			joiners = append(joiners, member{vertex: v, grower: uint16(grower)})
 		}
 	}
