@@ -71,8 +71,15 @@ type job struct {
 func (r *refiner[S]) carryOut() {
 	r.Pool.For(len(r.desks), 1, func(worker, i, _ int) {
 		d := &r.desks[i]
-		for _, p := range d.plans {
-			r.dispatch(worker, p, d.moves[p.lo:p.hi])
+		var vertices [groupBatch]graph.Vertex
+		for batch := range slices.Chunk(d.plans, groupBatch) {
+			for j := range batch {
+				vertices[j] = batch[j].vertex
+			}
+			mem.Prefetch(r.sets, vertices[:len(batch)])
+			for _, p := range batch {
+				r.dispatch(worker, p, d.moves[p.lo:p.hi])
+			}
 		}
 		d.plans, d.moves = d.plans[:0], d.moves[:0]
 	})

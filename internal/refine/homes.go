@@ -18,7 +18,7 @@ type piece struct {
 
 // report writes a group to its vertex's home, which must hear of an empty one only from itself.
 // A stuck one counts as too many records.
-func (r *refiner[S]) report(worker int, g group, links []link[S]) {
+func (r *refiner[S]) report(worker int, g *group, links []link[S]) {
 	if !g.stuck && len(links) == 0 && !r.IsHome(g.vertex) {
 		return
 	}
@@ -132,6 +132,6 @@ func (r *refiner[S]) planVertex(d *desk[S], pieces []piece, latest uint32) {
 				d.links = append(d.links, l)
 			}
 		}
-		r.plan(d, g, d.links)
+		r.plan(d, &g, d.links)
 	}
 }

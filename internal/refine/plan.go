@@ -51,7 +51,7 @@ func priorityOf(records int, luck uint64) uint8 {
 	return uint8(min(bits.Len(uint(records)), 7)*2) + uint8(luck&1)
 }
 
-func (r *refiner[S]) plan(d *desk[S], g group, links []link[S]) {
+func (r *refiner[S]) plan(d *desk[S], g *group, links []link[S]) {
 	own, ways, records := both(r.sets[g.vertex], r.targets), ways[S]{shared: r.roomy}, 0
 	for i := range links {
 		l := &links[i]

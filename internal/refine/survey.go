@@ -77,6 +77,7 @@ func (r *refiner[S]) surveyBatch(worker int, vertices []graph.Vertex) {
 		vertices = vertices[:n]
 	}
 	d := &r.desks[worker]
+	mem.Prefetch(r.Offsets, vertices)
 	var lines [2 * groupBatch]graph.Slot
 	for i, v := range vertices {
 		lines[2*i], lines[2*i+1] = r.Offsets[v], min(r.Offsets[v]+32, r.Offsets[v+1])
@@ -88,12 +89,13 @@ func (r *refiner[S]) surveyBatch(worker int, vertices []graph.Vertex) {
 	wanted := slots[:0]
 	for _, v := range vertices {
 		for sources := both(r.sets[v], r.sources); !empty(sources); {
-			g := group{vertex: v, source: pop(&sources), lo: len(wanted)}
+			d.groups = append(d.groups, group{})
+			g := &d.groups[len(d.groups)-1]
+			g.vertex, g.source, g.lo = v, pop(&sources), len(wanted)
 			if wanted, g.stuck = r.findSlots(wanted, g); g.stuck {
 				wanted = wanted[:g.lo]
 			}
 			g.hi = len(wanted)
-			d.groups = append(d.groups, g)
 		}
 	}
 	mem.PrefetchWide(r.Neighbors, wanted)
@@ -104,7 +106,8 @@ func (r *refiner[S]) surveyBatch(worker int, vertices []graph.Vertex) {
 	if !r.Alone() {
 		mem.Prefetch(r.Keys, d.far)
 	}
-	for _, g := range d.groups {
+	for i := range d.groups {
+		g := &d.groups[i]
 		g.stuck = g.stuck || !r.link(d, g)
 		if !r.Alone() {
 			r.report(worker, g, d.links)
@@ -132,7 +135,7 @@ func (r *refiner[S]) mostRecords(v graph.Vertex) int {
 }
 
 // findSlots appends the slots of a group, unless they are too many.
-func (r *refiner[S]) findSlots(slots []graph.Slot, g group) (_ []graph.Slot, tooMany bool) {
+func (r *refiner[S]) findSlots(slots []graph.Slot, g *group) (_ []graph.Slot, tooMany bool) {
 	most := r.mostRecords(g.vertex)
 	for at, end := r.Offsets[g.vertex], r.Offsets[g.vertex+1]; at < end; at += 64 {
 		found := match(r.Labels[at:], int(min(end-at, 64)), r.first+graph.Part(g.source))
@@ -147,7 +150,7 @@ func (r *refiner[S]) findSlots(slots []graph.Slot, g group) (_ []graph.Slot, too
 }
 
 // link fills the desk with the links of a group, and reports whether they leave it a way out.
-func (r *refiner[S]) link(d *desk[S], g group) bool {
+func (r *refiner[S]) link(d *desk[S], g *group) bool {
 	own, ways := both(r.sets[g.vertex], r.targets), ways[S]{shared: r.roomy}
 	for i := g.lo; i < g.hi; i++ {
 		if w := d.far[i]; w != g.vertex && (i == g.lo || w != d.far[i-1]) && !ways.weigh(&r.sets[w], &own) {
