@@ -97,7 +97,6 @@ func (a *contest) note(w *worker, p piece, word, slots uint64) {
 	}
 	d, neighbors := &a.desks[w.id], a.neighbors(w, p, word)
 	d.bids = mem.Grow(d.bids, 64)
-	mem.PrefetchSpan(a.mirror.low[word<<6+uint64(bits.TrailingZeros64(slots)) : word<<6+uint64(bits.Len64(slots))])
 	for ; slots != 0; slots &= slots - 1 {
 		if i := bits.TrailingZeros64(slots); !a.leftOut(p.member, neighbors[i]) {
 			d.bids = append(d.bids, bid{near: graph.Slot(word<<6) + graph.Slot(i), vertex: p.vertex, other: neighbors[i], rest: uint64(p.grower)})
@@ -136,6 +135,8 @@ func (a *contest) eachDesk(job func(w *worker, d *desk)) {
 
 const bidBatch = 64 // bids whose cache misses overlap; a word has a bit for each
 
+func nearSlot(b *bid) graph.Slot { return b.near }
+
 // prefetch starts to load one element of an array for each bid.
 func prefetch[T any](array []T, batch []bid, index func(*bid) graph.Slot) {
 	var indexes [bidBatch]graph.Slot
@@ -150,7 +151,7 @@ func prefetch[T any](array []T, batch []bid, index func(*bid) graph.Slot) {
 func (a *contest) place(d *desk) {
 	var slots [bidBatch]graph.Slot
 	for batch := range slices.Chunk(d.bids[d.placed:], bidBatch) {
-		mem.Relieve()
+		prefetch(a.mirror.low, batch, nearSlot)
 		for i := range batch {
 			batch[i].rest |= uint64(a.mirror.of(batch[i].near)) << 16
 			slots[i] = graph.Slot(batch[i].cell())
@@ -245,7 +246,7 @@ func (a *contest) listWithdrawn(grower uint16) {
 		a.Pool.For(len(bids), 1024, func(worker, lo, hi int) {
 			w := &a.workers[worker]
 			for batch := range slices.Chunk(bids[lo:hi], bidBatch) {
-				prefetch(a.Neighbors, batch, func(b *bid) graph.Slot { return b.near })
+				prefetch(a.Neighbors, batch, nearSlot)
 				prefetch(a.boundary.vertices, batch, func(b *bid) graph.Slot { return graph.Slot(b.other) })
 				for _, b := range batch {
 					w.edges = a.appendEdge(w.edges, member{vertex: b.vertex, grower: grower}, b.near, a.fresh.Has(uint64(b.vertex)), a.fresh.Has(uint64(b.other)))
@@ -270,7 +271,7 @@ func (a *contest) commit([]member) {
 	a.eachDesk(func(_ *worker, d *desk) {
 		for batch := range slices.Chunk(d.bids, bidBatch) {
 			prefetch(a.Labels, batch, (*bid).far)
-			prefetch(a.Labels, batch, func(b *bid) graph.Slot { return b.near })
+			prefetch(a.Labels, batch, nearSlot)
 			for _, b := range batch {
 				part := a.growers[b.grower()].part
 				a.Labels[b.near], a.Labels[b.far()] = part, part
