@@ -2,6 +2,7 @@ package refine
 
 import (
 	"fmt"
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -60,6 +61,21 @@ func TestMatchAgreesWithItsPortableTwin(t *testing.T) {
 				if got, want := match(labels[first:], n, part), matchPortable(labels[first:][:n], part); got != want {
 					t.Fatalf("%d labels from %d, part %d: got %x, want %x", n, first, part, got, want)
 				}
+			}
+		}
+	}
+}
+
+func TestASpanHoldsTheZonesOfItsPartsAndNoOthers(t *testing.T) {
+	for _, parts := range []int{window + 1, 1000, 4096, 8193, 1 << 16} {
+		z := zones{shift: bits.Len(uint(parts-1) >> 5)}
+		for first := 0; first < parts; first += 129 {
+			n, want := min(window, parts-first), uint32(0)
+			for part := first; part < first+n; part++ {
+				want |= 1 << (part >> z.shift)
+			}
+			if got := z.span(graph.Part(first), n); got != want || got == 0 {
+				t.Fatalf("%d of %d parts from %d: got %x, want %x", n, parts, first, got, want)
 			}
 		}
 	}
