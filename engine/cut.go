@@ -6,7 +6,6 @@ import (
 
 	"cleave/internal/exchange"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
 	"cleave/internal/mix"
 	"cleave/internal/shard"
 )
@@ -96,7 +95,7 @@ func (x *expansion) arrival(v graph.Vertex, joined bool) uint64 {
 
 // appendEdge lists the edge at a free slot of m, unless the slot before is a free twin.
 func (x *expansion) appendEdge(edges []edge, m member, slot graph.Slot, nearJoined, farJoined bool) []edge {
-	mem.Relieve()
+	x.Relieve()
 	far := x.Neighbors[slot]
 	if slot > x.Offsets[m.vertex] && x.Neighbors[slot-1] == far && !x.taken.Has(uint64(slot-1)) {
 		return edges
@@ -170,7 +169,7 @@ func (x *expansion) fill(cuts []*cut) {
 		for j := range c.edges {
 			if e := &c.edges[j]; e.order >= c.low && e.order <= c.high {
 				l := listed{i, e.order, shard.PairOf(x.Keys[e.vertex], x.Keys[x.Neighbors[e.slot]]), int64(e.weight), e}
-				mem.Relieve()
+				x.Relieve()
 				list = append(list, l)
 				notice.Int(int64(i))
 				notice.Uint(l.order)
@@ -214,7 +213,7 @@ func (x *expansion) chargeEnds(w *worker, u graph.Vertex, slot graph.Slot, n uin
 	if n == 0 {
 		return
 	}
-	mem.Relieve()
+	x.Relieve()
 	w.charge(u, n)
 	if v := x.Neighbors[slot]; v != u {
 		w.charge(v, n)

@@ -60,8 +60,12 @@ func (x *expansion) limit(g *grower, boundary *view) uint64 {
 func (x *expansion) thinning(g *grower, free uint32) uint16 {
 	enough := 2 * x.room(g)
 	if !x.paper {
-		// Each sample reads the whole list, so it is never a tiny share of it.
-		enough = min(enough, max(x.ledger.load[g.part]/finestShare, int64(free)/64))
+		// Each sample reads the whole list, so it is soon no tiny share of it.
+		load, share := x.ledger.load[g.part], int64(free)/64
+		if g.crawl < 3 {
+			share = min(share, load/8)
+		}
+		enough = min(enough, max(load/finestShare, share))
 	}
 	if enough += 16 * (x.ledger.margin + 1); int64(free) <= enough {
 		return 0

@@ -110,7 +110,7 @@ func (a *solo) restore(c *cut, joiners []member) {
 	for _, e := range c.edges {
 		if n := c.kept(e); n > 0 && e.order >= whole {
 			a.take(e.slot, a.across(e.vertex, e.slot), n, c.grower.part)
-			mem.Relieve()
+			a.Relieve()
 		}
 	}
 }

@@ -147,8 +147,8 @@ func (x *expansion) visitLists(w *worker, members []member, visit func(w *worker
 			visit(w, p)
 		}
 		// Lists that are far apart may each map megabytes.
-		if x.sweeping && mem.Tight() && lists[i].lo>>18 != lists[max(i-1, 0)].lo>>18 {
-			mem.Relieve()
+		if x.sweeping && lists[i].lo>>18 != lists[max(i-1, 0)].lo>>18 {
+			x.Relieve()
 		}
 	}
 }

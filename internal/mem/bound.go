@@ -20,6 +20,7 @@ var bound struct {
 	reserved atomic.Int64 // for what cannot live in a file
 	bulk     atomic.Int64 // held by bulk and streamed arrays that are not in files
 	floor    atomic.Int64 // what stayed resident when all files were last unmapped; some room must be left above it
+	looked   atomic.Int64 // when Relieve last did
 	tight    atomic.Bool
 	folder   string
 }
@@ -114,17 +115,31 @@ func place[T any](n int, inFile, streamed bool) []T {
 // it after touching a few megabytes. It costs nothing unless memory is tight.
 func Relieve() {
 	if Tight() {
-		relieve()
+		relieveSeldom()
 	}
 }
 
-func relieve() {
+var started = time.Now()
+
+// Looking costs microseconds, and a thread that streams maps little in this time.
+const glance = 100 * time.Microsecond
+
+func relieveSeldom() {
+	if now := int64(time.Since(started)); now-bound.looked.Load() > int64(glance) {
+		bound.looked.Store(now)
+		RelieveNow()
+	}
+}
+
+// RelieveNow is Relieve for a loop that jumps about in a paged array, where each access may map megabytes.
+func RelieveNow() {
 	// The margin is what the workers may map before they next look.
 	window := Window(Procs())
 	high := max(bound.limit.Load()-window*2/3, bound.floor.Load()+window/4)
 	if resident.Now() <= high {
 		return
 	}
+	bound.looked.Store(0) // so that the other workers stop too
 	files.Lock()
 	defer files.Unlock()
 	// Always from the ends, so that the starts stay: loops go round an array, and

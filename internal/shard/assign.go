@@ -96,7 +96,7 @@ func (s *Shard) FindAll(pairs []graph.Record, found []graph.Slot) {
 		// Each may map megabytes.
 		for i := 0; i < len(pairs); i += 2 {
 			s.FindAll(pairs[i:min(i+2, len(pairs))], found[i:])
-			mem.Relieve()
+			mem.RelieveNow()
 		}
 		return
 	}

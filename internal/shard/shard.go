@@ -93,3 +93,10 @@ func (s *Shard) Free() {
 
 // SourceRecords returns the number of records that this shard has read.
 func (s *Shard) SourceRecords() int { return len(s.source.Records) }
+
+// Relieve follows each few accesses at random to the lists or the labels.
+func (s *Shard) Relieve() {
+	if s.thrashes {
+		mem.RelieveNow()
+	}
+}
