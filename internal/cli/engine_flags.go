@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"cleave/engine"
+	"cleave/internal/baseline"
 	"cleave/internal/graph"
 )
 
@@ -15,7 +16,8 @@ type engineFlags struct {
 
 func (e *engineFlags) define(flags *flagSet) {
 	e.Method = engine.NE
-	flags.Var(oneOf(&e.Method, engine.NE, engine.DNE), "method", "ne (the engine at its best) or dne (the paper's settings)")
+	flags.Var(oneOf(&e.Method, methodChoices()...), "method",
+		"ne (the engine at its best), dne (the paper's settings) or a baseline: "+alternatives(baseline.Names()))
 	e.defineGoals(flags)
 	flags.Var(between(&e.Expansion, 0, 1), "expansion",
 		"share of the boundary expanded in a round; 0 is one vertex (default by method)")

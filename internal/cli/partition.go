@@ -12,6 +12,7 @@ import (
 	"cleave/internal/graph"
 	"cleave/internal/input"
 	"cleave/internal/output"
+	"cleave/internal/parallel"
 )
 
 var partitionCommand = &command{
@@ -61,6 +62,9 @@ func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) e
 	if f.engine.Parts == 0 {
 		return usagef("-k, --parts K is required")
 	}
+	if err := f.checkBaseline(); err != nil {
+		return err
+	}
 	if err := checkGraphs(graphs); err != nil {
 		return err
 	}
@@ -91,7 +95,7 @@ func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) e
 		if err := out.planFor(pool, source.Graph, f.engine.Parts); err != nil {
 			return err
 		}
-		result, err := f.partition(ctx, p, source.Graph)
+		result, err := f.partition(ctx, p, pool, source.Graph)
 		if err != nil {
 			return err
 		}
@@ -171,7 +175,10 @@ func (f *partitionFlags) engineOptions(p *process) engine.Options {
 	return options
 }
 
-func (f *partitionFlags) partition(ctx context.Context, p *process, g *graph.Graph) (*engine.Result, error) {
+func (f *partitionFlags) partition(ctx context.Context, p *process, pool *parallel.Pool, g *graph.Graph) (*engine.Result, error) {
+	if f.engine.namesBaseline() {
+		return f.engine.runBaseline(ctx, p, pool, g)
+	}
 	share := graph.Wrap(g)
 	if group := p.group.Load(); group != nil {
 		share = graph.WrapShare(g, group)
