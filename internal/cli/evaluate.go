@@ -2,12 +2,14 @@ package cli
 
 import (
 	"context"
+	"fmt"
 	"math"
 
 	"cleave/internal/evaluate"
 	"cleave/internal/graph"
 	"cleave/internal/input"
 	"cleave/internal/parallel"
+	"cleave/internal/workload"
 )
 
 var evaluateCommand = &command{
@@ -17,12 +19,14 @@ var evaluateCommand = &command{
 	about: `Verify and score a partition, whichever tool made it. ASSIGNMENT has a line
 "u v part" for each record. With --graph it may hold the part alone, for each
 record or, as METIS writes, for each vertex. It is any file or folder that cleave
-writes, or - for standard input. A failed check gives exit status 1.`,
+writes, or - for standard input. A failed check gives exit status 1.
+With --workload it runs algorithms over the parts and counts their traffic.`,
 	examples: []string{
 		"cleave evaluate graph.k32.tsv",
 		"cleave evaluate graph.k32.tsv --graph graph.txt.gz -k 32 --imbalance 1.1 --json",
 		"cleave evaluate graph.txt.edgepart.32 --graph graph.txt --translate",
 		"cleave evaluate mesh.graph.part.32 --graph mesh.graph",
+		"cleave evaluate graph.k32.tsv --workload pagerank,sssp,wcc",
 	},
 	define: defineEvaluate,
 }
@@ -30,7 +34,8 @@ writes, or - for standard input. A failed check gives exit status 1.`,
 type evaluateFlags struct {
 	options evaluate.Options
 	assignmentFlags
-	common commonFlags
+	workloads []string
+	common    commonFlags
 }
 
 func defineEvaluate(flags *flagSet) action {
@@ -40,6 +45,7 @@ func defineEvaluate(flags *flagSet) action {
 	flags.Var(between(&f.options.Imbalance, 1, math.Inf(1)), "imbalance", "fail if a part is over the cap of X times the mean")
 	defineCapacities(flags, &f.options.Capacities)
 	defineSeed(flags, &f.options.Seed)
+	defineWorkloads(flags, &f.workloads)
 	defineInput(flags)
 	f.common.define(flags)
 	return f.run
@@ -58,14 +64,34 @@ func (f *evaluateFlags) run(ctx context.Context, p *process, args []string) erro
 	return p.withAnyGraph(ctx, pool, f.graphs, func(g *graph.Graph) error {
 		options := f.complete(p, args[0], f.options)
 		options.Graph, options.Progress = g, p.meter.Phase("evaluate")
-		report, err := evaluate.Run(ctx, pool, options)
+		verified, rows, err := f.read(ctx, pool, options)
+		if err != nil {
+			return err
+		}
+		defer rows.Free()
+		p.meter.Finish()
+		p.warn(verified.Warnings...)
+		summary := evaluateSummary{score{verified.Summary}, g != nil, verified.Reordered, verified.Cap, verified.Conversion, nil}
+		summary.Workloads, err = workload.NewSuite(rows.Graph, f.workloads, p.meter.Update).Run(ctx, pool, rows.Parts, summary.Parts)
 		if err != nil {
 			return err
 		}
 		p.meter.Finish()
-		p.warn(report.Warnings...)
-		return f.common.printSummary(p.stdout, evaluateSummary{score{report.Summary}, g != nil, report.Reordered, report.Cap, report.Conversion})
+		return f.common.printSummary(p.stdout, summary)
 	})
+}
+
+// read keeps the rows only if they are needed after the score.
+func (f *evaluateFlags) read(ctx context.Context, pool *parallel.Pool, options evaluate.Options) (*evaluate.Report, *evaluate.Assignment, error) {
+	if len(f.workloads) > 0 {
+		return evaluate.Load(ctx, pool, options)
+	}
+	verified, err := evaluate.Run(ctx, pool, options)
+	return verified, &evaluate.Assignment{}, err
+}
+
+func defineWorkloads(flags *flagSet, names *[]string) {
+	flags.Var(someOf(names, workload.Names()), "workload", "run these over the parts and count their traffic: pagerank, sssp, wcc or all")
 }
 
 // withAnyGraph is withGraph, but lends nil if there are no paths.
@@ -80,8 +106,9 @@ func (p *process) withAnyGraph(ctx context.Context, pool *parallel.Pool, paths [
 type evaluateSummary struct {
 	score
 	matchesGraph, reordered bool
-	cap                     int64  // 0 if it was not checked
-	Conversion              string `json:"conversion,omitempty"`
+	cap                     int64             // 0 if it was not checked
+	Conversion              string            `json:"conversion,omitempty"`
+	Workloads               []workload.Result `json:"workloads,omitempty"`
 }
 
 func (s evaluateSummary) rows() []row {
@@ -98,5 +125,13 @@ func (s evaluateSummary) rows() []row {
 	} else if s.cap > 0 {
 		limit = "yes, at most " + counted(s.cap, "record") + " a part"
 	}
-	return append(s.score.rows(), row{"every record once", match}, row{"within the cap", limit})
+	rows := append(s.score.rows(), row{"every record once", match}, row{"within the cap", limit})
+	for _, w := range s.Workloads {
+		rows = append(rows, row{w.Workload, fmt.Sprintf("%s in %s, %s, work balance %.4f",
+			byteSize(w.Bytes), counted(w.Messages, "message"), counted(w.Supersteps, "superstep"), w.WorkBalance)})
+	}
+	if len(s.Workloads) > 0 {
+		rows = append(rows, row{"answers", "the same as on the whole graph"})
+	}
+	return rows
 }
