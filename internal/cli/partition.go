@@ -40,6 +40,7 @@ type partitionFlags struct {
 	common commonFlags
 	hosts  hostFlags
 	memory memoryFlag
+	report reportFlag
 }
 
 func definePartition(flags *flagSet) action {
@@ -47,6 +48,7 @@ func definePartition(flags *flagSet) action {
 	flags.VarP(whole(&f.engine.Parts, 1, graph.MaxParts), "parts", "k", "split into `K` parts, 1 to 65536 (required without --capacities)")
 	f.defineOutput(flags, "NAME.kK.tsv")
 	defineKeepColumns(flags)
+	f.report.define(flags)
 	f.engine.define(flags)
 	defineInput(flags)
 	f.memory.define(flags)
@@ -71,6 +73,9 @@ func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) e
 	if err := f.checkOutput(f.hosts.enabled(), p.reading.KeepColumns); err != nil {
 		return err
 	}
+	if f.report.wanted() && f.hosts.enabled() {
+		return usagef("--report needs the whole graph on one host; leave it out, then run 'cleave evaluate FOLDER --graph GRAPH --report %s'", f.report.path)
+	}
 	pool := f.common.start(p)
 	defer pool.Close()
 	if err := f.meetPeers(ctx, p, graphs); err != nil {
@@ -81,6 +86,9 @@ func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) e
 	}
 	out, err := f.createOutput(p, graphs, fmt.Sprint("k", f.engine.Parts), f.engine.Parts)
 	if err != nil {
+		return err
+	}
+	if err := f.report.create(p, graphs, out.paths()...); err != nil {
 		return err
 	}
 
@@ -100,7 +108,17 @@ func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) e
 			return err
 		}
 		summary := summarize(result, f.engine.Capacities, readTime)
-		if err := deliver(ctx, p, out, result.Assignment, &summary); err != nil || !p.leads() {
+		// The page is drafted first, so that a fault in it leaves an earlier output intact.
+		if err := stage(ctx, out, result.Assignment, &summary); err != nil {
+			return err
+		}
+		if err := f.draftReport(ctx, pool, graphs, source.Graph, result, summary); err != nil {
+			return err
+		}
+		if err := publish(ctx, p, out, &summary); err != nil || !p.leads() {
+			return err
+		}
+		if err := f.report.commit(ctx); err != nil {
 			return err
 		}
 		return f.common.printSummary(p.summaryStream(f.output), summary)
@@ -109,12 +127,24 @@ func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) e
 
 // deliver writes the output, if there is one, and completes the summary.
 func deliver(ctx context.Context, p *process, out *sink, parts []graph.Part, summary *partitionSummary) error {
-	writeStart := time.Now()
-	if out != nil {
-		if err := out.write(ctx, parts, summary.Summary); err != nil {
-			return err
-		}
+	if err := stage(ctx, out, parts, summary); err != nil {
+		return err
 	}
+	return publish(ctx, p, out, summary)
+}
+
+func stage(ctx context.Context, out *sink, parts []graph.Part, summary *partitionSummary) error {
+	if out == nil {
+		return nil
+	}
+	start := time.Now()
+	err := out.write(ctx, parts, summary.Summary)
+	summary.Seconds.Write += time.Since(start).Seconds()
+	return err
+}
+
+func publish(ctx context.Context, p *process, out *sink, summary *partitionSummary) error {
+	writeStart := time.Now()
 	if err := summary.addCosts(p.group.Load()); err != nil {
 		return err
 	}
@@ -170,7 +200,7 @@ func graphName(path string) string {
 func (f *partitionFlags) engineOptions(p *process) engine.Options {
 	options := f.engine.options()
 	options.Threads = f.common.threads
-	options.SummaryOnly = f.layout == output.None
+	options.SummaryOnly = f.layout == output.None && !f.report.wanted()
 	options.Progress = func(at engine.Progress) { p.meter.Update(at.Phase, at.Done, at.Total) }
 	return options
 }

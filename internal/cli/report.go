@@ -1,0 +1,117 @@
+package cli
+
+import (
+	"context"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"cleave/engine"
+	"cleave/internal/graph"
+	"cleave/internal/parallel"
+	"cleave/internal/report"
+)
+
+// A reportFlag is the page that --report asks for. Without the flag, its
+// methods do nothing.
+type reportFlag struct {
+	path string
+	out  *destination
+}
+
+func (r *reportFlag) define(flags *flagSet) {
+	flags.Var(fileName(&r.path), "report", "also write the results as one offline HTML page")
+}
+
+func (r *reportFlag) wanted() bool { return r.path != "" }
+
+// create opens the page before any work. The outputs are the command's other files and folders.
+func (r *reportFlag) create(p *process, inputs []string, outputs ...string) (err error) {
+	switch {
+	case !r.wanted():
+		return nil
+	case p.summaryStream(r.path) != p.stdout:
+		return usagef("--report writes a file, not standard output; name one, such as report.html")
+	case p.refuseOverwriting(inputs, r.path) != nil:
+		return usagef("the report (%s) is an input; name another file with --report", r.path)
+	}
+	for _, output := range outputs {
+		if page, other := resolved(r.path), resolved(output); page == other || filepath.Dir(page) == other {
+			return usagef("the report (%s) and the output (%s) would be in each other's way; name another file with --report", r.path, output)
+		}
+	}
+	r.out, err = p.create(r.path, nil)
+	return err
+}
+
+// resolved spells path in one way, whether or not its file exists yet.
+func resolved(path string) string {
+	if absolute, err := filepath.Abs(path); err == nil {
+		path = absolute
+	}
+	if folder, err := filepath.EvalSymlinks(filepath.Dir(path)); err == nil {
+		path = filepath.Join(folder, filepath.Base(path))
+	}
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		return target
+	}
+	if target, err := os.Readlink(path); err == nil { // a link to a file that is yet to be written
+		if !filepath.IsAbs(target) {
+			return filepath.Join(filepath.Dir(path), target)
+		}
+		return target
+	}
+	return path
+}
+
+// write meets any fault of the disk, but leaves an earlier page in place until commit.
+func (r *reportFlag) write(page report.Page) error {
+	if !r.wanted() {
+		return nil
+	}
+	page.Inputs = slices.Clone(page.Inputs)
+	for i, path := range page.Inputs {
+		page.Inputs[i] = displayName(path, "standard input")
+	}
+	if err := page.Write(r.out); err != nil {
+		return err
+	}
+	return r.out.file.Sync()
+}
+
+func (r *reportFlag) commit(ctx context.Context) error {
+	if !r.wanted() {
+		return nil
+	}
+	return r.out.commit(ctx)
+}
+
+// draftReport drafts the page of a partition whose output is staged.
+func (f *partitionFlags) draftReport(ctx context.Context, pool *parallel.Pool, graphs []string, g *graph.Graph, result *engine.Result, summary partitionSummary) error {
+	if !f.report.wanted() {
+		return nil
+	}
+	start := time.Now()
+	sample, err := report.Measure(ctx, pool, g, result.Assignment, summary.Parts)
+	if err != nil {
+		return err
+	}
+	t := summary.Seconds
+	return f.report.write(report.Page{
+		Inputs: graphs, Method: string(f.engine.Method),
+		Summary: summary.Summary, PartRecords: result.PartRecords, PartVertices: result.PartVertices, Sample: sample,
+		Phases: []report.Phase{
+			{Name: "read", Seconds: t.Read}, {Name: "build", Seconds: t.Build}, {Name: "partition", Seconds: t.Partition},
+			{Name: "write", Seconds: t.Write}, {Name: "report", Seconds: time.Since(start).Seconds()},
+		},
+	})
+}
+
+// paths returns what the page must keep clear of.
+func (s *sink) paths() []string {
+	if s == nil {
+		return nil
+	}
+	return []string{s.path}
+}
