@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"slices"
 
 	"cleave/internal/evaluate"
@@ -17,6 +18,11 @@ type assignmentFlags struct {
 func (a *assignmentFlags) define(flags *flagSet, graphUsage string) {
 	flags.StringArrayVar(&a.graphs, "graph", nil, graphUsage+"; repeat it for several files")
 	flags.BoolVar(&a.translate, "translate", false, "map rows that a tool renumbered, turned or dropped back to the graph's records")
+	a.defineLone(flags)
+}
+
+// defineLone declares the flags for lines that hold a part alone.
+func (a *assignmentFlags) defineLone(flags *flagSet) {
 	flags.Var(oneOf(&a.per, evaluate.PerRecord, evaluate.PerVertex), "per", "what a line with a part alone stands for (default by their number)")
 	flags.Var(oneOf(&a.firstID, evaluate.FromZero, evaluate.FromOne), "first-id", "the vertex on the first line of a vertex partition (default by the graph's ids)")
 }
@@ -27,10 +33,15 @@ func (a *assignmentFlags) check(args []string) error {
 		return usagef("name one assignment's file or folder, or - for standard input; a graph goes after --graph")
 	case len(a.graphs) == 0 && (a.translate || a.per != "" || a.firstID != ""):
 		return usagef("--translate, --per and --first-id relate the rows to a graph; name it with --graph")
-	case a.per == evaluate.PerRecord && a.firstID != "":
+	}
+	return cmp.Or(a.checkLone(), checkGraphs(slices.Concat(args, a.graphs)))
+}
+
+func (a *assignmentFlags) checkLone() error {
+	if a.per == evaluate.PerRecord && a.firstID != "" {
 		return usagef("--first-id is for a vertex partition; leave it out, or give --per vertex")
 	}
-	return checkGraphs(slices.Concat(args, a.graphs))
+	return nil
 }
 
 // complete adds to options what the flags say of the assignment at path.

@@ -40,6 +40,7 @@ var commands = []*command{
 	generateCommand,
 	infoCommand,
 	evaluateCommand,
+	compareCommand,
 	refineCommand,
 	completionCommand,
 	versionCommand,

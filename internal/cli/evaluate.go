@@ -4,11 +4,16 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
+	"time"
 
+	"cleave/internal/baseline"
 	"cleave/internal/evaluate"
+	"cleave/internal/folder"
 	"cleave/internal/graph"
 	"cleave/internal/input"
 	"cleave/internal/parallel"
+	"cleave/internal/report"
 	"cleave/internal/workload"
 )
 
@@ -35,6 +40,7 @@ type evaluateFlags struct {
 	options evaluate.Options
 	assignmentFlags
 	workloads []string
+	report    reportFlag
 	common    commonFlags
 }
 
@@ -47,6 +53,7 @@ func defineEvaluate(flags *flagSet) action {
 	defineSeed(flags, &f.options.Seed)
 	defineWorkloads(flags, &f.workloads)
 	defineInput(flags)
+	f.report.define(flags)
 	f.common.define(flags)
 	return f.run
 }
@@ -56,6 +63,10 @@ func (f *evaluateFlags) run(ctx context.Context, p *process, args []string) erro
 		return err
 	}
 	if err := settleParts(&f.options.Parts, f.options.Capacities); err != nil {
+		return err
+	}
+	pieces, _ := folder.Earlier(args[0]) // a file has none, and reading explains a folder that cannot be read
+	if err := f.report.create(p, slices.Concat(args, f.graphs, pieces)); err != nil {
 		return err
 	}
 	pool := f.common.start(p)
@@ -71,19 +82,40 @@ func (f *evaluateFlags) run(ctx context.Context, p *process, args []string) erro
 		defer rows.Free()
 		p.meter.Finish()
 		p.warn(verified.Warnings...)
+		readTime := time.Since(p.started)
 		summary := evaluateSummary{score{verified.Summary}, g != nil, verified.Reordered, verified.Cap, verified.Conversion, nil}
 		summary.Workloads, err = workload.NewSuite(rows.Graph, f.workloads, p.meter.Update).Run(ctx, pool, rows.Parts, summary.Parts)
 		if err != nil {
 			return err
 		}
 		p.meter.Finish()
+		if err := f.writeReport(ctx, p, pool, args[0], rows, summary, readTime); err != nil {
+			return err
+		}
 		return f.common.printSummary(p.stdout, summary)
 	})
 }
 
+func (f *evaluateFlags) writeReport(ctx context.Context, p *process, pool *parallel.Pool, path string, rows *evaluate.Assignment, s evaluateSummary, read time.Duration) (err error) {
+	if !f.report.wanted() {
+		return nil
+	}
+	page := report.Page{Inputs: slices.Concat([]string{path}, f.graphs), Summary: s.Summary}
+	page.Phases = []report.Phase{{Name: "read and verify", Seconds: read.Seconds()}}
+	if len(s.Workloads) > 0 {
+		page.Phases = append(page.Phases, report.Phase{Name: "workloads", Seconds: (time.Since(p.started) - read).Seconds()})
+		page.Comparison = []report.Row{entry{Method: displayName(path, "standard input"), Summary: s.Summary, Workloads: s.Workloads}.row()}
+	}
+	page.PartRecords, page.PartVertices = baseline.Count(pool, rows.Graph, rows.Parts, s.Parts)
+	if page.Sample, err = report.Measure(ctx, pool, rows.Graph, rows.Parts, s.Parts); err != nil {
+		return err
+	}
+	return f.report.save(ctx, page)
+}
+
 // read keeps the rows only if they are needed after the score.
 func (f *evaluateFlags) read(ctx context.Context, pool *parallel.Pool, options evaluate.Options) (*evaluate.Report, *evaluate.Assignment, error) {
-	if len(f.workloads) > 0 {
+	if len(f.workloads) > 0 || f.report.wanted() {
 		return evaluate.Load(ctx, pool, options)
 	}
 	verified, err := evaluate.Run(ctx, pool, options)

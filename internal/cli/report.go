@@ -87,6 +87,14 @@ func (r *reportFlag) commit(ctx context.Context) error {
 	return r.out.commit(ctx)
 }
 
+// save is write and commit, for a command with no other output.
+func (r *reportFlag) save(ctx context.Context, page report.Page) error {
+	if err := r.write(page); err != nil {
+		return err
+	}
+	return r.commit(ctx)
+}
+
 // draftReport drafts the page of a partition whose output is staged.
 func (f *partitionFlags) draftReport(ctx context.Context, pool *parallel.Pool, graphs []string, g *graph.Graph, result *engine.Result, summary partitionSummary) error {
 	if !f.report.wanted() {

@@ -1,0 +1,125 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"cleave/engine"
+	"cleave/internal/baseline"
+	"cleave/internal/evaluate"
+	"cleave/internal/graph"
+	"cleave/internal/mem"
+	"cleave/internal/metrics"
+	"cleave/internal/parallel"
+	"cleave/internal/resident"
+	"cleave/internal/workload"
+)
+
+// An entry is one partition in a comparison. One from a file has no seconds and no memory.
+type entry struct {
+	Method   string `json:"method"` // or the file's name
+	FromFile bool   `json:"from_file"`
+	metrics.Summary
+	Conversion  string            `json:"conversion,omitempty"`
+	Seconds     *float64          `json:"seconds,omitempty"`
+	MemoryBytes *int64            `json:"memory_bytes,omitempty"`
+	Workloads   []workload.Result `json:"workloads,omitempty"`
+}
+
+// A contest makes the entries one at a time, so that none takes cores or memory from another.
+type contest struct {
+	*compareFlags
+	p     *process
+	pool  *parallel.Pool
+	g     *graph.Graph
+	suite *workload.Suite
+}
+
+func (f *compareFlags) hold(ctx context.Context, p *process, pool *parallel.Pool, source *graph.Graph) ([]entry, error) {
+	g := *source
+	if g.CSR != nil {
+		// Every method starts from the records in memory. From a .csr file some would
+		// find their lists built, and the first would pay for mapping the pages.
+		g.CSR, g.Keys, g.Records = nil, slices.Clone(g.Keys), mem.Streamed[graph.Record](len(g.Records))
+		defer mem.Free(g.Records)
+		mem.Copy(g.Records, source.Records)
+		mem.Done(source.Records)
+	}
+	c := contest{f, p, pool, &g, workload.NewSuite(&g, f.workloads, p.meter.Update)}
+	var entries []entry
+	for _, path := range f.assignments { // first, since a file may be refused
+		e, err := c.load(ctx, path)
+		if err != nil {
+			return nil, err
+		}
+		entries = append(entries, e)
+	}
+	for _, k := range f.counts {
+		for _, method := range f.methods {
+			e, err := c.enter(ctx, method, k)
+			if err != nil {
+				return nil, fmt.Errorf("%s with %s: %w", method, counted(int64(k), "part"), err)
+			}
+			entries = append(entries, e)
+		}
+	}
+	return entries, nil
+}
+
+func (c contest) load(ctx context.Context, path string) (entry, error) {
+	options := c.lone.complete(c.p, path, evaluate.Options{Seed: c.engine.Seed, Progress: c.p.meter.Phase("load")})
+	verified, rows, err := evaluate.LoadFor(ctx, c.pool, c.g, options)
+	if err != nil {
+		return entry{}, err
+	}
+	defer rows.Free()
+	c.p.meter.Finish()
+	e := entry{Method: displayName(path, "standard input"), FromFile: true, Summary: verified.Summary, Conversion: verified.Conversion}
+	for _, warning := range verified.Warnings {
+		c.p.warn(e.Method + ": " + warning)
+	}
+	if !slices.Contains(c.counts, e.Parts) {
+		c.p.warn(fmt.Sprintf("%s has %s, so it stands alone; add %d to -k to compare it", e.Method, counted(int64(e.Parts), "part"), e.Parts))
+	}
+	return c.withWorkloads(ctx, e, rows.Parts)
+}
+
+func (c contest) enter(ctx context.Context, method string, k int) (entry, error) {
+	rise, start := resident.Watch(), time.Now()
+	parts, err := c.partition(ctx, method, k)
+	if err != nil {
+		return entry{}, err
+	}
+	defer mem.Free(parts)
+	e := entry{Method: method, Seconds: new(time.Since(start).Seconds())}
+	if rise != nil {
+		e.MemoryBytes = new(rise())
+	}
+	c.p.meter.Finish()
+	records, vertices := baseline.Count(c.pool, c.g, parts, k)
+	e.Summary = metrics.Summarize(int64(len(c.g.Keys)), records, vertices, nil)
+	return c.withWorkloads(ctx, e, parts)
+}
+
+func (c contest) partition(ctx context.Context, method string, k int) ([]graph.Part, error) {
+	progress, options := c.p.meter.Phase(method), c.engine
+	if slices.Contains(baseline.Names(), method) {
+		return baseline.Partition(ctx, c.pool, method, c.g, baseline.Options{Parts: k, Imbalance: options.Imbalance, Seed: options.Seed, Progress: progress})
+	}
+	options.Method, options.Parts, options.Threads = engine.Method(method), k, c.pool.Size()
+	options.Progress = func(at engine.Progress) { progress(at.Done, at.Total) }
+	result, err := engine.Partition(ctx, graph.Wrap(c.g), options)
+	if err != nil {
+		return nil, err
+	}
+	return result.Assignment, nil
+}
+
+func (c contest) withWorkloads(ctx context.Context, e entry, parts []graph.Part) (_ entry, err error) {
+	if e.Workloads, err = c.suite.Run(ctx, c.pool, parts, e.Parts); err == nil {
+		c.p.meter.Finish()
+	}
+	return e, err
+}
