@@ -1,7 +1,8 @@
 package baseline
 
-// balanceWeight is HDRF's λ.
-const balanceWeight = 1
+// balanceWeight is HDRF's λ. At 1 or less balance never outweighs a copy, and
+// a sorted file fills one part after another.
+const balanceWeight = 1.1
 
 // hdrf streams the records in input order. A part scores for each end that it
 // holds, more for the end of lower degree so far, and for being light (Petroni
