@@ -9,6 +9,7 @@ import (
 
 	"cleave/engine"
 	"cleave/internal/graph"
+	"cleave/internal/output"
 	"cleave/internal/parallel"
 	"cleave/internal/report"
 )
@@ -105,13 +106,16 @@ func (f *partitionFlags) draftReport(ctx context.Context, pool *parallel.Pool, g
 	if err != nil {
 		return err
 	}
-	t := summary.Seconds
+	t, last := summary.Seconds, "write"
+	if f.layout == output.None {
+		last = "assign" // each record is given its part, but nothing is written
+	}
 	return f.report.write(report.Page{
 		Inputs: graphs, Method: string(f.engine.Method),
 		Summary: summary.Summary, PartRecords: result.PartRecords, PartVertices: result.PartVertices, Sample: sample,
 		Phases: []report.Phase{
 			{Name: "read", Seconds: t.Read}, {Name: "build", Seconds: t.Build}, {Name: "partition", Seconds: t.Partition},
-			{Name: "write", Seconds: t.Write}, {Name: "report", Seconds: time.Since(start).Seconds()},
+			{Name: last, Seconds: t.Write}, {Name: "report", Seconds: time.Since(start).Seconds()},
 		},
 	})
 }

@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"math"
+	"math/bits"
 	"slices"
 )
 
@@ -12,7 +13,7 @@ const mostColumns = 64
 // and text is not scaled, so a chart reads the same at any width.
 type place float64
 
-func (p place) String() string { return fmt.Sprintf("%.2f%%", 100*float64(p)) }
+func (p place) String() string { return fmt.Sprintf("%.3f%%", 100*float64(p)) }
 
 type label struct {
 	At   place
@@ -24,7 +25,8 @@ type columnChart struct {
 	Columns []column
 	X, Y    []label
 	Mean    place // 0 for none
-	top     float64
+	Log     bool
+	height  func(value float64) place
 }
 
 // A column is solid up to one value and pale up to another.
@@ -41,31 +43,45 @@ func newColumnChart(highest float64) *columnChart {
 	for i := 0; 5*step < highest; i++ {
 		step *= [...]float64{2, 2.5, 2}[i%3]
 	}
-	c := &columnChart{top: step * max(1, math.Ceil(highest/step))}
-	for value := 0.0; value <= c.top; value += step {
-		c.Y = append(c.Y, label{place(1 - value/c.top), brief(value)})
+	top := step * max(1, math.Ceil(highest/step))
+	c := &columnChart{height: func(value float64) place { return place(value / top) }}
+	for value := 0.0; value <= top; value += step {
+		c.Y = append(c.Y, label{1 - c.height(value), brief(value)})
 	}
 	return c
 }
 
-// add appends the next of n columns.
-func (c *columnChart) add(n int, solid, pale float64, name, tip string) {
-	i, width := len(c.Columns), 1/place(n)
-	low, high := place(solid/c.top), place(pale/c.top)
-	c.Columns = append(c.Columns, column{(place(i) + 0.1) * width, 0.8 * width, 1 - low, low, 1 - high, high, tip})
-	c.X = append(c.X, label{(place(i) + 0.5) * width, name})
+// newLogChart makes an axis of powers of two. It starts at a half, so that a column of 1 shows.
+func newLogChart(highest float64) *columnChart {
+	top := math.Ceil(math.Log2(highest) - 1e-9)
+	c := &columnChart{Log: true, height: func(value float64) place { return place((math.Log2(value) + 1) / (top + 1)) }}
+	for value := 1.0; value <= math.Exp2(top); value *= math.Exp2(math.Ceil(top / 7)) {
+		c.Y = append(c.Y, label{1 - c.height(value), number(value)})
+	}
+	return c
 }
 
-// thinned keeps as many labels as fit along an axis on a narrow screen.
-func thinned(labels []label) (kept []label) {
+// add draws the i-th of n columns.
+func (c *columnChart) add(i, n int, solid, pale float64, tip string) {
+	width, low, high := 1/place(n), c.height(solid), c.height(pale)
+	c.Columns = append(c.Columns, column{(place(i) + 0.1) * width, 0.8 * width, 1 - low, low, 1 - high, high, tip})
+}
+
+// axis labels as many of n equal steps as fit on a narrow screen.
+func axis(n int, name func(step int) string) (labels []label) {
 	most := 8
-	if len(labels[len(labels)-1].Text) > 4 {
+	if len(name(n-1)) > 3 {
 		most = 4
 	}
-	for run := range slices.Chunk(labels, runLength(len(labels), most)) {
-		kept = append(kept, run[0])
+	for i := 0; i < n; i += runLength(n, most) {
+		labels = append(labels, label{(place(i) + 0.5) / place(n), name(i)})
 	}
-	return kept
+	return labels
+}
+
+// partAxis labels runs of parts by their first.
+func partAxis(parts, run int) []label {
+	return axis(runLength(parts, run), func(i int) string { return fmt.Sprint(i * run) })
 }
 
 // runLength returns how many of n things go together so that there are at most so many runs.
@@ -86,7 +102,7 @@ func partChart(sizes []int64, noun string) *columnChart {
 	}
 	mean, largest := total/float64(len(sizes)), slices.Max(sizes)
 	c := newColumnChart(float64(largest))
-	c.Mean = place(1 - mean/c.top)
+	c.Mean = 1 - c.height(mean)
 	c.Caption = fmt.Sprintf("From %s to %s %s, the most in part %d. The dashed line is the mean, %s.",
 		number(float64(slices.Min(sizes))), number(float64(largest)), noun, slices.Index(sizes, largest), brief(mean))
 	run := runLength(len(sizes), mostColumns)
@@ -99,9 +115,9 @@ func partChart(sizes []int64, noun string) *columnChart {
 		if most > least {
 			amount += " to " + number(most)
 		}
-		c.add(runLength(len(sizes), run), least, most, fmt.Sprint(i*run), fmt.Sprintf("%s: %s %s", partNames(i, run, len(sizes)), amount, noun))
+		c.add(i, runLength(len(sizes), run), least, most, fmt.Sprintf("%s: %s %s", partNames(i, run, len(sizes)), amount, noun))
 	}
-	c.X = thinned(c.X)
+	c.X = partAxis(len(sizes), run)
 	return c
 }
 
@@ -119,11 +135,16 @@ func degreeChart(classes []Class) *columnChart {
 		highest = max(highest, class.Replicas, class.Random)
 	}
 	c := newColumnChart(highest)
+	if highest > 20 { // or the hubs would flatten the columns of most vertices
+		c = newLogChart(highest)
+	}
+	first := classes[0].Least
+	steps := bits.Len64(uint64(classes[len(classes)-1].Least / first))
 	for _, class := range classes {
-		c.add(len(classes), class.Replicas, class.Random, scaled(float64(class.Least), 1024, "", "k", "M", "G", "T"),
+		c.add(bits.Len64(uint64(class.Least/first))-1, steps, class.Replicas, class.Random,
 			fmt.Sprintf("degree %s: in %.2f parts, against %.2f at random", class.Degrees(), class.Replicas, class.Random))
 	}
-	c.X = thinned(c.X)
+	c.X = axis(steps, func(i int) string { return scaled(float64(first<<i), 1024, "", "k", "M", "G", "T") })
 	return c
 }
 
@@ -144,7 +165,7 @@ type cell struct {
 // sharingMap returns nil if no vertex of the sample is in two parts.
 func sharingMap(s *Sample) *heatMap {
 	groups := runLength(s.parts, s.groupSize)
-	m := &heatMap{Side: 1 / place(groups)}
+	m := &heatMap{Side: 1 / place(groups), Labels: partAxis(s.parts, s.groupSize)}
 	pair := func(a, b int) string {
 		if a == b {
 			return "two or more of " + partNames(a, s.groupSize, s.parts)
@@ -152,7 +173,6 @@ func sharingMap(s *Sample) *heatMap {
 		return "both " + partNames(a, s.groupSize, s.parts) + " and " + partNames(b, s.groupSize, s.parts)
 	}
 	for a := range groups {
-		m.Labels = append(m.Labels, label{(place(a) + 0.5) * m.Side, fmt.Sprint(a * s.groupSize)})
 		for b, shared := range s.shared[a] {
 			if shared > m.Most {
 				m.Most, m.Caption = shared, fmt.Sprintf("The most, %s, are in %s.", s.Estimate(shared), pair(a, b))
@@ -162,7 +182,6 @@ func sharingMap(s *Sample) *heatMap {
 	if m.Most == 0 {
 		return nil
 	}
-	m.Labels = thinned(m.Labels)
 	if s.groupSize > 1 {
 		m.Caption += fmt.Sprintf(" A row or column stands for %s parts, and the diagonal counts vertices shared inside such a group.", number(float64(s.groupSize)))
 	}

@@ -56,7 +56,7 @@ var style string
 // A view is a Page in the terms of the template.
 type view struct {
 	Page
-	Title             string
+	Title, Parts      string
 	Style             template.CSS
 	Verdict           []string
 	Records, Vertices *columnChart
@@ -70,12 +70,12 @@ type view struct {
 func (p Page) Write(w io.Writer) error {
 	// Parsed here, so that a run without a report does not pay for it.
 	page, err := template.New("page").Funcs(template.FuncMap{
-		"count": func(n int64) string { return number(float64(n)) }, "number": number, "percent": percent, "text": legible,
+		"count": func(n int64) string { return number(float64(n)) }, "percent": percent, "text": legible,
 	}).Parse(layout)
 	if err != nil {
 		return err
 	}
-	v := view{Page: p, Title: title(p.Inputs), Style: template.CSS(style), Verdict: p.verdict(),
+	v := view{Page: p, Title: title(p.Inputs), Parts: number(float64(p.Summary.Parts)), Style: template.CSS(style), Verdict: p.verdict(),
 		Times: timeTable(p.Phases), Comparisons: comparisonTables(p.Comparison)}
 	if p.Summary.Records > 0 {
 		v.Records, v.Vertices = partChart(p.PartRecords, "records"), partChart(p.PartVertices, "vertices")

@@ -88,7 +88,8 @@ func TestVerdict(t *testing.T) {
 		"records are uneven":                          scored(2, 3, 0, nil),
 		"5.0% over its share":                         scored(2, 3, 1.05, nil),
 		"1.75, against 2.00 for other.tsv":            {Comparison: rivals()},
-		"fastest there is grid, in 200 ms":            {Comparison: rivals()},
+		"least with ne: 1 GiB, against 8 GiB":         {Comparison: rivals()},
+		"fastest method is grid, in 200 ms":           {Comparison: rivals()},
 		"At k = 4, ne has a replication factor of 1.": {Comparison: rivals()},
 		"a and b tie":                                 {Comparison: []Row{{Method: "a", ReplicationFactor: 2}, {Method: "b", ReplicationFactor: 2}}},
 	} {

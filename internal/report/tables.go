@@ -90,28 +90,37 @@ func comparisonTables(all []Row) (tables []table) {
 		t.addColumn("time", true, duration, func(i int) float64 { return measured(rows[i].Seconds) })
 		t.addColumn("memory", true, size, func(i int) float64 { return measured(float64(rows[i].MemoryBytes)) })
 		tables = append(tables, t)
-
-		var workloads []string
-		for _, row := range rows {
-			for _, traffic := range row.Traffic {
-				if !slices.Contains(workloads, traffic.Workload) {
-					workloads = append(workloads, traffic.Workload)
-					tables = append(tables, trafficTable(k, traffic.Workload, rows))
-				}
-			}
+		for _, workload := range workloads(rows) {
+			tables = append(tables, trafficTable(k, workload, rows))
 		}
 	}
 	return tables
+}
+
+func workloads(rows []Row) (names []string) {
+	for _, row := range rows {
+		for _, traffic := range row.Traffic {
+			if !slices.Contains(names, traffic.Workload) {
+				names = append(names, traffic.Workload)
+			}
+		}
+	}
+	return names
+}
+
+func (r Row) trafficOf(workload string) (Traffic, bool) {
+	if i := slices.IndexFunc(r.Traffic, func(t Traffic) bool { return t.Workload == workload }); i >= 0 {
+		return r.Traffic[i], true
+	}
+	return Traffic{}, false
 }
 
 func trafficTable(k, workload string, rows []Row) table {
 	t := methodTable(k+": traffic of "+workload, rows)
 	add := func(head string, format func(float64) string, count func(Traffic) int64) {
 		t.addColumn(head, true, format, func(i int) float64 {
-			for _, traffic := range rows[i].Traffic {
-				if traffic.Workload == workload {
-					return float64(count(traffic))
-				}
+			if traffic, ok := rows[i].trafficOf(workload); ok {
+				return float64(count(traffic))
 			}
 			return unknown
 		})

@@ -93,11 +93,25 @@ func compared(rows []Row) (sentences []string) {
 		if best.EdgeBalance > 1.25 {
 			sentence += fmt.Sprintf(" But the fullest part of %s holds %.2f times the mean.", legible(best.Method), best.EdgeBalance)
 		}
-		sentences = append(sentences, sentence)
+		sentences = append(append(sentences, sentence), leastTraffic(rivals)...)
 		if timed := slices.DeleteFunc(rivals, func(r Row) bool { return r.Seconds == 0 }); len(timed) > 1 {
 			fastest := slices.MinFunc(timed, func(a, b Row) int { return cmp.Compare(a.Seconds, b.Seconds) })
-			sentences = append(sentences, fmt.Sprintf("The fastest there is %s, in %s, with a replication factor of %.2f.",
+			sentences = append(sentences, fmt.Sprintf("The fastest method is %s, in %s, with a replication factor of %.2f.",
 				legible(fastest.Method), duration(fastest.Seconds), fastest.ReplicationFactor))
+		}
+	}
+	return sentences
+}
+
+// leastTraffic says, of each workload that several rivals ran, under which it sends the least.
+func leastTraffic(rivals []Row) (sentences []string) {
+	for _, workload := range workloads(rivals) {
+		sent := func(r Row) int64 { traffic, _ := r.trafficOf(workload); return traffic.Bytes }
+		ran := slices.DeleteFunc(slices.Clone(rivals), func(r Row) bool { _, ok := r.trafficOf(workload); return !ok })
+		slices.SortStableFunc(ran, func(a, b Row) int { return cmp.Compare(sent(a), sent(b)) })
+		if len(ran) > 1 && sent(ran[0]) < sent(ran[1]) {
+			sentences = append(sentences, fmt.Sprintf("The workload %s sends the least with %s: %s, against %s with %s.", workload,
+				legible(ran[0].Method), size(float64(sent(ran[0]))), size(float64(sent(ran[1]))), legible(ran[1].Method)))
 		}
 	}
 	return sentences
