@@ -49,7 +49,12 @@ func verdictOn(entries []entry, imbalance float64) string {
 		for _, e := range entries[1:tied] {
 			names, verb = names+" and "+e.Method, "keep"
 		}
-		text += fmt.Sprintf("%s %s the fewest copies of each vertex: %.2f, against %.2f for %s", names, verb, best.ReplicationFactor, entries[tied].ReplicationFactor, entries[tied].Method)
+		next, digits := entries[tied], 2
+		if next.ReplicationFactor-best.ReplicationFactor < 0.01 {
+			digits = 4
+		}
+		text += fmt.Sprintf("%s %s the fewest copies of each vertex: %.*f, against %.*f for %s",
+			names, verb, digits, best.ReplicationFactor, digits, next.ReplicationFactor, next.Method)
 		if tied < len(entries)-1 {
 			text += fmt.Sprintf(" and %.2f for %s", worst.ReplicationFactor, worst.Method)
 		}
