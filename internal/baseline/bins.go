@@ -52,12 +52,20 @@ type ballot struct {
 	_      [80]byte // each worker writes its own
 }
 
-func newBallot(k int) *ballot { return &ballot{counts: make([]int64, k, k+8)} }
+func newBallot(k int) *ballot {
+	return &ballot{counts: make([]int64, k, k+8), named: make([]graph.Part, 0, k+32)}
+}
 
-func (b *ballot) add(p graph.Part) {
-	if b.counts[p]++; b.counts[p] == 1 {
-		b.named = append(b.named, p)
+// add gives a vote to the label of each voter.
+func (b *ballot) add(voters []graph.Vertex, labels []graph.Part) {
+	counts, named, n := b.counts, b.named[:cap(b.named)], len(b.named)
+	for _, v := range voters {
+		p := labels[v]
+		named[n] = p
+		n += int(uint64(counts[p]-1) >> 63) // 1 for a first vote; a branch would be mispredicted
+		counts[p]++
 	}
+	b.named = named[:n]
 }
 
 // elect returns the part with the best score, of the favourite and those with

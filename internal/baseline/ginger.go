@@ -2,6 +2,7 @@ package baseline
 
 import (
 	"math"
+	"slices"
 
 	"cleave/internal/graph"
 )
@@ -44,11 +45,7 @@ func ginger(j *job) {
 		if j.step(v, len(homes)); settled[v] {
 			continue
 		}
-		for _, u := range sources[offsets[v]:offsets[v+1]] {
-			if settled[u] {
-				votes.add(homes[u])
-			}
-		}
+		votes.add(slices.DeleteFunc(sources[offsets[v]:offsets[v+1]], func(u graph.Vertex) bool { return !settled[u] }), homes)
 		settle(v, votes.elect(sizes.lightest(), score))
 	}
 	cutHybrid(j, homes, inDegrees)

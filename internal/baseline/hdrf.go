@@ -13,6 +13,7 @@ func hdrf(j *job) {
 	seen := alloc[int64](j, len(j.g.Keys))
 	for i, r := range j.g.Records {
 		j.step(i, len(j.parts))
+		l.sets.lookAhead(j.g.Records, i, seen)
 		seen[r.U]++
 		seen[r.V]++
 		share := float64(seen[r.U]) / float64(seen[r.U]+seen[r.V])

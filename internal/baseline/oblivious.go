@@ -41,6 +41,7 @@ func loadAlone(j *job, lo, hi int, sets *replicas, toCome []int64) {
 		if i%grain == 0 {
 			j.check()
 		}
+		sets.lookAhead(records, i, toCome)
 		p := l.greedy(r, toCome)
 		l.add(r, p)
 		j.parts[lo+i] = graph.Part((first + int(p)) % j.Parts)

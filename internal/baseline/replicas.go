@@ -1,11 +1,11 @@
 package baseline
 
 import (
-	"math"
 	"math/bits"
 	"slices"
 
 	"cleave/internal/graph"
+	"cleave/internal/mem"
 )
 
 // Up to this many parts, a vertex's set of parts is a bit mask.
@@ -84,72 +84,48 @@ func (s *replicas) lightest(r graph.Record, loads []choice) (both, onlyU, onlyV 
 	return both, onlyU, onlyV
 }
 
+// shared is the first result of lightest, in time that a hub's long list hardly affects.
+func (s *replicas) shared(u, v graph.Vertex, loads []choice) choice {
+	best := none
+	if s.words > 0 {
+		for w := range s.words {
+			best = least(best, s.masks[int(u)*s.words+w]&s.masks[int(v)*s.words+w], loads[64*w:])
+		}
+		return best
+	}
+	short, long := s.list(u), s.list(v)
+	if len(short) > len(long) {
+		short, long = long, short
+	}
+	for _, p := range short {
+		if loads[p] < best {
+			at, found := slices.BinarySearch(long, p)
+			if long = long[at:]; found {
+				best = loads[p]
+			}
+		}
+	}
+	return best
+}
+
+// lookAhead starts to load the masks and the counts of the records after the i-th.
+func (s *replicas) lookAhead(records []graph.Record, i int, counts []int64) {
+	const batch = 16
+	if i%batch == 0 && i+2*batch <= len(records) {
+		s.prefetch(records[i+batch:][:batch], counts)
+	}
+}
+
+func (s *replicas) prefetch(records []graph.Record, counts []int64) {
+	ends := mem.Cast[graph.Vertex](records)
+	if mem.Prefetch(counts, ends); s.words == 1 {
+		mem.Prefetch(s.masks, ends)
+	}
+}
+
 func least(best choice, mask uint64, loads []choice) choice {
 	for ; mask != 0; mask &= mask - 1 {
 		best = min(best, loads[bits.TrailingZeros64(mask)])
 	}
 	return best
-}
-
-// A choice is a part's load above its number, so the least is the lightest part.
-type choice uint64
-
-// none stands for a part that is full, or for no part.
-const none choice = math.MaxUint64
-
-func (c choice) part() graph.Part { return graph.Part(c) }
-func (c choice) load() int64      { return int64(c >> 16) }
-
-// A ledger is what a streaming method remembers of the records that it has placed.
-type ledger struct {
-	sets        *replicas
-	loads       []choice
-	limit       int64
-	least, most int64 // no load is outside these
-	cursor      int   // no part before it has the least load
-}
-
-func newLedger(j *job, sets *replicas, records int) *ledger {
-	l := &ledger{sets: sets, loads: make([]choice, j.Parts), limit: j.Cap(records)}
-	for p := range l.loads {
-		l.loads[p] = choice(p)
-	}
-	return l
-}
-
-// add puts r in a part that is not full.
-func (l *ledger) add(r graph.Record, p graph.Part) {
-	l.sets.add(r.U, p)
-	l.sets.add(r.V, p)
-	l.loads[p] += 1 << 16
-	load := l.loads[p].load()
-	if l.most = max(l.most, load); load == l.limit {
-		l.loads[p] = none
-	}
-}
-
-// lightest returns the least loaded of all parts. Loads only rise, and by one,
-// so the sweeps of a whole run take a step for each record.
-func (l *ledger) lightest() choice {
-	for l.loads[l.cursor].load() > l.least {
-		if l.cursor++; l.cursor == len(l.loads) {
-			l.cursor, l.least = 0, l.least+1
-		}
-	}
-	return l.loads[l.cursor]
-}
-
-// greedy applies PowerGraph's rules: a part with both ends, or else with the end
-// that has more records to come, or else with the other, or else the lightest.
-func (l *ledger) greedy(r graph.Record, toCome []int64) graph.Part {
-	both, first, second := l.sets.lightest(r, l.loads)
-	if toCome[r.V] > toCome[r.U] {
-		first, second = second, first
-	}
-	for _, c := range [...]choice{both, first, second} {
-		if c != none {
-			return c.part()
-		}
-	}
-	return l.lightest().part()
 }

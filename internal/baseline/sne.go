@@ -20,6 +20,7 @@ const (
 func sne(j *job) {
 	size := min(sampleRatio*len(j.g.Keys), len(j.parts), math.MaxInt32-grain)
 	s := &streamer{j: j, ledger: newLedger(j, newReplicas(j), len(j.parts)), cores: newReplicas(j), toCome: j.tally(countEnds)}
+	s.meanDegree = int64(2 * len(j.parts) / len(j.g.Keys))
 	stream, grower := shuffle{j: j}, newGrower(s, size+grain)
 	sample := alloc[entry](j, size+grain)[:0]
 	last, batch := j.Parts-1, (j.Parts+maxSamples-1)/maxSamples
@@ -49,9 +50,11 @@ func sne(j *job) {
 
 type streamer struct {
 	*ledger
-	j      *job
-	cores  *replicas // the parts that have expanded each vertex
-	toCome []int64
+	j          *job
+	cores      *replicas // the parts that have expanded each vertex
+	toCome     []int64
+	meanDegree int64
+	ahead      [32]graph.Record
 }
 
 func (s *streamer) assign(e entry, p graph.Part) {
@@ -64,18 +67,25 @@ func (s *streamer) assign(e entry, p graph.Part) {
 // wants finds a part with room that holds both ends, or that has expanded one
 // while the other has no more records to come than the mean degree.
 func (s *streamer) wants(r graph.Record) (graph.Part, bool) {
-	best, _, _ := s.sets.lightest(r, s.loads)
+	best := s.sets.shared(r.U, r.V, s.loads)
 	if best == none {
-		_, coreU, coreV := s.cores.lightest(r, s.loads)
-		mean := int64(2 * len(s.j.parts) / len(s.toCome))
-		if coreU != none && s.toCome[r.V] <= mean {
-			best = coreU
+		if s.toCome[r.V] <= s.meanDegree {
+			best = s.cores.shared(r.U, r.U, s.loads)
 		}
-		if coreV != none && s.toCome[r.U] <= mean {
-			best = min(best, coreV)
+		if s.toCome[r.U] <= s.meanDegree {
+			best = min(best, s.cores.shared(r.V, r.V, s.loads))
 		}
 	}
 	return best.part(), best != none
+}
+
+// lookAhead starts to load what wants will read for the first few entries.
+func (s *streamer) lookAhead(entries []entry) {
+	for i := range min(len(s.ahead), len(entries)) {
+		s.ahead[i] = entries[i].Record
+	}
+	s.sets.prefetch(s.ahead[:], s.toCome)
+	s.cores.prefetch(s.ahead[:], s.toCome)
 }
 
 // sift assigns the entries that a part wants, and appends the others to sample.
@@ -83,6 +93,9 @@ func (s *streamer) sift(sample, entries []entry) []entry {
 	for i, e := range entries {
 		if i%grain == 0 {
 			s.j.check()
+		}
+		if i%len(s.ahead) == 0 {
+			s.lookAhead(entries[i:])
 		}
 		if p, wanted := s.wants(e.Record); wanted {
 			s.assign(e, p)

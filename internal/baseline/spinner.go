@@ -5,6 +5,7 @@ import (
 	"sync/atomic"
 
 	"cleave/internal/graph"
+	"cleave/internal/mem"
 	"cleave/internal/mix"
 )
 
@@ -69,9 +70,8 @@ func (s *spinning) wish() float64 {
 		votes, perVote, sum := s.ballots[worker], 0.0, int64(0)
 		score := func(p graph.Part) float64 { return float64(float64(votes.counts[p])*perVote) - penalties[p] }
 		for v := lo; v < hi; v++ {
-			for _, w := range s.csr.List(graph.Vertex(v)) {
-				votes.add(s.labels[w])
-			}
+			mem.Prefetch(s.labels, s.csr.List(graph.Vertex(min(v+2, hi-1))))
+			votes.add(s.csr.List(graph.Vertex(v)), s.labels)
 			perVote = 1 / float64(s.degree(v))
 			sum += int64(unit * score(s.labels[v]))
 			s.wishes[v] = votes.elect(s.labels[v], score)
