@@ -46,8 +46,10 @@ func verdictOn(entries []entry, imbalance float64) string {
 	default:
 		tied := slices.IndexFunc(entries, func(e entry) bool { return e.ReplicationFactor > best.ReplicationFactor })
 		names, verb := best.Method, "keeps"
-		for _, e := range entries[1:tied] {
-			names, verb = names+" and "+e.Method, "keep"
+		if tied == 2 {
+			names, verb = names+" and "+entries[1].Method, "keep"
+		} else if tied > 2 {
+			names, verb = fmt.Sprintf("%s and %d others", names, tied-1), "keep"
 		}
 		next, digits := entries[tied], 2
 		if next.ReplicationFactor-best.ReplicationFactor < 0.01 {
@@ -55,7 +57,7 @@ func verdictOn(entries []entry, imbalance float64) string {
 		}
 		text += fmt.Sprintf("%s %s the fewest copies of each vertex: %.*f, against %.*f for %s",
 			names, verb, digits, best.ReplicationFactor, digits, next.ReplicationFactor, next.Method)
-		if tied < len(entries)-1 {
+		if worst.ReplicationFactor > next.ReplicationFactor {
 			text += fmt.Sprintf(" and %.2f for %s", worst.ReplicationFactor, worst.Method)
 		}
 		text += "."

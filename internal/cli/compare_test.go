@@ -22,6 +22,7 @@ func TestVerdicts(t *testing.T) {
 		"all keep 1.00 copies of each vertex.":                                                           {made("a", 1, 50, 0), made("b", 1, 50, 0)},
 		"c keeps" + fewest + "1.10, against 1.50 for a and 2.00 for b.":                                  {made("a", 1.5, 50, 0), made("b", 2, 50, 0), made("c", 1.1, 50, 0)},
 		"a keeps" + fewest + "1.0665, against 1.0675 for b.":                                             {made("a", 1.0665, 50, 0), made("b", 1.0675, 50, 0)},
+		"a and 2 others keep" + fewest + "1.00, against 2.00 for d.":                                     {made("a", 1, 50, 0), made("b", 1, 50, 0), made("c", 1, 50, 0), made("d", 2, 50, 0), made("e", 2, 50, 0)},
 		"a and c keep" + fewest + "1.50, against 2.00 for b.":                                            {made("a", 1.5, 50, 0), made("b", 2, 50, 0), made("c", 1.5, 50, 0)},
 		"a keeps" + fewest + "1.50, against 2.00 for b. Over a, wcc sends 25.0% of what it does over b.": {made("a", 1.5, 50, 8), made("b", 2, 50, 32)},
 		"a keeps" + fewest + "1.00, against 2.00 for b. But the largest part of a is 1.22 times the mean, over the cap of 1.2; the best within it is b.": {made("a", 1, 61, 0), made("b", 2, 60, 0)},

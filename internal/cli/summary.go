@@ -61,6 +61,9 @@ func counted(n int64, noun string) string {
 }
 
 func byteSize(bytes int64) string {
+	if bytes < 1024 {
+		return fmt.Sprint(bytes, " B")
+	}
 	size, units := float64(bytes)/1024, "KMGTP"
 	for ; size >= 1024 && len(units) > 1; units = units[1:] {
 		size /= 1024
