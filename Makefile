@@ -20,7 +20,7 @@ place = umask 022 && mkdir -p "$$(dirname "$(3)")" && install -m $(1) $(2) "$(3)
 RACE_PACKAGES = $(shell $(GO) list -f '{{.ImportPath}} {{join .Imports " "}}' ./... | \
 	grep -E ' (sync|sync/atomic|golang.org/x/sync/errgroup|cleave/internal/parallel)( |$$)|^cleave/internal/numa ' | cut -d' ' -f1)
 
-.PHONY: build install uninstall dist check-install integration run test race lint bench fuzz cross clean
+.PHONY: build install uninstall dist check-install integration run test race lint bench paper fuzz cross clean
 
 build:
 	CGO_ENABLED=0 $(GO) build -ldflags '$(STAMP)' -o cleave .
@@ -69,6 +69,10 @@ lint:
 # For example: make bench ARGS='--runs 5 speed'
 bench: build
 	$(GO) run ./bench $(ARGS)
+
+# For example: make paper ARGS='--experiments lambda,bounds'
+paper: build
+	$(GO) run ./bench paper $(ARGS)
 
 # go test fuzzes one function at a time.
 fuzz:

@@ -29,6 +29,7 @@ type bench struct {
 	graphs        []string // the chosen ones; none means all
 	setups        []string // likewise
 	sections      []string
+	rerun         paperOptions
 	out, log      io.Writer
 }
 
@@ -40,6 +41,7 @@ type section struct {
 // Those that use much memory here come last: on Linux, a child's peak starts at its parent's.
 var sections = []section{
 	{"quality", (*bench).quality}, {"speed", (*bench).speed}, {"formats", (*bench).formats}, {"hosts", (*bench).hosts},
+	{"paper", (*bench).paper},
 	{"sweep", (*bench).sweep}, {"floor", (*bench).floor}, {"cores", (*bench).cores},
 }
 
@@ -78,6 +80,7 @@ func (b *bench) parse(args []string) error {
 	flags.IntVar(&b.runs, "runs", 3, "timed runs of each setup on each graph")
 	flags.StringSliceVar(&b.graphs, "graphs", nil, "measure only these graphs, as a comma list")
 	flags.StringSliceVar(&b.setups, "setups", nil, "time only these setups, as a comma list of: "+strings.Join(setupKeys(), " "))
+	b.rerun.define(flags)
 	var names []string
 	for _, s := range sections {
 		names = append(names, s.name)
@@ -102,7 +105,7 @@ func (b *bench) parse(args []string) error {
 			return fmt.Errorf("there is no section %q, only %s", name, strings.Join(names, ", "))
 		}
 	}
-	return nil
+	return b.rerun.check()
 }
 
 func defaultCache() string {
