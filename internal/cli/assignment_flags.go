@@ -23,8 +23,10 @@ func (a *assignmentFlags) define(flags *flagSet, graphUsage string) {
 
 // defineLone declares the flags for lines that hold a part alone.
 func (a *assignmentFlags) defineLone(flags *flagSet) {
-	flags.Var(oneOf(&a.per, evaluate.PerRecord, evaluate.PerVertex), "per", "what a line with a part alone stands for (default by their number)")
-	flags.Var(oneOf(&a.firstID, evaluate.FromZero, evaluate.FromOne), "first-id", "the vertex on the first line of a vertex partition (default by the graph's ids)")
+	flags.Var(oneOf(&a.per, evaluate.PerRecord, evaluate.PerVertex), "per",
+		"what a line with a part alone stands for: `record|vertex` (default by their number)")
+	flags.Var(oneOf(&a.firstID, evaluate.FromZero, evaluate.FromOne), "first-id",
+		"the vertex on the first line of a vertex partition: `0|1` (default by the graph's ids)")
 }
 
 func (a *assignmentFlags) check(args []string) error {

@@ -20,9 +20,11 @@ var partitionCommand = &command{
 	arguments: "GRAPH... -k K [FLAGS]",
 	summary:   "split the edges into K parts",
 	about: `Split the edges of a graph into K balanced parts while copying few vertices.
-GRAPH is an edge list, plain or gzip, a .csr file, - for standard input, or
-rmat:scale=S,edge-factor=F,seed=N for a generated graph. With --coordinator,
-several hosts share the work, and the output is a folder with one piece a rank.`,
+GRAPH is a file or a folder, - for standard input, or a generated graph such as
+rmat:scale=S,edge-factor=F,seed=N. Edge lists, CSV, Matrix Market, METIS, DIMACS,
+Parquet, .npy and .csr are told by their content, and so is compression. With
+--coordinator, several hosts share the work, and the output is a folder with one
+piece a rank.`,
 	examples: []string{
 		"cleave partition graph.txt.gz -k 32",
 		"cleave partition graph.csr -k 256 --imbalance 1.05 --layout ids -o parts.txt",
