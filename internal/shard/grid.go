@@ -19,8 +19,8 @@ type Grid struct {
 
 type row struct{ first, length, inverse uint64 } // inverse is 2³²/length
 
-// NewGrid lays out the given number of shards.
-func NewGrid(shards int) Grid {
+// newGrid lays out the given number of shards.
+func newGrid(shards int) Grid {
 	g := Grid{shards: uint64(shards)}
 	rows := int(math.Sqrt(float64(shards)))
 	for r := range rows {

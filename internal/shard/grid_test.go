@@ -20,7 +20,7 @@ func holdersOf(g *Grid, key graph.Key) (holders []int) {
 func TestHoldersAreARowAndAColumn(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 0))
 	for shards := 1; shards <= mostShards; shards++ {
-		g := NewGrid(shards)
+		g := newGrid(shards)
 		for i := range 500 {
 			u, v := graph.Key(r.Uint64()>>r.IntN(64)), graph.Key(i)
 			holders := holdersOf(&g, u)
@@ -49,7 +49,7 @@ func TestShardsGetEqualShares(t *testing.T) {
 		"a path's edges": func(g *Grid, i graph.Key) int { return g.OfEdge(i, i+1) },
 	} {
 		for shards := 1; shards <= mostShards; shards++ {
-			g, counts := NewGrid(shards), make([]int, shards)
+			g, counts := newGrid(shards), make([]int, shards)
 			for i := range graph.Key(mean * shards) {
 				counts[place(&g, i)]++
 			}
@@ -62,7 +62,7 @@ func TestShardsGetEqualShares(t *testing.T) {
 
 func TestAHubsEdgesReachAllItsHolders(t *testing.T) {
 	for shards := 1; shards <= mostShards; shards++ {
-		g, hub := NewGrid(shards), graph.Key(shards)
+		g, hub := newGrid(shards), graph.Key(shards)
 		counts := make([]int, shards)
 		const edges = 5000
 		for leaf := range graph.Key(edges) {

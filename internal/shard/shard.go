@@ -35,7 +35,7 @@ type Shard struct {
 // New returns an empty shard. The sources of all shards, in their order, are
 // the records of the whole input; they may have keys that no record uses.
 func New(source *graph.Graph, pool *parallel.Pool, post *exchange.Post) *Shard {
-	return &Shard{Grid: NewGrid(post.Shards()), Pool: pool, Post: post, source: source}
+	return &Shard{Grid: newGrid(post.Shards()), Pool: pool, Post: post, source: source}
 }
 
 // Alone reports whether this shard is the whole graph.

@@ -115,7 +115,7 @@ func (n *numbering) order() (unchanged bool) {
 	defer mem.Free(places)
 	dense, names := n.dense.seal(n.pool), places.seal(n.pool)
 	if dense+len(numbers)+names > graph.MaxVertices {
-		parallel.Abort(ErrTooMany)
+		parallel.Abort(errTooMany)
 	}
 	keys := mem.Alloc[graph.Key](dense + len(numbers) + names)
 	n.graph.Keys = keys

@@ -13,8 +13,8 @@ import (
 	"cleave/internal/parallel"
 )
 
-// ErrTooMany reports more distinct ids than graph.MaxVertices.
-var ErrTooMany = errors.New("the graph has more vertices than the limit of 2,147,483,647")
+// errTooMany reports more distinct ids than graph.MaxVertices.
+var errTooMany = errors.New("the graph has more vertices than the limit of 2,147,483,647")
 
 const (
 	numberSize = 1<<32 - 1 // the size that marks a number
@@ -86,7 +86,7 @@ func (t *table) renew(c *claim, size uint32) {
 		c.entryEnd = t.claimedEntries.Add(entryBlock)
 		c.entry = c.entryEnd - entryBlock
 		if c.entry > graph.MaxVertices {
-			parallel.Abort(ErrTooMany)
+			parallel.Abort(errTooMany)
 		}
 	}
 	if (&spelling{size: size}).isLong() && c.textEnd-c.text < uint64(size) {

@@ -7,8 +7,8 @@ import (
 	"sync/atomic"
 )
 
-// ErrShrunk reports a file that ended before its stated size.
-var ErrShrunk = errors.New("the file became shorter while it was read; run again once it is complete")
+// errShrunk reports a file that ended before its stated size.
+var errShrunk = errors.New("the file became shorter while it was read; run again once it is complete")
 
 // lookAhead is read past a chunk at first, in the hope that its last line ends there.
 const lookAhead = 256
@@ -74,7 +74,7 @@ func (r *Range) readMore(c *Chunk, origin int64, n int) bool {
 	room := c.extend(int(min(int64(n), r.file.Size()-at)))
 	if got, err := r.file.ReadAt(room, at); got < len(room) {
 		if c.Err = err; errors.Is(err, io.EOF) {
-			c.Err = ErrShrunk
+			c.Err = errShrunk
 		}
 	}
 	return c.Err == nil

@@ -49,7 +49,7 @@ func (w *Window) Read(p []byte) (int, error) {
 func (w *Window) take(bound int64, most int) ([]byte, error) {
 	if _, err := w.text.Peek(1); err != nil {
 		if errors.Is(err, io.EOF) && w.at < bound {
-			err = ErrShrunk
+			err = errShrunk
 		}
 		return nil, err
 	}

@@ -67,7 +67,7 @@ func (e Entries) Body(header Header, about format.Description, opts format.Optio
 		return lines, nil
 	}
 	body.Review = func(totals format.Totals) (string, error) {
-		return ReviewCount("entries", e.Declared, uint64(totals.Records))
+		return reviewCount("entries", e.Declared, uint64(totals.Records))
 	}
 	return body, nil
 }
@@ -132,8 +132,8 @@ func KeepValue(value []byte, kind graph.Kind, out *format.Output) error {
 	return nil
 }
 
-// ReviewCount compares a declared count with the body's.
-func ReviewCount(things string, declared, found uint64) (warning string, err error) {
+// reviewCount compares a declared count with the body's.
+func reviewCount(things string, declared, found uint64) (warning string, err error) {
 	switch {
 	case found < declared:
 		return "", fmt.Errorf("the header declares %d %s but the file has %d, so it is cut short; copy it again, or correct the header", declared, things, found)
@@ -143,13 +143,13 @@ func ReviewCount(things string, declared, found uint64) (warning string, err err
 	return "", nil
 }
 
-// ReviewEdges is ReviewCount for an undirected graph, whose header some
+// ReviewEdges is reviewCount for an undirected graph, whose header some
 // publishers make count each edge from both ends.
 func ReviewEdges(declared, found uint64) (warning string, err error) {
 	if found > 0 && declared == 2*found {
 		return fmt.Sprintf("the header declares %d edges but the file has %d; either it counts each from both ends, or half are missing", declared, found), nil
 	}
-	return ReviewCount("edges", declared, found)
+	return reviewCount("edges", declared, found)
 }
 
 // Declares is the fact that shows a graph's header.
