@@ -24,11 +24,11 @@ type Shard struct {
 	Pool   *parallel.Pool
 	Post   *exchange.Post
 
-	source               *graph.Graph // the records that this shard has read
-	batches              int          // in which every shard sends its records
-	routes               []int32      // the shard of each record of a batch
-	index                index        // empty in a lone shard
-	thrashes             bool         // the lists and labels do not fit in memory
+	source                *graph.Graph // the records that this shard has read
+	batches               int          // in which every shard sends its records
+	routes                []int32      // the shard of each record of a batch
+	index                 index        // empty in a lone shard
+	thrashes              bool         // the lists and labels do not fit in memory
 	ownsCSR, ownsVertices bool
 }
 
