@@ -43,6 +43,7 @@ var sections = []section{
 	{"quality", (*bench).quality}, {"speed", (*bench).speed}, {"formats", (*bench).formats}, {"hosts", (*bench).hosts},
 	{"paper", (*bench).paper},
 	{"sweep", (*bench).sweep}, {"floor", (*bench).floor}, {"cores", (*bench).cores},
+	{"trillion", (*bench).trillion},
 }
 
 func main() {
