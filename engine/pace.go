@@ -62,7 +62,7 @@ func (x *expansion) thinning(g *grower, free uint32) uint16 {
 	if !x.paper {
 		// Each sample reads the whole list, so it is soon no tiny share of it.
 		load, share := x.ledger.load[g.part], int64(free)/64
-		if g.crawl < 3 {
+		if !g.lingers {
 			share = min(share, load/8)
 		}
 		enough = min(enough, max(load/finestShare, share))

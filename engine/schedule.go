@@ -40,6 +40,7 @@ type turn struct {
 	widening bool  // that was more than a round before
 	water    int   // the level that selection has lately reached
 	crawl    int   // rounds for which it has been tiny
+	lingers  bool  // that was 2 or more before this round; shards thin hubs before they know its size
 	quota    int64 // vertices that it meant to select in this round
 	claimed  int64 // records, in this round
 	seeds    int64 // in the last batch
@@ -74,7 +75,7 @@ func (x *expansion) rotate() {
 			if !g.active {
 				x.start(g)
 			}
-			growing = growing || g.active
+			growing, g.lingers = growing || g.active, g.crawl >= 2
 		}
 		if growing || x.ledger.remaining == 0 {
 			return
