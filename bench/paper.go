@@ -32,7 +32,9 @@ var experiments = []section{
 const paperParts = 64
 
 var (
-	skewedGraphs = []string{"wiki-Vote", "email-Enron", "cit-HepPh", "soc-Slashdot0902", "web-NotreDame"}
+	socialGraphs = []string{"wiki-Vote", "email-Enron", "cit-HepPh", "soc-Slashdot0902"}
+	webGraphs    = []string{"web-NotreDame"}
+	skewedGraphs = slices.Concat(socialGraphs, webGraphs)
 	roadGraphs   = []string{"road-FLA"}
 	paperMethods = []string{"random", "grid", "oblivious", "ginger", "spinner", "sheep", "hdrf", "sne", "dne", "ne"}
 )

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 )
 
@@ -75,7 +74,7 @@ func (b *bench) bounds(ctx context.Context) error {
 	printTable(b.out, 2, powerLawTable())
 	return b.fill(sheet{
 		title: "Theorem 1", note: "Replication factors at k=256. The theorem is about one vertex a round, which is λ=0.",
-		head: []string{"bound", "dne, λ=0", "dne", "ne"}, public: slices.Concat(skewedGraphs, roadGraphs),
+		head: []string{"bound", "dne, λ=0", "dne", "ne"}, public: socialGraphs,
 		rows: func(graph string) ([][]string, error) {
 			var bound float64
 			var cells []string

@@ -13,7 +13,7 @@ func (b *bench) cost(ctx context.Context) error {
 		title:  "Memory and time",
 		note:   fmt.Sprintf("One run at k=%d with two threads. The peak and the CPU time are those of the whole process.", paperParts),
 		labels: 1, head: []string{"method", "RF", "peak, MiB", "bytes a record", "partition, s", "CPU, s"},
-		public: skewedGraphs[len(skewedGraphs)-1:],
+		public: webGraphs,
 		generated: []specimen{
 			rmatSpecimen(scale+2, 16), rmatSpecimen(scale+2, 64), rmatSpecimen(scale+2, 256),
 			rmatSpecimen(scale+3, 16), rmatSpecimen(scale+4, 16),

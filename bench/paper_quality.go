@@ -112,7 +112,7 @@ func (b *bench) applications(ctx context.Context) error {
 	}
 	return b.fill(sheet{
 		title: "Applications", note: fmt.Sprintf("The traffic between masters and mirrors at k=%d.", paperParts),
-		labels: 1, head: head, public: skewedGraphs,
+		labels: 1, head: head, public: socialGraphs,
 		rows: func(graph string) (rows [][]string, err error) {
 			all, err := b.contenders(ctx, graph, paperParts, "--workload", strings.Join(workloads, ","))
 			if err != nil {
