@@ -19,6 +19,8 @@ place = umask 022 && mkdir -p "$$(dirname "$(3)")" && install -m $(1) $(2) "$(3)
 # The packages that start goroutines or share memory between them.
 RACE_PACKAGES = $(shell $(GO) list -f '{{.ImportPath}} {{join .Imports " "}}' ./... | \
 	grep -E ' (sync|sync/atomic|golang.org/x/sync/errgroup|cleave/internal/parallel)( |$$)|^cleave/internal/numa ' | cut -d' ' -f1)
+# The engine's other tests would take minutes there, on graphs too small for workers to share.
+RACE_ENGINE_TESTS := WhenWorkersShareARound|OnHostsWithUnequalShards|CancellingInAnyPhase|BorrowedRosters|RefineGivesTheSameBytes
 
 .PHONY: build install uninstall dist check-install integration run test race lint bench paper fuzz cross clean
 
@@ -57,7 +59,8 @@ test:
 race:
 	@if command -v "$$($(GO) env CC | cut -d' ' -f1)" >/dev/null; then \
 		echo "Under the race detector:"; \
-		CGO_ENABLED=1 $(GO) test -race -short $(RACE_PACKAGES); \
+		CGO_ENABLED=1 $(GO) test -race -short $(filter-out cleave/engine,$(RACE_PACKAGES)) && \
+		CGO_ENABLED=1 $(GO) test -race -short ./engine -run '$(RACE_ENGINE_TESTS)'; \
 	else \
 		echo "The race detector was not run: it needs a C compiler, and there is none."; \
 	fi

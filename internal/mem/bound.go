@@ -135,7 +135,7 @@ func relieveSeldom() {
 func RelieveNow() {
 	// The margin is what the workers may map before they next look.
 	window := Window(Procs())
-	high := max(bound.limit.Load()-window*2/3, bound.floor.Load()+window/4)
+	high := max(bound.limit.Load()-window*5/6, bound.floor.Load()+window/4)
 	if resident.Now() <= high {
 		return
 	}
