@@ -26,9 +26,12 @@ func TestSameBytesWhenWorkersShareARound(t *testing.T) {
 	r := seeded(1)
 	edges := withLoops(r, repeat(r, append(powerLaw(r, 30000), star(3*pieceSlots)...), 3000, 3), 500, 2)
 	for _, opts := range []Options{{Parts: 5}, {Parts: 4, Expansion: 1, Imbalance: 1}, {Parts: 9, Width: 3}, {Parts: 16, Method: DNE}} {
+		if shrink > 1 {
+			opts.Preset = Fast
+		}
 		c := trial{edges, opts}
 		want := c.on(1, 1).checked(t)
-		for _, spread := range []trial{c.on(2, 1), c.on(16, 1), c.on(7, 3)} {
+		for _, spread := range []trial{c.on(2, 1), c.on(16/shrink, 1), c.on(7, 3)} {
 			sameResult(t, spread, spread.run(t), want)
 		}
 	}
