@@ -10,6 +10,9 @@ import (
 	"sync/atomic"
 	"testing"
 	"time"
+
+	"cleave/internal/parallel"
+	"cleave/internal/shard"
 )
 
 func TestBadOptionsAreRefused(t *testing.T) {
@@ -20,8 +23,8 @@ func TestBadOptionsAreRefused(t *testing.T) {
 		"imbalance": {{Parts: 2, Imbalance: 0.99}, {Parts: 2, Imbalance: -1}, {Parts: 2, Imbalance: math.NaN()}, {Parts: 2, Imbalance: math.Inf(1)}},
 		"expansion": {{Parts: 2, Expansion: 1.01}, {Parts: 2, Expansion: -0.5}, {Parts: 2, Expansion: math.NaN()}},
 		"width":     {{Parts: 2, Width: -1}},
-		"threads":   {{Parts: 2, Threads: -1}, {Parts: 2, Threads: maxThreads + 1}},
-		"shards":    {{Parts: 2, Shards: -1}, {Parts: 2, Shards: maxShards + 1}},
+		"threads":   {{Parts: 2, Threads: -1}, {Parts: 2, Threads: parallel.MaxThreads + 1}},
+		"shards":    {{Parts: 2, Shards: -1}, {Parts: 2, Shards: shard.MaxShards + 1}},
 		"NUMA":      {{Parts: 2, NUMA: "yes"}},
 	} {
 		for _, opts := range options {

@@ -8,11 +8,8 @@ import (
 
 	"cleave/internal/graph"
 	"cleave/internal/mix"
-)
-
-const (
-	maxThreads = 4096
-	maxShards  = 1024
+	"cleave/internal/parallel"
+	"cleave/internal/shard"
 )
 
 func (o Options) validate() error {
@@ -31,10 +28,10 @@ func (o Options) validate() error {
 		return errors.New("the expansion must be from 0 to 1")
 	case o.Width < 0:
 		return errors.New("the width must be at least 1")
-	case o.Threads < 0 || o.Threads > maxThreads:
-		return fmt.Errorf("the number of threads must be from 1 to %d", maxThreads)
-	case o.Shards < 0 || o.Shards > maxShards:
-		return fmt.Errorf("the number of shards must be from 1 to %d", maxShards)
+	case o.Threads < 0 || o.Threads > parallel.MaxThreads:
+		return fmt.Errorf("the number of threads must be from 1 to %d", parallel.MaxThreads)
+	case o.Shards < 0 || o.Shards > shard.MaxShards:
+		return fmt.Errorf("the number of shards must be from 1 to %d", shard.MaxShards)
 	case o.NUMA != "" && o.NUMA != NUMAAuto && o.NUMA != NUMAOn && o.NUMA != NUMAOff:
 		return fmt.Errorf("unknown NUMA placement %q", o.NUMA)
 	}
@@ -51,8 +48,7 @@ type settings struct {
 	seed            uint64    // mixed
 	paper           bool      // scores are set once, and there is no floor
 	preset          Preset
-	reserve         int64 // eighths of the room between the mean and the cap that growth leaves free
-	paced           bool  // the engine may expand more than its default share, to save rounds
+	paced           bool // the engine may expand more than its default share, to save rounds
 }
 
 func (o Options) settings() settings {
@@ -62,20 +58,21 @@ func (o Options) settings() settings {
 	} else {
 		s.width, s.expansion, s.paced = cmp.Or(o.Width, 1), cmp.Or(o.Expansion, 0.015), o.Expansion == 0
 	}
-	if s.preset, s.reserve = cmp.Or(o.Preset, Default), 4; s.paper || s.preset == Fast {
-		s.preset, s.reserve = Fast, 1
+	if s.preset = cmp.Or(o.Preset, Default); s.paper {
+		s.preset = Fast
 	}
 	s.capacities, s.vertexImbalance = unequal(o.Capacities), o.VertexImbalance
 	s.width, s.expansion = min(s.width, s.parts), max(s.expansion, 0)
 	return s
 }
 
-// reserveFor returns the reserve in 32nds. Room pays only where refinement has the passes to use it.
+// reserveFor returns the 32nds of the room between the mean and the cap that growth
+// leaves free. Room pays only where refinement has the passes to use it.
 func (s *settings) reserveFor(records int64) int64 {
 	if s.preset == Fast || effort(s.preset, records).Passes <= 2 {
 		return 1
 	}
-	return 4 * s.reserve
+	return 16
 }
 
 // hash is the order of the vertices under this seed. No two are equal.

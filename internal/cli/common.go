@@ -12,12 +12,6 @@ import (
 	"cleave/internal/parallel"
 )
 
-// The limits of the engine, checked here so that they fail before the input is read.
-const (
-	maxThreads = 4096
-	maxShards  = 1024
-)
-
 // workFlags belong to every command that does work.
 type workFlags struct {
 	threads int // 0 is all
@@ -25,7 +19,7 @@ type workFlags struct {
 }
 
 func (w *workFlags) define(flags *flagSet) {
-	flags.Var(whole(&w.threads, 1, maxThreads), "threads", "threads to use (default all that the process may use)")
+	flags.Var(whole(&w.threads, 1, parallel.MaxThreads), "threads", "threads to use (default all that the process may use)")
 	flags.BoolVar(&w.quiet, "quiet", false, "show no progress; warnings still appear")
 }
 

@@ -6,6 +6,7 @@ import (
 	"cleave/engine"
 	"cleave/internal/baseline"
 	"cleave/internal/graph"
+	"cleave/internal/shard"
 )
 
 // engineFlags say how to partition.
@@ -38,7 +39,7 @@ func (e *engineFlags) defineGoals(flags *flagSet) {
 func (e *engineFlags) defineRun(flags *flagSet) {
 	e.NUMA = engine.NUMAAuto
 	defineSeed(flags, &e.Seed)
-	flags.Var(whole(&e.Shards, 1, maxShards), "shards", "allocation shards (default one for each NUMA node)")
+	flags.Var(whole(&e.Shards, 1, shard.MaxShards), "shards", "allocation shards (default one for each NUMA node)")
 	flags.Var(oneOf(&e.NUMA, engine.NUMAAuto, engine.NUMAOn, engine.NUMAOff), "numa",
 		"bind threads and memory to NUMA nodes: auto, on or off")
 }

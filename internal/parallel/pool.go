@@ -9,6 +9,9 @@ import (
 	"cleave/internal/mem"
 )
 
+// MaxThreads is the most workers that a run may ask for.
+const MaxThreads = 4096
+
 // A Pool is a set of workers. The goroutine that calls Run or For is worker 0,
 // and only one goroutine may do so at a time.
 type Pool struct {

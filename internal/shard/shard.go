@@ -13,6 +13,9 @@ import (
 	"cleave/internal/parallel"
 )
 
+// MaxShards is the most shards that one process may have.
+const MaxShards = 1024
+
 // A Shard is one block of the 2D hash of the edges. Its vertices are the ends
 // of those edges and the vertices that have their home here. Their numbers mean
 // nothing to another shard and may differ from run to run; only keys count.
