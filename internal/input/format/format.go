@@ -31,6 +31,12 @@ type Options struct {
 	Separator byte
 	// Bipartite keeps the ids of the two ends apart. Package input sees to that.
 	Bipartite bool
+	// OneSide says that the two ends share their ids, whatever the file suggests.
+	OneSide bool
+	// IDs is "text" or "number" if the user said what the ids are.
+	IDs string
+	// SkipIncomplete asks to leave out a row that lacks an end, and to count it in Output.Skipped.
+	SkipIncomplete bool
 	// KeepColumns asks for a row of each record's other cells.
 	KeepColumns bool
 }
@@ -53,6 +59,11 @@ type Description struct {
 	// Reordered is set if a header puts the endpoints elsewhere than in the first
 	// two columns, and Assumed if they were taken from there for want of a header.
 	Reordered, Assumed bool
+	// Ends are the columns of the endpoints, and Named is set if the user or the
+	// headings chose them. Taken names them for the summary, if there are others.
+	Ends  [2]int
+	Named bool
+	Taken []string
 	// Headers and Kinds describe the cells of Output's rows, as in graph.Columns.
 	// Either may be nil.
 	Headers []string
@@ -108,6 +119,8 @@ type Body struct {
 type Totals struct {
 	// Lines includes those of the header.
 	Lines, Records int
+	// Skipped is the sum of Output.Skipped.
+	Skipped int
 	// Counted is the sum of Body.Count.
 	Counted int64
 	// Sums is the sum of Output.Sums, modulo 2^64.

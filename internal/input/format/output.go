@@ -16,6 +16,8 @@ type Output struct {
 	// Rows has the records' other cells. With Options.KeepColumns, a format either
 	// ends a row for every record or, if it has no such cells, for none.
 	Rows graph.Names
+	// Skipped counts the rows that Options.SkipIncomplete left out.
+	Skipped int
 	// Sums are for the format to add to, and to check in Body.Review.
 	Sums [2]uint64
 	// Scratch is for the format to keep from one run to the next.
@@ -26,6 +28,7 @@ type Output struct {
 func (o *Output) Reset(text []byte) {
 	o.Batch.Reset(text)
 	o.Rows.Text, o.Rows.Ends, o.Sums = o.Rows.Text[:0], o.Rows.Ends[:0], [2]uint64{}
+	o.Skipped = 0
 }
 
 // AddCell adds a cell to the current row.
@@ -67,4 +70,13 @@ func Quote(text []byte) string {
 		return fmt.Sprintf("%q...", text[:most])
 	}
 	return fmt.Sprintf("%q", text)
+}
+
+// IsMissing reports whether a cell is how R, pandas, a database or a spreadsheet writes a missing value.
+func IsMissing(cell string) bool {
+	switch cell {
+	case "NA", "<NA>", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "None", `\N`:
+		return true
+	}
+	return false
 }

@@ -59,6 +59,7 @@ func (g *Group) Counts(own []Count) (before, all map[int]Count) {
 			}
 			sum.Lines, sum.Records, sum.Counted = sum.Lines+c.Lines, sum.Records+c.Records, sum.Counted+c.Counted
 			sum.Sums = [2]uint64{sum.Sums[0] + c.Sums[0], sum.Sums[1] + c.Sums[1]}
+			sum.Skipped += c.Skipped
 			sum.Stopped = sum.Stopped || c.Stopped
 			all[c.File] = sum
 		}

@@ -1,0 +1,255 @@
+// Package ends chooses the two columns of a table that hold the ends of its
+// edges, for text, JSON Lines and Parquet alike.
+//
+// The user's word comes first, then headings such as source and target, then the
+// first two columns. The values can overrule the last two: ends share their ids,
+// a relation or a type has few values, and a row counter counts. Where two
+// readings remain, the error shows a row and names the flag that chooses.
+package ends
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"cleave/internal/input/format"
+)
+
+// SampleRows is as many rows as Choose has use for.
+const SampleRows = 1 << 14
+
+// A Type is what a file declares of a column.
+type Type int
+
+const (
+	// Undeclared is the type of a column of text, which is judged by its values.
+	Undeclared Type = iota
+	// Scalar is that of integers, floats, decimals, strings and bytes. Their values decide too.
+	Scalar
+	// NoID is that of booleans, dates, times and lists, which are ends only if the user says so.
+	NoID
+)
+
+// A Column is what is known of one column.
+type Column struct {
+	Name string // or empty
+	Type Type
+	// Values has the cell of each sampled row, as text. A null is empty. It may be
+	// nil for a column of type NoID.
+	Values []string
+}
+
+// A Sample is some rows of a table, in the table's order and in long runs of
+// consecutive rows.
+type Sample struct {
+	Columns []Column
+	// Spread is set if the rows are all of the table, or come from all over it. If
+	// they come from its start, a column that it is sorted by shows only its low values.
+	Spread bool
+}
+
+// A Choice is how to read a table as edges.
+type Choice struct {
+	// Ends are the columns of U and V, from 0.
+	Ends [2]int
+	// Bipartite is set if the headings declare two id spaces, as those of Neo4j can.
+	Bipartite bool
+
+	names  [2]string
+	reason reason
+	width  int
+}
+
+type reason string
+
+const (
+	byFlag     reason = "by --columns"
+	byHeadings reason = "by their headings"
+	byValues   reason = "by their values"
+	byPosition reason = "the first two"
+)
+
+// Choose returns the ends of a table. It heeds the Columns, Bipartite and OneSide of opts.
+func Choose(sample Sample, opts format.Options) (Choice, error) {
+	t := newTable(sample)
+	ends, why, err := t.choose(opts.Columns)
+	if err != nil {
+		return Choice{}, err
+	}
+	choice := Choice{Ends: ends, reason: why, width: len(t.Columns)}
+	choice.names = [2]string{t.Columns[ends[0]].Name, t.Columns[ends[1]].Name}
+	if !opts.Bipartite && !opts.OneSide {
+		choice.Bipartite, err = t.hasTwoSides(ends)
+	}
+	return choice, err
+}
+
+// Describe notes the choice in the description of its file.
+func (c Choice) Describe(d *format.Description) {
+	d.Endpoints, d.Bipartite = true, d.Bipartite || c.Bipartite
+	d.Ends, d.Named = c.Ends, c.reason == byFlag || c.reason == byHeadings
+	d.Facts = append(d.Facts, format.Fact{Name: "endpoints", Value: spell(c.Ends, c.names) + ", " + string(c.reason)})
+	if c.width <= 2 {
+		return
+	}
+	d.Taken = c.names[:]
+	for i, name := range d.Taken {
+		if name == "" {
+			d.Taken[i] = strconv.Itoa(c.Ends[i] + 1)
+		}
+	}
+}
+
+// A pair is two columns, from 0.
+type pair = [2]int
+
+// A table is a sample with the profiles of its columns, which are made on demand.
+type table struct {
+	Sample
+	rows     int
+	profiles []*profile
+}
+
+func newTable(sample Sample) *table {
+	t := &table{Sample: sample, profiles: make([]*profile, len(sample.Columns))}
+	for _, c := range sample.Columns {
+		t.rows = max(t.rows, len(c.Values))
+	}
+	return t
+}
+
+func (t *table) profile(column int) *profile {
+	if t.profiles[column] == nil {
+		t.profiles[column] = newProfile(t.Columns[column])
+	}
+	return t.profiles[column]
+}
+
+func (t *table) headings() []string {
+	names := make([]string, len(t.Columns))
+	for i, c := range t.Columns {
+		names[i] = c.Name
+	}
+	return names
+}
+
+func (t *table) choose(asked [2]string) (pair, reason, error) {
+	switch {
+	case len(t.Columns) < 2:
+		return pair{}, "", fmt.Errorf("an edge needs two columns, and the table has %d; write each end in a column of its own", len(t.Columns))
+	case asked[0] != "":
+		ends, err := t.find(asked)
+		return ends, byFlag, err
+	}
+	if ends, found, err := t.byHeadings(); found || err != nil {
+		return ends, byHeadings, err
+	}
+	ends, err := t.byValues()
+	if ends == t.firstTwo() {
+		return ends, byPosition, err
+	}
+	return ends, byValues, err
+}
+
+// Position returns the column, from 0, that a value of --columns counts to.
+func Position(column string) (int, bool) {
+	n, err := strconv.ParseUint(column, 10, 31)
+	return int(n) - 1, err == nil && n > 0
+}
+
+// Find returns the columns whose heading is name, in the strictest spelling that finds any.
+func Find(headings []string, name string) (found []int) {
+	for _, spelling := range []func(string) string{strings.TrimSpace, strings.ToLower, plain} {
+		want := spelling(name)
+		for i, heading := range headings {
+			if want != "" && spelling(heading) == want {
+				found = append(found, i)
+			}
+		}
+		if len(found) > 0 {
+			break
+		}
+	}
+	return found
+}
+
+// find returns the columns that --columns gives.
+func (t *table) find(asked [2]string) (pair, error) {
+	var found [2][]int
+	for i, name := range asked {
+		found[i] = Find(t.headings(), name)
+		// A schema may name its columns by numbers; in text, a number is a position.
+		declared := len(found[i]) > 0 && t.Columns[found[i][0]].Type != Undeclared
+		if position, ok := Position(name); ok && !declared {
+			if position >= len(t.Columns) {
+				return pair{}, fmt.Errorf("--columns asks for column %d, but the table has only %d", position+1, len(t.Columns))
+			}
+			found[i] = []int{position}
+		}
+		if len(found[i]) == 0 {
+			return pair{}, fmt.Errorf("there is no column %q; give --columns two of %s, by name or by position from 1", name, t.list())
+		}
+	}
+	us, vs := found[0], found[1]
+	switch {
+	case len(us) == 2 && slices.Equal(us, vs): // a heading that stands twice, and is asked for twice
+		return pair(us), nil
+	case len(us) > 1 || len(vs) > 1:
+		return pair{}, fmt.Errorf("several of the columns %s have a name that --columns gives; give their positions, from 1", t.list())
+	case us[0] == vs[0]:
+		return pair{}, fmt.Errorf("--columns gives column %d twice; give two different columns", us[0]+1)
+	}
+	return pair{us[0], vs[0]}, nil
+}
+
+// mostShown bounds the columns in a message.
+const mostShown = 12
+
+func (t *table) list() string {
+	var quoted []string
+	for _, c := range t.Columns[:min(len(t.Columns), mostShown)] {
+		quoted = append(quoted, format.Quote([]byte(c.Name)))
+	}
+	if len(t.Columns) > mostShown {
+		quoted = append(quoted, "...")
+	}
+	return strings.Join(quoted, ", ")
+}
+
+// firstRow spells the first row for a message.
+func (t *table) firstRow() string {
+	var cells []string
+	for _, c := range t.Columns[:min(len(t.Columns), mostShown)] {
+		cell := ""
+		if len(c.Values) > 0 {
+			cell = c.Values[0]
+		}
+		cells = append(cells, format.Quote([]byte(cell)))
+	}
+	if len(t.Columns) > mostShown {
+		cells = append(cells, "...")
+	}
+	return strings.Join(cells, " ")
+}
+
+func spell(ends pair, names [2]string) string {
+	var columns [2]string
+	for i, name := range names {
+		columns[i] = strconv.Itoa(ends[i] + 1)
+		if name != "" {
+			columns[i] += " (" + format.Quote([]byte(name)) + ")"
+		}
+	}
+	return "columns " + columns[0] + " and " + columns[1]
+}
+
+func (t *table) spell(ends pair) string {
+	return spell(ends, [2]string{t.Columns[ends[0]].Name, t.Columns[ends[1]].Name})
+}
+
+// doubt returns the error for a table with two readings.
+func (t *table) doubt(a, b pair) error {
+	return fmt.Errorf("in the row %s, the ends may be %s or %s; give --columns %d,%d or --columns %d,%d",
+		t.firstRow(), t.spell(a), t.spell(b), a[0]+1, a[1]+1, b[0]+1, b[1]+1)
+}
