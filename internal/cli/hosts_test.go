@@ -131,6 +131,7 @@ func TestLaunchersVariables(t *testing.T) {
 		"RANK=%d WORLD_SIZE=2 %s",
 		"JOB_COMPLETION_INDEX=%d %s --ranks 2",
 		"SLURM_PROCID=%d SLURM_STEP_NUM_TASKS=2 %s",
+		"SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=1 PMI_RANK=0 PMI_SIZE=1 RANK=%d WORLD_SIZE=2 %s",
 	} {
 		c := newCluster(t)
 		job := c.job(sampleJob + " -o out")
