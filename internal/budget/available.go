@@ -34,17 +34,21 @@ func availableIn(root fs.FS) (least int64) {
 		if len(fields) < 3 {
 			continue
 		}
-		mount, name := "sys/fs/cgroup", "memory.max"
+		// Version 2 throttles a process at memory.high, before it kills one at memory.max.
+		mount, names := "sys/fs/cgroup", []string{"memory.high", "memory.max"}
 		if slices.Contains(strings.Split(fields[1], ","), "memory") {
-			mount, name = "sys/fs/cgroup/memory", "memory.limit_in_bytes"
+			mount, names = "sys/fs/cgroup/memory", []string{"memory.limit_in_bytes"}
 		} else if fields[1] != "" {
 			continue
 		}
 		// Each ancestor's limit holds too, and in a container only the top one may be visible.
 		for group := path.Clean("/" + fields[2]); ; group = path.Dir(group) {
-			text, _ := fs.ReadFile(root, path.Join(mount, group, name))
-			limit, _ := strconv.ParseInt(strings.TrimSpace(string(text)), 10, 64) // "max" is none
-			if allow(limit); group == "/" {
+			for _, name := range names {
+				text, _ := fs.ReadFile(root, path.Join(mount, group, name))
+				limit, _ := strconv.ParseInt(strings.TrimSpace(string(text)), 10, 64) // "max" is none
+				allow(limit)
+			}
+			if group == "/" {
 				break
 			}
 		}

@@ -18,6 +18,14 @@ func TestAvailableIsTheLeastOfMachineAndCgroups(t *testing.T) {
 			"proc/meminfo": machine, "proc/self/cgroup": "0::/job/step\n",
 			"sys/fs/cgroup/job/step/memory.max": "max\n", "sys/fs/cgroup/job/memory.max": "5000\n",
 		}, 5000},
+		{"version 2, throttled below its limit", map[string]string{
+			"proc/meminfo": machine, "proc/self/cgroup": "0::/job\n",
+			"sys/fs/cgroup/job/memory.high": "3000\n", "sys/fs/cgroup/job/memory.max": "5000\n",
+		}, 3000},
+		{"version 2, throttled in an ancestor", map[string]string{
+			"proc/meminfo": machine, "proc/self/cgroup": "0::/job/step\n",
+			"sys/fs/cgroup/job/step/memory.high": "max\n", "sys/fs/cgroup/job/memory.high": "4000\n",
+		}, 4000},
 		{"version 1, in a container", map[string]string{
 			"proc/meminfo": machine, "proc/self/cgroup": "5:cpu:/x\n4:memory:/docker/abc\n",
 			"sys/fs/cgroup/memory/memory.limit_in_bytes": "7000\n",
