@@ -76,16 +76,20 @@ func (f *refineFlags) run(ctx context.Context, p *process, args []string) error 
 	}
 	return p.withAnyGraph(ctx, pool, f.assignment.graphs, func(g *graph.Graph) error {
 		before, rows, err := evaluate.Load(ctx, pool, f.assignment.complete(p, args[0], evaluate.Options{
-			Graph: g, Parts: f.engine.Parts, Capacities: f.engine.Capacities, Seed: f.engine.Seed, Progress: p.meter.Phase("load"),
+			Graph: g, Parts: f.engine.Parts, Capacities: f.engine.Capacities, Seed: f.engine.Seed,
+			ToRefine: true, Progress: p.meter.Phase("load"),
 		}))
 		if err != nil {
 			return err
 		}
 		defer rows.Free()
 		p.meter.Finish()
-		p.warn(before.Warnings...)
+		source := displayName(args[0], "standard input")
+		for _, warning := range before.Warnings {
+			p.warn("in " + source + ", " + warning)
+		}
 		if before.Conversion != "" {
-			p.warn("converted from " + before.Conversion)
+			p.warn(source + " was converted from " + before.Conversion)
 		}
 		return f.refine(ctx, p, pool, rows, before.Summary, out)
 	})

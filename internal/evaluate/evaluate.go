@@ -47,6 +47,8 @@ type Options struct {
 	Imbalance float64
 	// Capacities, if set, are the relative sizes of the Parts, and scale their caps.
 	Capacities []float64
+	// ToRefine says that empty parts deserve no warning, as they are about to be filled.
+	ToRefine bool
 	// Progress, if set, is told the bytes read so far and in all; total is 0 if
 	// it is unknown.
 	Progress func(done, total int64)
@@ -214,9 +216,10 @@ func (s *scorer) report(options Options, vertices int64) (*Report, error) {
 			return nil, err
 		}
 	}
-	if empty := report.Summary.EmptyParts; empty == 1 && records[0] == 0 && options.Parts == 0 {
-		report.Warnings = append(report.Warnings, "part 0 is empty; if the file counts parts from 1, the balance looks worse than it is")
-	} else if empty > 0 {
+	switch empty := report.Summary.EmptyParts; {
+	case empty == 1 && records[0] == 0 && options.Parts == 0:
+		report.Warnings = append(report.Warnings, "part 0 is empty; if the file counts parts from 1, it is taken for one part more than it has")
+	case empty > 0 && !options.ToRefine:
 		report.Warnings = append(report.Warnings, fmt.Sprintf("empty parts: %d of %d", empty, parts))
 	}
 	if s.wide && !s.vouched {
