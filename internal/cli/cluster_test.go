@@ -11,6 +11,7 @@ import (
 	"regexp"
 	"strings"
 	"sync"
+	"syscall"
 	"testing"
 	"time"
 
@@ -21,10 +22,11 @@ import (
 type cluster struct {
 	*testing.T
 	dir, coordinator string
+	user             *syscall.SysProcAttr // nil for the test's own
 }
 
 func newCluster(t *testing.T) *cluster {
-	c := &cluster{t, t.TempDir(), must(linktest.FreeAddress())}
+	c := &cluster{T: t, dir: t.TempDir(), coordinator: must(linktest.FreeAddress())}
 	c.save("job.key", strings.Repeat("secret", 6))
 	c.save("graph.txt", string(must(os.ReadFile("../../testdata/sample.txt"))))
 	return c
@@ -83,6 +85,7 @@ func (c *cluster) start(line string) *shell {
 	s := &shell{Cmd: exec.CommandContext(ctx, "sh", "-c", line[:last]+"exec "+line[last:]), ended: make(chan struct{})}
 	s.Dir, s.Stdout, s.Stderr = c.dir, &s.stdout, &s.stderr
 	s.Env = append(os.Environ(), "GORACE=atexit_sleep_ms=0")
+	s.SysProcAttr = c.user
 	c.check(s.Start())
 	go func() {
 		_ = s.Wait() // ProcessState tells

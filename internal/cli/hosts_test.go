@@ -150,7 +150,8 @@ func TestRealLaunchers(t *testing.T) {
 				t.Skipf("%s is not installed; Debian has it in openmpi-bin or mpich", program)
 			}
 			c := newCluster(t)
-			c.succeed(c.start(fmt.Sprint(program, " -n 4 ", flags, " ", c.job(sampleJob+" -o out"))))
+			job := strings.Replace(c.job(sampleJob+" -o out"), "--secret-file job.key", "", 1)
+			c.succeed(c.start(fmt.Sprint(program, " -n 4 ", flags, " ", job)))
 			c.expectSingleHostBytes("out/rank-*", sampleJob)
 			if c.joined("out/rank-00003.tsv") == "" {
 				t.Error("rank 3 wrote nothing")

@@ -26,11 +26,22 @@ const (
 	errWrongSecret refusal = "it has a different secret; give every rank the same secret file"
 	errNeedsSecret refusal = "it has a secret and this rank has none; give every rank the same secret file"
 	errHasNoSecret refusal = "it has no secret and this rank has one; give every rank the same secret file"
+	errOtherUser   refusal = "it is another user's, or sees another /tmp; choose another port, or give every rank the same --secret-file"
+	errOneInsecure refusal = "only one of the two has --insecure; give it to every rank or to none"
+)
+
+// A protection is what keeps strangers off a link.
+type protection byte
+
+const (
+	unprotected protection = iota
+	byJobSecret
+	byUserSecret
 )
 
 var errStranger = errors.New("what answers there is not cleave")
 
-// A channel is a connection that carries frames, under TLS if there is a secret.
+// A channel is a connection that carries frames, under TLS unless it is unprotected.
 type channel struct {
 	socket *socket
 	stream io.ReadWriter
@@ -51,18 +62,12 @@ func (c *channel) established() *channel {
 	return c
 }
 
-func preamble(secure bool) []byte {
-	b := append([]byte(magic), protocolVersion, 0)
-	if secure {
-		b[len(b)-1] = 1
-	}
-	return b
-}
+func preamble(p protection) []byte { return append([]byte(magic), protocolVersion, byte(p)) }
 
 // greet exchanges preambles. They are not authenticated, and serve only to
 // explain a refusal: neither end ever adapts to the other's.
-func (c *channel) greet(secure bool) error {
-	ours := preamble(secure)
+func (c *channel) greet(own protection) error {
+	ours := preamble(own)
 	if _, err := c.socket.Write(ours); err != nil {
 		return err
 	}
@@ -70,17 +75,19 @@ func (c *channel) greet(secure bool) error {
 	if _, err := io.ReadFull(c.socket, theirs); err != nil {
 		return err
 	}
-	switch version, secret := theirs[len(magic)], theirs[len(magic)+1] != 0; {
+	switch version, other := theirs[len(magic)], protection(theirs[len(magic)+1]); {
 	case string(theirs[:len(magic)]) != magic:
 		return errStranger
 	case version != protocolVersion:
 		return refusal(fmt.Sprintf("it speaks protocol version %d and this rank %d; run the same cleave on every host", version, protocolVersion))
-	case secret && !secure:
+	case other == own:
+		return nil
+	case other == byJobSecret:
 		return errNeedsSecret
-	case secure && !secret:
+	case own == byJobSecret:
 		return errHasNoSecret
 	}
-	return nil
+	return errOneInsecure
 }
 
 // secure starts TLS, unless config is nil. The role is tls.Client or tls.Server.

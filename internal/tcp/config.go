@@ -24,7 +24,8 @@ type Config struct {
 	// is a name other than localhost and more than loopback is allowed.
 	Coordinator string
 	Rank, Ranks int
-	// Secret turns TLS on. If it is nil, only loopback is used, unless Insecure.
+	// Secret is the job's. If it is nil, only loopback is used and only this
+	// user's processes are let in, unless Insecure.
 	Secret   []byte
 	Insecure bool
 	// Advertise is the address, host name or interface that the other ranks
@@ -69,4 +70,14 @@ func (c Config) settled() (Config, error) {
 	return c, nil
 }
 
-func (c Config) loopbackOnly() bool { return c.Secret == nil && !c.Insecure }
+func (c Config) protection() protection {
+	switch {
+	case c.Secret != nil:
+		return byJobSecret
+	case c.Insecure:
+		return unprotected
+	}
+	return byUserSecret
+}
+
+func (c Config) loopbackOnly() bool { return c.protection() == byUserSecret }

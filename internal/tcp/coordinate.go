@@ -120,7 +120,7 @@ func (b *lobby) verdict() error {
 func (b *lobby) roll() roll {
 	r := roll{Missing: nameRanks(b.missing), Hint: b.duplicate}
 	if r.Hint == "" && b.gate.mismatched.Load() {
-		r.Hint = "a caller with another secret or protocol was turned away"
+		r.Hint = "a caller of another user, or with another secret or protocol, was turned away"
 	}
 	return r
 }

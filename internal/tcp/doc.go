@@ -17,7 +17,7 @@
 // # A link
 //
 // Both ends first send, in the clear, "cleave", the protocol's version and
-// whether they have a secret. With a secret, TLS follows. The dialler then
+// which kind of secret they have, if any. With one, TLS follows. The dialler then
 // sends a hello and waits for the answer. All that follows the first eight
 // bytes is in frames of at most 64 KiB with checksums (see frame.go).
 //
@@ -28,8 +28,9 @@
 // authentic, and stays private if the secret leaks later. Host names and clocks
 // play no part. Whoever has the secret is trusted as any rank. Anyone who can
 // connect sees the public key and can test guesses offline, so the secret must
-// be random. Without a secret nothing is authenticated, other users of the
-// host included, and only loopback is used unless Config.Insecure is set.
+// be random. A job that is given no secret uses only loopback, and a secret from
+// a file that only its user can read (see user_secret.go). With Config.Insecure
+// nothing is authenticated.
 //
 // Handshakes run concurrently and are limited in time and number; when there
 // are too many, the oldest silent one makes room. A connection that fails its

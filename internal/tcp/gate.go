@@ -17,9 +17,10 @@ const maxHandshakes = 256
 // A gate takes connections through their handshakes, and passes on those that
 // get as far as a hello.
 type gate struct {
-	security *tls.Config
-	limit    time.Duration
-	arrivals chan arrival
+	security   *tls.Config
+	protection protection
+	limit      time.Duration
+	arrivals   chan arrival
 	// mismatched is set once a caller has had another secret or protocol.
 	mismatched atomic.Bool
 
@@ -39,7 +40,7 @@ type arrival struct {
 
 // openGate serves listener until ctx is done, then closes it.
 func (j *joiner) openGate(ctx context.Context, listener net.Listener) *gate {
-	g := &gate{security: j.security, limit: j.config.Silence, arrivals: make(chan arrival)}
+	g := &gate{security: j.security, protection: j.config.protection(), limit: j.config.Silence, arrivals: make(chan arrival)}
 	j.running.Go(func() {
 		<-ctx.Done()
 		_ = listener.Close()
@@ -101,7 +102,7 @@ func (g *gate) admit(ctx context.Context, c *caller) {
 }
 
 func (g *gate) handshake(c *caller) (hello, error) {
-	if err := c.greet(g.security != nil); err != nil {
+	if err := c.greet(g.protection); err != nil {
 		if _, ok := errors.AsType[refusal](err); ok {
 			g.mismatched.Store(true)
 		}

@@ -46,6 +46,14 @@ func job(ranks int, secret []byte) []Config {
 	return configs
 }
 
+// insecure leaves a job without a secret in the clear.
+func insecure(configs []Config) []Config {
+	for i := range configs {
+		configs[i].Insecure = true
+	}
+	return configs
+}
+
 func impatient(configs []Config) []Config {
 	for i := range configs {
 		configs[i].Silence = shortSilence

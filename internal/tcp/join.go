@@ -26,7 +26,13 @@ func Join(ctx context.Context, c Config) (*Group, error) {
 	if err != nil {
 		return nil, err
 	}
-	security, err := tlsConfig(c.Secret)
+	secret := c.Secret
+	if c.protection() == byUserSecret {
+		if secret, err = userSecret(userSecretPlaces()); err != nil {
+			return nil, err
+		}
+	}
+	security, err := tlsConfig(secret)
 	if err != nil {
 		return nil, err
 	}
@@ -114,10 +120,14 @@ func (j *joiner) dialOnce(ctx context.Context, address string, introduce func(ne
 }
 
 func (j *joiner) present(c *channel, introduce func(net.Conn) hello) error {
-	if err := c.greet(j.security != nil); err != nil {
+	if err := c.greet(j.config.protection()); err != nil {
 		return err
 	}
-	if err := c.secure(j.security, tls.Client); err != nil {
+	err := c.secure(j.security, tls.Client)
+	if errors.Is(err, errWrongSecret) && j.config.protection() == byUserSecret {
+		return errOtherUser
+	}
+	if err != nil {
 		return err
 	}
 	if err := writeHandshake(c, introduce(c.socket)); err != nil {

@@ -109,6 +109,7 @@ func TestCallerIsToldAndJobGoesOn(t *testing.T) {
 		{secret, func(c *Config) { c.Secret = otherSecret }, string(errWrongSecret)},
 		{secret, func(c *Config) { c.Secret = nil }, string(errNeedsSecret)},
 		{nil, func(c *Config) { c.Secret = secret }, string(errHasNoSecret)},
+		{nil, func(c *Config) { c.Insecure = true }, string(errOneInsecure)},
 		{secret, func(c *Config) { c.Agree = nil }, "disagrees"},
 		{secret, func(c *Config) { c.Rank, c.Ranks = 7, 8 }, "the number of ranks"},
 	} {
@@ -137,7 +138,7 @@ func TestCoordinatorChecksTheClient(t *testing.T) {
 		coordinator := start(t, configs[0])
 		security := must(tlsConfig(secret))
 		security.Certificates = certificates
-		j := &joiner{security: security}
+		j := &joiner{Group: &Group{config: configs[1]}, security: security}
 		err := j.present(newChannel(connect(t, configs[0].Coordinator), hang), func(net.Conn) hello {
 			return hello{Rank: 1, Ranks: 2, Facts: configs[1].Agree}
 		})
@@ -150,12 +151,12 @@ func TestCoordinatorChecksTheClient(t *testing.T) {
 
 func TestStraysDoNotHoldUpTheJoin(t *testing.T) {
 	for _, secret := range modes {
-		configs := job(3, secret)
+		configs := insecure(job(3, secret))
 		for i := range configs {
 			configs[i].Silence = 10 * hang // no stray leaves by timing out
 		}
 		coordinator := start(t, configs[0])
-		greeting := string(preamble(secret != nil))
+		greeting := string(preamble(configs[0].protection()))
 		oldest := connect(t, configs[0].Coordinator)
 		for i := range 2 * maxHandshakes {
 			says := []string{"", greeting, "cle", greeting + "\x02", "GET / HTTP/1.0\r\n\r\n", greeting + strings.Repeat("\xff", 99)}
@@ -170,12 +171,12 @@ func TestStraysDoNotHoldUpTheJoin(t *testing.T) {
 }
 
 func TestPeerRefusesAnotherJobsLink(t *testing.T) {
-	configs := job(3, nil)
+	configs := insecure(job(3, nil))
 	address := must(linktest.FreeAddress())
 	configs[1].Port = portOf(address)
 	results := startAll(t, configs[:2])
 	stray := newChannel(connect(t, address), hang)
-	must(stray.stream.Write(preamble(false)))
+	must(stray.stream.Write(preamble(unprotected)))
 	if err := writeHandshake(stray, hello{Rank: 2, Ranks: 3, To: 1, Job: "another"}); err != nil {
 		t.Fatal(err)
 	}

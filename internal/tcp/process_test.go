@@ -63,7 +63,7 @@ func BenchmarkSwapProcesses(b *testing.B) {
 	const size = 4 << 10
 	for mode, secret := range modes {
 		b.Run(mode, func(b *testing.B) {
-			configs := job(2, secret)
+			configs := insecure(job(2, secret))
 			child{configs[1], size}.start(b)
 			benchmarkSwaps(b, configs[:1], size)
 		})

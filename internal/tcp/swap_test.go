@@ -15,7 +15,7 @@ func TestSwapDeliversEveryMessage(t *testing.T) {
 	for mode, secret := range modes {
 		for _, ranks := range []int{1, 2, 3, 5} {
 			t.Run(fmt.Sprint(mode, ranks), func(t *testing.T) {
-				each(joinAll(t, job(ranks, secret)), func(g *Group) {
+				each(joinAll(t, insecure(job(ranks, secret))), func(g *Group) {
 					var sent int64
 					for round := range rounds {
 						size := func(from, to int) int {
@@ -79,7 +79,7 @@ func BenchmarkSwap(b *testing.B) {
 		for _, size := range []int{4 << 10, 8 << 20} {
 			b.Run(fmt.Sprint(mode, "/", size), func(b *testing.B) {
 				b.SetBytes(int64(size))
-				benchmarkSwaps(b, job(2, secret), size)
+				benchmarkSwaps(b, insecure(job(2, secret)), size)
 			})
 		}
 	}
