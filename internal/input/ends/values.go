@@ -87,13 +87,24 @@ func (t *table) beats(rival, first pair) bool {
 		return true
 	case t.areProperties(rival, first):
 		return false
-	case t.isKey(first[0]) && !v.counts():
+	case t.startsWithKey(first):
 		// A tree has each vertex once in its first column, and the same ids in its second.
 		return rival[0] == first[1] || !t.areEnds(first)
-	case a.kind == names:
-		// Names are not shared by chance: a third column of the same ones could as well be an end.
-		return likeness(a, b) > likeness(u, v) && (rival[0] <= first[1] && likeness(u, v) < alike || !t.areEnds(first))
-	case likeness(a, b) < 2*likeness(u, v) || u.kind == names && t.areEnds(first):
+	case a.kind == integers:
+		return t.beatsByRange(rival, first)
+	case !t.areEnds(first):
+		return true
+	}
+	// Names are not shared by chance: a third column of the same ones could as well be an end.
+	return rival[0] <= first[1] && likeness(u, v) < min(likeness(a, b), alike)
+}
+
+// beatsByRange reports whether two columns of numbers are far more alike than the first two.
+func (t *table) beatsByRange(rival, first pair) bool {
+	u, v := t.both(first)
+	a, b := t.both(rival)
+	switch {
+	case likeness(a, b) < 2*likeness(u, v), u.kind == names && t.areEnds(first):
 		return false
 	case u.kind != v.kind:
 		return t.rows >= manyRows || isLabel(u, a) || isLabel(v, b) || likeness(a, b) >= surelyAlike
@@ -108,12 +119,13 @@ func (t *table) beats(rival, first pair) bool {
 
 // areProperties reports whether a pair has so few values that it only describes the first two columns.
 func (t *table) areProperties(p, first pair) bool {
-	if t.distinct(p) >= manyValues || t.isKey(first[0]) {
+	if a, b := t.both(p); min(len(a.distinct), len(b.distinct)) >= manyValues || t.startsWithKey(first) {
 		return false
 	}
 	// A column that ascends may be a time, and has many values anyway.
 	hasMore := func(column int) bool {
-		return !t.profile(column).ascends() && len(t.profile(column).distinct) > 2*t.distinct(p)
+		c := t.profile(column)
+		return !c.ascends() && len(c.distinct) > 2*t.distinct(p)
 	}
 	return hasMore(first[0]) || hasMore(first[1])
 }
@@ -123,11 +135,18 @@ func (t *table) areProperties(p, first pair) bool {
 func (t *table) beatsInSortedHead(rival, first pair) bool {
 	u, v := t.both(first)
 	a, b := t.both(rival)
-	if t.Spread || !(isSortedEnd(a, b) || isSortedEnd(b, a)) || !(isLabel(u, b) || isLabel(v, b)) {
+	if t.Spread || !isSortedEnd(a, b) && !isSortedEnd(b, a) {
 		return false
 	}
-	twice := repeats(u, v)
-	return 10*twice >= t.rows && 2*repeats(a, b) <= twice
+	label := v
+	if isLabel(u, b) {
+		label = u
+	}
+	if !isLabel(label, b) {
+		return false
+	}
+	// An end that the table is sorted by has few values here too, but repeats no edge.
+	return !label.ascends() || 2*repeats(a, b) < repeats(u, v)
 }
 
 func isSortedEnd(p, other *profile) bool {
@@ -163,6 +182,11 @@ func (t *table) isKey(column int) bool {
 	return p.isUnique() && t.rows >= manyRows && !t.areEnds(pair{column, column + 1})
 }
 
+// startsWithKey reports whether the first column is a key, and the two are no path.
+func (t *table) startsWithKey(first pair) bool {
+	return t.isKey(first[0]) && !t.profile(first[1]).counts()
+}
+
 // listsNeighbours reports whether each row could be a vertex with a fixed number of neighbours.
 func (t *table) listsNeighbours(first pair) bool {
 	last := len(t.Columns) - 1
@@ -196,17 +220,33 @@ func (t *table) checkAlone(first pair) error {
 		return fmt.Errorf("in the row %s, %s do not both look like ids; name the two ends with --columns", t.firstRow(), t.spell(first))
 	}
 	third := first[1] + 1
-	if third == len(t.Columns) || !t.profile(third).holdsIDs() || t.areEnds(first) && !isLabel(v, u) {
+	if third == len(t.Columns) || !t.profile(third).holdsIDs() {
 		return nil
 	}
 	w := t.profile(third)
 	switch {
+	case t.startsWithKey(first) && t.mayFollowKey(first, w):
+		return t.doubt(first, pair{first[1], third})
+	case t.areEnds(first) && !isLabel(v, u):
+		return nil
 	case v.kind == names && w.kind == u.kind && isLabel(v, w) && len(v.distinct) < len(u.distinct):
 		return t.doubt(first, pair{first[0], third})
 	case u.kind == names && w.kind == names && isLabel(u, v) && isLabel(u, w) && repeats(u, v) > repeats(v, w):
 		return t.doubt(first, pair{first[1], third})
-	case t.isKey(first[0]) && !v.counts() && (len(w.distinct) >= manyValues && u.counts() || !isLabel(w, v) && (w.kind == v.kind || t.Columns[first[0]].Name != "")) && !w.counts():
-		return t.doubt(first, pair{first[1], third})
 	}
 	return nil
+}
+
+// mayFollowKey reports whether w could be the second end of a table that starts with a key.
+func (t *table) mayFollowKey(first pair, w *profile) bool {
+	u, v := t.both(first)
+	switch {
+	case w.counts():
+		return false
+	case t.areEnds(first):
+		return likeness(v, w) > 0 && !isLabel(w, v) && t.rows >= manyRows
+	case u.counts() && len(w.distinct) >= manyValues:
+		return true
+	}
+	return !isLabel(w, v) && (w.kind == v.kind || t.Columns[first[0]].Name != "")
 }
