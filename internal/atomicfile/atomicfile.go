@@ -64,12 +64,10 @@ func (f *File) open(unnamed unnamedOpener) error {
 		return err
 	}
 	_ = f.file.Close() // nothing was written
-	if err := f.openDraft(target, earlier.Mode().Perm(), unnamed); err != nil {
+	if err := f.openDraft(target, 0o600, unnamed); err != nil {
 		return err
 	}
-	// The umask may have narrowed the mode. Some file systems keep no modes.
-	copyOwner(f.file, earlier)
-	_ = f.file.Chmod(earlier.Mode().Perm())
+	CopyAccess(f.file, target, earlier)
 	return nil
 }
 

@@ -27,6 +27,23 @@ func link(file *os.File, name string) error {
 	return unix.Linkat(unix.AT_FDCWD, procName(file), unix.AT_FDCWD, name, unix.AT_SYMLINK_FOLLOW)
 }
 
+// copyAccessLists also takes away a list that file has inherited, if path has none.
+func copyAccessLists(file *os.File, path string) bool {
+	copied := true
+	for _, name := range []string{"system.posix_acl_access", "system.posix_acl_default"} {
+		size, err := unix.Getxattr(path, name, nil)
+		if err != nil {
+			_ = unix.Fremovexattr(int(file.Fd()), name) // it fails if there is none
+			continue
+		}
+		list := make([]byte, size)
+		if _, err := unix.Getxattr(path, name, list); err != nil || unix.Fsetxattr(int(file.Fd()), name, list, 0) != nil {
+			copied = false
+		}
+	}
+	return copied
+}
+
 // StartWriteBack is advice: what fails here fails again in the final sync.
 func StartWriteBack(file *os.File) {
 	if conn, err := file.SyscallConn(); err == nil {

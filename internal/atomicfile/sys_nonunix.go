@@ -10,4 +10,4 @@ import (
 
 func duplicate(int) (*os.File, error) { return nil, errors.ErrUnsupported }
 
-func copyOwner(*os.File, fs.FileInfo) {}
+func copyOwner(*os.File, fs.FileInfo) (sameOwner, sameGroup bool) { return true, true }

@@ -21,8 +21,20 @@ func duplicate(fd int) (*os.File, error) {
 }
 
 // copyOwner keeps as much of the ownership as this user may set.
-func copyOwner(file *os.File, earlier fs.FileInfo) {
-	if stat, ok := earlier.Sys().(*syscall.Stat_t); ok && file.Chown(int(stat.Uid), int(stat.Gid)) != nil {
-		_ = file.Chown(-1, int(stat.Gid))
+func copyOwner(file *os.File, earlier fs.FileInfo) (sameOwner, sameGroup bool) {
+	uid, gid := ownerOf(earlier)
+	if file.Chown(uid, gid) != nil {
+		_ = file.Chown(-1, gid)
 	}
+	info, err := file.Stat()
+	if err != nil {
+		return false, false
+	}
+	uidNow, gidNow := ownerOf(info)
+	return uidNow == uid, gidNow == gid
+}
+
+func ownerOf(info fs.FileInfo) (uid, gid int) {
+	stat := info.Sys().(*syscall.Stat_t)
+	return int(stat.Uid), int(stat.Gid)
 }

@@ -4,15 +4,11 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"io/fs"
-	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"sync"
 
 	"cleave/internal/atomicfile"
-	"cleave/internal/input"
 )
 
 // standardStream, as a file's name, is standard input or standard output.
@@ -33,6 +29,17 @@ func (d *drafts) add(file draft) {
 	d.files = append(d.files, file)
 }
 
+// open is add for a draft that a signal must not find half made.
+func (d *drafts) open(ctx context.Context, create func() (draft, error)) error {
+	return d.shield(ctx, func() error {
+		file, err := create()
+		if err == nil {
+			d.files = append(d.files, file)
+		}
+		return err
+	})
+}
+
 // shield makes a signal wait for publish, unless the signal came first.
 func (d *drafts) shield(ctx context.Context, publish func() error) error {
 	d.mu.Lock()
@@ -42,6 +49,9 @@ func (d *drafts) shield(ctx context.Context, publish func() error) error {
 	}
 	return publish()
 }
+
+// await returns once nothing is shielded.
+func (d *drafts) await() { _ = d.shield(context.Background(), func() error { return nil }) }
 
 func (d *drafts) discard() {
 	d.mu.Lock()
@@ -93,6 +103,9 @@ func (p *process) create(path string, inputs []string) (*destination, error) {
 	if path == standardStream {
 		return &destination{Writer: p.stdout, process: p}, nil
 	}
+	if err := refuseInsideInput(inputs, path, "output", "-o"); err != nil {
+		return nil, err
+	}
 	file, err := atomicfile.Create(path)
 	if err != nil {
 		return nil, err
@@ -116,42 +129,6 @@ func (p *process) createText(path string, inputs []string) (*destination, error)
 		p.warn(fmt.Sprintf(notCSR, path))
 	}
 	return out, nil
-}
-
-// refuseOverwriting compares files, not names, so it sees through links and
-// the shell's redirections.
-func (p *process) refuseOverwriting(inputs []string, output string) error {
-	written, ok := regularFile(output, p.stdout.file)
-	if !ok {
-		return nil
-	}
-	files, _ := input.Files(inputs) // reading reports a folder that cannot be listed
-	for _, path := range slices.Concat(inputs, files) {
-		if read, ok := regularFile(path, p.stdin); ok && os.SameFile(read, written) {
-			return usagef("the output (%s) is the input (%s); name another file with -o",
-				displayName(output, p.stdout.name), displayName(path, "standard input"))
-		}
-	}
-	return nil
-}
-
-// refuseFolderOfInputs keeps an output from replacing, or joining, the files of a folder that is read.
-func refuseFolderOfInputs(inputs []string, output string) error {
-	written, err := os.Stat(output)
-	for _, input := range inputs {
-		if read, readErr := os.Stat(input); err == nil && readErr == nil && os.SameFile(read, written) {
-			return usagef("the output (%s) is the input (%s); name another folder with -o", output, input)
-		}
-	}
-	return nil
-}
-
-func regularFile(path string, standard *os.File) (fs.FileInfo, bool) {
-	info, err := os.Stat(path)
-	if path == standardStream {
-		info, err = standard.Stat()
-	}
-	return info, err == nil && info.Mode().IsRegular()
 }
 
 func displayName(path, standard string) string {

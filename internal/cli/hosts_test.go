@@ -101,12 +101,13 @@ func TestCoordinatorMayStartLast(t *testing.T) {
 
 func TestRanksWithDisksOfTheirOwn(t *testing.T) {
 	c := newCluster(t)
-	lines := c.lines(3, "-k 3 --expansion 0.5 --preset fast")
+	earlier, lines := c.lines(3, "graph.txt -k 2"), c.lines(3, "-k 3 --expansion 0.5 --preset fast")
 	for rank := range lines {
 		c.save(fmt.Sprintf("host%d/copy%[1]d.txt", rank), c.joined("graph.txt"))
-		c.save(fmt.Sprintf("host%d/out/rank-%05d.tsv", rank, rank+1), "stale\n")
+		earlier[rank] += fmt.Sprintf(" -o host%d/out", (rank+1)%3)
 		lines[rank] += fmt.Sprintf(" host%d/copy%[1]d.txt -o host%[1]d/out", rank)
 	}
+	c.succeed(c.startAll(earlier)...)
 	c.succeed(c.startAll(lines)...)
 	c.expectSingleHostBytes("host*/out/rank-*", sampleJob)
 	c.fail(exitFailed, "host0/out: rank-00001.tsv is missing", c.start("cleave evaluate host0/out"))

@@ -91,7 +91,7 @@ func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) e
 	if err := f.memory.planGenerated(graphs, run); err != nil {
 		return err
 	}
-	out, err := f.createOutput(p, graphs, fmt.Sprint("k", f.engine.Parts), f.engine.Parts)
+	out, err := f.createOutput(ctx, p, graphs, fmt.Sprint("k", f.engine.Parts), f.engine.Parts)
 	if err != nil {
 		return err
 	}
@@ -193,6 +193,9 @@ func graphName(path string) string {
 		return strings.NewReplacer(":", "-", ",", "-", "/", "-", "=", "").Replace(path)
 	}
 	name := filepath.Base(displayName(path, "stdin"))
+	if name == "." || name == ".." {
+		name = filepath.Base(resolved(path))
+	}
 	if extension := filepath.Ext(name); slices.Contains([]string{".gz", ".zst", ".bz2", ".xz"}, strings.ToLower(extension)) {
 		name = strings.TrimSuffix(name, extension)
 	}

@@ -74,7 +74,8 @@ func (p *process) supervise(job func(context.Context) error) error {
 	case err = <-outcome:
 	case <-ctx.Done():
 		// This waits for a commit that has begun, after which job may yet succeed.
-		p.drafts.discard()
+		// The drafts stay until the other ranks, which share them, have been told why.
+		p.drafts.await()
 		select {
 		case err = <-outcome:
 		case <-time.After(grace):

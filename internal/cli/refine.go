@@ -70,7 +70,7 @@ func (f *refineFlags) run(ctx context.Context, p *process, args []string) error 
 	pool := f.common.start(p)
 	defer pool.Close()
 	pieces, _ := folder.Earlier(args[0]) // a file has none, and Load explains a folder that cannot be read
-	out, err := f.createOutput(p, slices.Concat(args, f.assignment.graphs, pieces), "refined", f.engine.Parts)
+	out, err := f.createOutput(ctx, p, slices.Concat(args, f.assignment.graphs, pieces), "refined", f.engine.Parts)
 	if err != nil {
 		return err
 	}

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"os"
 	"path/filepath"
 	"slices"
 	"time"
@@ -37,6 +36,9 @@ func (r *reportFlag) create(p *process, inputs []string, outputs ...string) (err
 	case p.refuseOverwriting(inputs, r.path) != nil:
 		return usagef("the report (%s) is an input; name another file with --report", r.path)
 	}
+	if err := refuseInsideInput(inputs, r.path, "report", "--report"); err != nil {
+		return err
+	}
 	for _, output := range outputs {
 		if page, other := resolved(r.path), resolved(output); page == other || filepath.Dir(page) == other {
 			return usagef("the report (%s) and the output (%s) would be in each other's way; name another file with --report", r.path, output)
@@ -44,26 +46,6 @@ func (r *reportFlag) create(p *process, inputs []string, outputs ...string) (err
 	}
 	r.out, err = p.create(r.path, nil)
 	return err
-}
-
-// resolved spells path in one way, whether or not its file exists yet.
-func resolved(path string) string {
-	if absolute, err := filepath.Abs(path); err == nil {
-		path = absolute
-	}
-	if folder, err := filepath.EvalSymlinks(filepath.Dir(path)); err == nil {
-		path = filepath.Join(folder, filepath.Base(path))
-	}
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		return target
-	}
-	if target, err := os.Readlink(path); err == nil { // a link to a file that is yet to be written
-		if !filepath.IsAbs(target) {
-			return filepath.Join(filepath.Dir(path), target)
-		}
-		return target
-	}
-	return path
 }
 
 // write meets any fault of the disk, but leaves an earlier page in place until commit.

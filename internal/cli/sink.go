@@ -29,7 +29,7 @@ type sink struct {
 }
 
 // createOutput names the output after the first input, with a suffix, unless -o was given.
-func (f *outputFlags) createOutput(p *process, inputs []string, suffix string, parts int) (s *sink, err error) {
+func (f *outputFlags) createOutput(ctx context.Context, p *process, inputs []string, suffix string, parts int) (s *sink, err error) {
 	if f.layout == output.None {
 		if f.output != "" && p.leads() {
 			p.warn("--layout none writes nothing, so -o is not used")
@@ -45,14 +45,14 @@ func (f *outputFlags) createOutput(p *process, inputs []string, suffix string, p
 	switch group := p.group.Load(); {
 	case group != nil:
 		s.options.Peers = group
-		err = s.createFolder(inputs, group)
+		err = s.createFolder(ctx, inputs, group)
 	case f.layout == output.DGL && parts == 0:
 		err = usagef("--layout dgl names its folder by the number of parts; give -k")
 	case f.layout.IsFolder():
 		if f.layout == output.DGL {
 			s.path = output.DGLFolder(f.output, parts)
 		}
-		err = s.createFolder(inputs, exchange.NewMemory(1).Member(0))
+		err = s.createFolder(ctx, inputs, exchange.NewMemory(1).Member(0))
 	default:
 		if strings.EqualFold(filepath.Ext(s.path), ".csr") {
 			p.warn(fmt.Sprintf(notCSR, s.path))
@@ -62,26 +62,27 @@ func (f *outputFlags) createOutput(p *process, inputs []string, suffix string, p
 	return s, err
 }
 
-func (s *sink) createFolder(inputs []string, peers exchange.Exchange) (err error) {
-	earlier, _ := folder.Earlier(s.path) // Create explains a folder that cannot be read
-	for _, replaced := range append(earlier, s.path) {
-		if err := s.process.refuseOverwriting(inputs, replaced); err != nil {
-			return err
-		}
+func (s *sink) createFolder(ctx context.Context, inputs []string, peers exchange.Exchange) (err error) {
+	if err := refuseInsideInput(inputs, s.path, "output", "-o"); err != nil {
+		return err
 	}
-	if err := refuseFolderOfInputs(inputs, s.path); err != nil {
+	earlier, _ := folder.Earlier(s.path) // Create explains a folder that cannot be read
+	if err := s.process.refuseOverwriting(inputs, append(earlier, s.path)...); err != nil {
 		return err
 	}
 	create := folder.Create
 	if s.options.Layout == output.DGL {
 		create = folder.CreateNested
 	}
-	if s.folder, err = create(s.path, peers); err != nil {
+	err = s.process.drafts.open(ctx, func() (_ draft, err error) {
+		s.folder, err = create(s.path, peers)
+		return s.folder, err
+	})
+	if err != nil {
 		return err
 	}
-	s.process.drafts.add(s.folder)
 	if !s.options.Layout.IsFolder() {
-		s.piece, err = s.folder.Add(s.options.Format.PieceName(peers.Shard()))
+		s.piece, err = s.folder.Stage(s.options.Format.PieceName(peers.Shard()))
 	}
 	return err
 }
@@ -115,7 +116,9 @@ func (s *sink) write(ctx context.Context, parts []graph.Part, whole metrics.Summ
 		return s.plan.Write(ctx, s.file, parts, progress)
 	case s.piece != nil:
 		s.piece.Records = int64(len(parts))
-		err = s.plan.Write(ctx, s.piece, parts, progress)
+		if err = s.plan.Write(ctx, s.piece, parts, progress); err == nil {
+			err = s.piece.Close()
+		}
 	default:
 		err = s.plan.WriteFolder(ctx, s.folder, parts, progress)
 	}
@@ -134,7 +137,7 @@ func (s *sink) commit(ctx context.Context) error {
 		if err == nil {
 			s.process.meter.Finish()
 		} else if aside := s.folder.Aside(); aside != "" {
-			s.process.warn("files of the earlier output are kept in " + aside + "; move them back, or remove them")
+			s.process.warn("files of the earlier output are kept in " + aside + " until a run succeeds there")
 		}
 		return err
 	})

@@ -1,9 +1,9 @@
 package folder
 
 import (
+	"crypto/rand"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -12,64 +12,39 @@ import (
 
 	"cleave/internal/atomicfile"
 	"cleave/internal/exchange"
+	"cleave/internal/gather"
 )
 
-// A Draft is one writer's part of a folder in the making. Several writers may
-// share the folder's disk, or each have its own; none needs to know which.
-// Each calls Add or Stage for its files, then Prepare, then Commit.
+// A Draft is one writer's part of a folder in the making. All writers call
+// Create together, then Stage for their own files, then Prepare and Commit together.
 type Draft struct {
-	path  string
-	peers exchange.Exchange
+	workspace
+	path    string // as the user gave it
+	peers   exchange.Exchange
+	earlier *inventory
 
 	mu        sync.Mutex // Discard may come from another goroutine
 	made      []string   // the new folders that this writer made, innermost first
-	discarded bool
-	stage     string // where the staged files wait
 	files     []*File
-	manifest  *atomicfile.File // only the first writer has one
+	pledged   bool // the leader may have begun to commit
+	discarded bool
 
-	aside string   // where Commit keeps the earlier output until the new one is whole
-	moved []string // the names that this writer put there
-}
-
-// A File is one file of a Draft. The caller sets Records.
-type File struct {
-	Records int64
-
-	name   string
-	draft  fileDraft
-	digest digest
-}
-
-type fileDraft interface {
-	io.Writer
-	Sync() error
-	Commit() error
-	Discard()
-}
-
-func (f *File) Write(p []byte) (int, error) {
-	n, err := f.draft.Write(p)
-	_, _ = f.digest.Write(p[:n]) // it cannot fail
-	return n, err
+	// These are the leader's.
+	lock   *os.File
+	fresh  []string    // the new files on this disk, the manifest last
+	kept   []workspace // hold the earlier output of a run that did not end
+	disks  int
+	pieces bool // the files are one a rank
 }
 
 // Create starts an output in the folder at path, which it makes if need be. It
-// refuses a folder in which one of our names is taken by something not ours.
-func Create(path string, peers exchange.Exchange) (*Draft, error) {
-	d := &Draft{path: path, peers: peers}
-	err := os.Mkdir(path, 0o777)
-	if err == nil {
-		d.made = []string{path}
-	} else if errors.Is(err, fs.ErrExist) {
-		err = d.inspect()
-	} else {
-		err = atomicfile.Explain(path, err)
-	}
-	if err == nil && peers.Shard() == 0 {
-		d.manifest, err = atomicfile.Create(d.pathOf(ManifestName))
-	}
-	if err != nil {
+// refuses a folder that another run is writing, or in which one of our names is
+// taken by something not ours.
+func Create(path string, peers exchange.Exchange) (*Draft, error) { return create(path, peers, nil) }
+
+func create(path string, peers exchange.Exchange, disk disk) (*Draft, error) {
+	d := &Draft{workspace: workspace{disk: disk}, path: path, peers: peers}
+	if err := d.open(); err != nil {
 		d.Discard()
 		return nil, err
 	}
@@ -91,83 +66,139 @@ func CreateNested(path string, peers exchange.Exchange) (*Draft, error) {
 	return d, nil
 }
 
-func (d *Draft) pathOf(name string) string { return filepath.Join(d.path, name) }
+// open has the first writer lead on its disk, and on each other disk the writer
+// that is the first to make the draft there.
+func (d *Draft) open() error {
+	token := rand.Text()[:8]
+	if d.peers.Shard() == 0 {
+		if err := d.enter(token); err != nil {
+			return err
+		}
+	}
+	tokens, err := gather.All(d.peers, token)
+	if err != nil {
+		return err
+	}
+	if d.peers.Shard() != 0 {
+		if err := d.enter(filepath.Base(tokens[0])); err != nil {
+			return err
+		}
+	}
+	if err := d.barrier(); err != nil {
+		return err
+	}
+	if d.earlier, err = takeInventory(d.path); err != nil {
+		return err
+	}
+	return d.earlier.refuseUnlisted(false)
+}
 
-func (d *Draft) inspect() error {
+func (d *Draft) enter(token string) error {
+	if err := d.makeFolder(); err != nil {
+		return err
+	}
+	d.draft = draftPrefix + token
+	if d.peers.Shard() != 0 {
+		if err := d.mkdir(); errors.Is(err, fs.ErrExist) {
+			return nil
+		} else if err != nil {
+			return atomicfile.Explain(d.path, err)
+		}
+	}
+	return d.lead()
+}
+
+func (d *Draft) makeFolder() error {
+	err := d.disk.mkdir(d.path, 0o777)
+	if err == nil {
+		d.made = []string{d.path}
+	} else if !errors.Is(err, fs.ErrExist) {
+		return atomicfile.Explain(d.path, err)
+	}
 	if info, err := os.Stat(d.path); err == nil && !info.IsDir() {
 		return fmt.Errorf("cannot write %s: this output is a folder, but a file has that name; remove it or write elsewhere", d.path)
 	}
-	m, err := readManifest(d.path)
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return fmt.Errorf("cannot replace %s: %w; remove it or write elsewhere", d.pathOf(ManifestName), bare(err))
-	}
-	earlier, err := Earlier(d.path)
-	if err != nil {
+	d.folder, err = filepath.EvalSymlinks(d.path)
+	return atomicfile.Explain(d.path, err)
+}
+
+func (d *Draft) lead() (err error) {
+	if d.lock, err = lock(d.disk, d.folder); errors.Is(err, errLocked) {
+		return fmt.Errorf("cannot write %s: %w", d.path, err)
+	} else if err != nil {
 		return atomicfile.Explain(d.path, err)
 	}
-	for _, path := range earlier {
-		if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
-			return fmt.Errorf("cannot replace %s: it is not a plain file; remove it or write elsewhere", path)
-		}
-	}
-	// Only the first writer's disk has the manifest.
+	d.recover()
 	if d.peers.Shard() == 0 {
-		return refuseUnlisted(earlier, m)
+		err = d.mkdir()
 	}
-	return nil
+	if err == nil {
+		err = d.mkdir(newName)
+	}
+	return d.explain(d.path, err)
 }
 
-// refuseUnlisted spares the files of other programs, which name their parts as
-// we do. Left in place, they would be loaded with ours. m may be nil.
-func refuseUnlisted(paths []string, m *Manifest) error {
-	listed := m.names()
-	for _, path := range paths {
-		if name := filepath.Base(path); !listed[name] && name != ManifestName && !strings.HasPrefix(name, "rank-") {
-			return fmt.Errorf("cannot replace %s: no %s lists it as cleave's; remove it or write elsewhere", path, ManifestName)
+// recover settles what killed runs have left. The inventory refuses the folder if that fails.
+func (d *Draft) recover() {
+	d.standIn().remove()
+	folder, err := os.Stat(d.folder)
+	if err != nil {
+		return
+	}
+	entries, _ := os.ReadDir(d.folder) // the inventory explains a folder that cannot be read
+	for _, entry := range entries {
+		if !strings.HasPrefix(entry.Name(), draftPrefix) || !entry.IsDir() || entry.Name() == d.draft {
+			continue
+		}
+		// In a sticky folder, another user's draft has no right to our files.
+		if info, err := entry.Info(); err != nil || folder.Mode()&fs.ModeSticky != 0 && !isMine(info) {
+			continue
+		}
+		switch left := (workspace{d.disk, d.folder, entry.Name()}); {
+		case left.settle() != nil:
+		case left.isDecided():
+			d.kept = append(d.kept, left)
+		default:
+			left.removeDraft()
 		}
 	}
-	return nil
 }
 
-// Earlier returns the paths that an output to the folder at path would replace
-// or remove. The manifest is among them, whether or not it exists.
-func Earlier(path string) ([]string, error) {
-	names, err := listOurs(path)
-	names = append(names, ManifestName)
-	for i, name := range names {
-		names[i] = filepath.Join(path, name)
+// explain is atomicfile.Explain for a step that needs the draft.
+func (d *Draft) explain(path string, err error) error {
+	if errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("cannot write %s: another run or program has removed the unfinished files from this folder; write elsewhere", d.path)
 	}
-	return names, err
+	return atomicfile.Explain(path, err)
 }
 
-// Add starts a file, which gets its name only from Commit.
-func (d *Draft) Add(name string) (*File, error) {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	draft, err := atomicfile.Create(d.pathOf(name))
-	if err != nil {
-		return nil, err
-	}
-	file := &File{name: name, draft: draft}
-	d.files = append(d.files, file)
-	return file, nil
+func (d *Draft) barrier() error {
+	_, err := d.peers.Swap(make([][]byte, d.peers.Shards()))
+	return err
 }
 
 // Discard drops what was not committed. It may be called again, or after Commit.
 func (d *Draft) Discard() {
 	d.mu.Lock()
 	defer d.mu.Unlock()
+	if d.discarded {
+		return
+	}
+	d.discarded = true
 	for _, file := range d.files {
-		file.draft.Discard()
+		_ = file.file.Close() // its bytes are either synced or unwanted
 	}
-	if d.manifest != nil {
-		d.manifest.Discard()
-	}
-	if d.stage != "" {
-		_ = os.RemoveAll(d.stage)
+	switch {
+	case d.lock != nil:
+		d.standIn().remove()
+		if d.settle() == nil && !d.isDecided() {
+			d.removeDraft()
+		}
+		unlock(d.disk, d.folder, d.lock)
+	case d.draft != "" && !d.pledged: // the leader may be dead
+		d.removeDraft()
 	}
 	for _, path := range d.made {
-		_ = os.Remove(path) // fails unless it is empty
+		_ = d.disk.remove(path) // fails unless it is empty
 	}
-	d.made, d.discarded = nil, true
 }

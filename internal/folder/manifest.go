@@ -1,7 +1,3 @@
-// Package folder writes an output of several files whole or not at all, and
-// verifies one. A folder is complete if and only if it holds a manifest and the
-// files that the manifest lists. Files with other names than ours are the
-// user's, and are left alone.
 package folder
 
 import (
@@ -24,6 +20,8 @@ import (
 const (
 	// ManifestName begins with an underscore so that Spark and Hadoop skip it.
 	ManifestName = "_manifest.json"
+	// The disks of other hosts than the first have a copy, which says which files there are ours.
+	manifestCopyName = ".cleave-manifest.json"
 
 	format  = "cleave output"
 	version = 1
@@ -76,8 +74,7 @@ func (d *digest) Write(p []byte) (int, error) {
 
 func (d *digest) checksum() string { return fmt.Sprintf("%08x", d.crc) }
 
-func readManifest(folder string) (*Manifest, error) {
-	path := filepath.Join(folder, ManifestName)
+func readManifest(path string) (*Manifest, error) {
 	if info, err := os.Stat(path); err != nil {
 		return nil, err
 	} else if !info.Mode().IsRegular() || info.Size() > maxManifest {
@@ -107,16 +104,21 @@ func parseManifest(text []byte) (*Manifest, error) {
 	return m, m.check()
 }
 
-// names returns the names of all files, and none for a nil manifest.
+// names returns the names of all files.
 func (m *Manifest) names() map[string]bool {
 	names := map[string]bool{}
-	if m != nil {
-		for _, file := range slices.Concat(m.Files, m.VertexFiles) {
-			names[file.Name] = true
-		}
+	for _, file := range slices.Concat(m.Files, m.VertexFiles) {
+		names[file.Name] = true
 	}
 	return names
 }
+
+// hasPieces reports whether the files are one a rank, rather than one a part.
+func (m *Manifest) hasPieces() bool { return isPiece(m.Files[0].Name) }
+
+func isPiece(name string) bool { return strings.HasPrefix(name, "rank-") }
+
+func isManifest(name string) bool { return name == ManifestName || name == manifestCopyName }
 
 // check also keeps a manifest from naming anything outside its folder.
 func (m *Manifest) check() error {
@@ -144,6 +146,17 @@ func listOurs(folder string) ([]string, error) {
 	for _, entry := range entries {
 		if ourNames.MatchString(entry.Name()) {
 			names = append(names, entry.Name())
+		}
+	}
+	return names, err
+}
+
+// listOutput is listOurs, followed by the manifests.
+func listOutput(folder string) ([]string, error) {
+	names, err := listOurs(folder)
+	for _, name := range []string{manifestCopyName, ManifestName} {
+		if exists(filepath.Join(folder, name)) {
+			names = append(names, name)
 		}
 	}
 	return names, err

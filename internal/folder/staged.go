@@ -2,18 +2,12 @@ package folder
 
 import (
 	"cmp"
-	"crypto/rand"
 	"errors"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"cleave/internal/atomicfile"
 )
-
-// A file without a name must stay open, and a process may not open 65,536. So
-// staged files wait, closed, in a hidden folder of their writer's own.
-const stagePrefix = ".cleave-draft-"
 
 // For more files than this, syncing their file system once is far quicker.
 const syncEachUpTo = 256
@@ -21,84 +15,65 @@ const syncEachUpTo = 256
 // The disk is put to work each time that a file has grown by this much.
 const writeBackEvery = 2 << 20
 
-type stagedFile struct {
+// A File is one file of a Draft. The caller sets Records.
+type File struct {
+	Records int64
+
+	target string // its path once it is committed
 	file   *os.File
-	target string
+	digest digest
 	unsent int // bytes that the disk has not been asked for
 }
 
-// Stage is Add for one of many files. The caller closes it before Prepare.
-// Workers may call it at once.
+// Stage starts a file, which gets its name only from Commit. The caller closes
+// it before Prepare. Workers may call Stage at once.
 func (d *Draft) Stage(name string) (*File, error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	if d.discarded {
 		return nil, errors.New("the output was abandoned")
 	}
-	if d.stage == "" {
-		stage := d.pathOf(stagePrefix + rand.Text()[:8])
-		if err := os.Mkdir(stage, 0o777); err != nil {
-			return nil, atomicfile.Explain(d.path, err)
+	if isPiece(name) {
+		if err := d.earlier.refuseUnlisted(true); err != nil {
+			return nil, err
 		}
-		d.stage = stage
 	}
-	opened, err := os.Create(filepath.Join(d.stage, name))
+	target := filepath.Join(d.path, name)
+	opened, err := d.earlier.create(d.inDraft(newName, name))
 	if err != nil {
-		return nil, atomicfile.Explain(d.pathOf(name), err)
+		return nil, d.explain(target, err)
 	}
-	file := &File{name: name, draft: &stagedFile{file: opened, target: d.pathOf(name)}}
+	file := &File{target: target, file: opened}
 	d.files = append(d.files, file)
 	return file, nil
 }
 
-// Close gives back the descriptor of a staged file.
-func (f *File) Close() error {
-	s, staged := f.draft.(*stagedFile)
-	if !staged {
-		return nil
+func (f *File) Write(p []byte) (int, error) {
+	n, err := f.file.Write(p)
+	_, _ = f.digest.Write(p[:n]) // it cannot fail
+	if f.unsent += n; f.unsent >= writeBackEvery {
+		atomicfile.StartWriteBack(f.file)
+		f.unsent = 0
 	}
-	return atomicfile.Explain(s.target, s.file.Close())
+	return n, atomicfile.Explain(f.target, err)
 }
 
-func (s *stagedFile) Write(p []byte) (int, error) {
-	n, err := s.file.Write(p)
-	if s.unsent += n; s.unsent >= writeBackEvery {
-		atomicfile.StartWriteBack(s.file)
-		s.unsent = 0
-	}
-	return n, atomicfile.Explain(s.target, err)
+// Close gives back the file's descriptor.
+func (f *File) Close() error { return atomicfile.Explain(f.target, f.file.Close()) }
+
+func (f *File) entry() Entry {
+	return Entry{filepath.Base(f.target), f.Records, f.digest.bytes, f.digest.checksum()}
 }
 
-func (s *stagedFile) Sync() error {
-	return atomicfile.Explain(s.target, atomicfile.SyncPath(s.file.Name()))
-}
-
-func (s *stagedFile) Commit() error {
-	return atomicfile.Explain(s.target, os.Rename(s.file.Name(), s.target))
-}
-
-// Discard leaves the removal to the Draft, which takes the whole stage.
-func (s *stagedFile) Discard() { _ = s.file.Close() }
-
-func (d *Draft) syncFiles() error {
-	if len(d.files) > syncEachUpTo {
-		if err := atomicfile.SyncFileSystem(d.path); !errors.Is(err, errors.ErrUnsupported) {
-			return atomicfile.Explain(d.path, err)
+func (d *Draft) sync(files ...*File) error {
+	if len(files) > syncEachUpTo {
+		if err := atomicfile.SyncFileSystem(d.folder); !errors.Is(err, errors.ErrUnsupported) {
+			return d.explain(d.path, err)
 		}
 	}
 	var err error
-	for _, file := range d.files {
-		err = cmp.Or(err, file.draft.Sync())
+	for _, file := range files {
+		err = cmp.Or(err, d.explain(file.target, atomicfile.SyncPath(file.file.Name())))
 	}
 	return err
-}
-
-// removeStages also takes what a run that was killed has left.
-func (d *Draft) removeStages() {
-	entries, _ := os.ReadDir(d.path) // what stays is hidden and harmless
-	for _, entry := range entries {
-		if strings.HasPrefix(entry.Name(), stagePrefix) {
-			_ = os.RemoveAll(d.pathOf(entry.Name()))
-		}
-	}
 }

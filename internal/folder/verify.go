@@ -17,7 +17,7 @@ import (
 // Verify returns the manifest of the folder at path, once it has proved that
 // our files there are exactly those listed. Its errors do not repeat the path.
 func Verify(ctx context.Context, pool *parallel.Pool, path string) (*Manifest, error) {
-	m, err := readManifest(path)
+	m, err := readManifest(filepath.Join(path, ManifestName))
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("the folder has no %s, so it is not a finished output; partition again, or copy that file from the host of rank 0", ManifestName)
 	} else if err != nil {
@@ -29,7 +29,11 @@ func Verify(ctx context.Context, pool *parallel.Pool, path string) (*Manifest, e
 	}
 	files, listed := slices.Concat(m.Files, m.VertexFiles), m.names()
 	for _, name := range present {
-		if !listed[name] {
+		if listed[name] || isPiece(name) && !m.hasPieces() {
+			continue
+		}
+		// A commit that was cut short may leave links to nothing.
+		if _, err := os.Stat(filepath.Join(path, name)); !errors.Is(err, fs.ErrNotExist) {
 			return nil, fmt.Errorf("%s is not in %s, so it is left from another run; remove it", name, ManifestName)
 		}
 	}
