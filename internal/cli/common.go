@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"math"
@@ -89,5 +90,7 @@ func (p *process) withGraph(ctx context.Context, pool *parallel.Pool, paths []st
 	if err := p.warnOnce(source.Warnings); err != nil {
 		return err
 	}
-	return use(source)
+	p.source = source
+	err = use(source)
+	return cmp.Or(source.Check(), err)
 }

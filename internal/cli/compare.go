@@ -105,6 +105,7 @@ func (f *compareFlags) run(ctx context.Context, p *process, graphs []string) err
 			return err
 		}
 		c := newComparison(sizeOf(source.Graph), entries, f.engine.Imbalance)
+		c.intake = p.intake()
 		if err := f.report.save(ctx, c.page(graphs)); err != nil {
 			return err
 		}

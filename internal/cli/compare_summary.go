@@ -14,6 +14,7 @@ import (
 // A comparison lists entries by their number of parts, and then from the fewest copies to the most.
 type comparison struct {
 	graphSize
+	intake
 	Results  []entry  `json:"results"`
 	Verdicts []string `json:"verdicts"` // one for each number of parts
 }
@@ -82,7 +83,7 @@ func verdictOn(entries []entry, imbalance float64) string {
 // String puts the names last, so that none can push a figure out of its column.
 func (c comparison) String() string {
 	var text strings.Builder
-	fmt.Fprintf(&text, "%s\n", table(c.rows()))
+	fmt.Fprintf(&text, "%s\n", table(append(c.graphSize.rows(), c.intake.rows()...)))
 	columns := tabwriter.NewWriter(&text, 0, 0, 2, ' ', tabwriter.AlignRight)
 	fmt.Fprint(columns, "parts\treplication\tedge balance\tvertex balance\tseconds\tmemory\t")
 	for _, w := range c.Results[0].Workloads {

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"slices"
 
 	"cleave/engine"
 	"cleave/internal/graph"
@@ -76,15 +77,16 @@ func (f *convertFlags) run(ctx context.Context, p *process, graphs []string) err
 		if err != nil {
 			return err
 		}
-		return f.common.printSummary(p.summaryStream(f.output), convertSummary{sizeOf(&g), f.output})
+		return f.common.printSummary(p.summaryStream(f.output), convertSummary{sizeOf(&g), p.intake(), f.output})
 	})
 }
 
 type convertSummary struct {
 	graphSize
+	intake
 	output string
 }
 
 func (s convertSummary) rows() []row {
-	return append(s.graphSize.rows(), row{"output", s.output})
+	return slices.Concat(s.graphSize.rows(), s.intake.rows(), []row{{"output", s.output}})
 }

@@ -83,7 +83,7 @@ func (f *evaluateFlags) run(ctx context.Context, p *process, args []string) erro
 		p.meter.Finish()
 		p.warn(verified.Warnings...)
 		readTime := time.Since(p.started)
-		summary := evaluateSummary{score{verified.Summary}, g != nil, verified.Reordered, verified.Cap, verified.Conversion, nil}
+		summary := evaluateSummary{score{verified.Summary}, p.intake(), g != nil, verified.Reordered, verified.Cap, verified.Conversion, nil}
 		summary.Workloads, err = workload.NewSuite(rows.Graph, f.workloads, p.meter.Update).Run(ctx, pool, rows.Parts, summary.Parts)
 		if err != nil {
 			return err
@@ -137,6 +137,7 @@ func (p *process) withAnyGraph(ctx context.Context, pool *parallel.Pool, paths [
 // An evaluateSummary also says which checks were asked for, and so passed.
 type evaluateSummary struct {
 	score
+	intake
 	matchesGraph, reordered bool
 	cap                     int64             // 0 if it was not checked
 	Conversion              string            `json:"conversion,omitempty"`
@@ -158,6 +159,7 @@ func (s evaluateSummary) rows() []row {
 		limit = "yes, at most " + counted(s.cap, "record") + " a part"
 	}
 	rows := append(s.score.rows(), row{"every record once", match}, row{"within the cap", limit})
+	rows = append(rows, s.intake.rows()...)
 	for _, w := range s.Workloads {
 		rows = append(rows, row{w.Workload, fmt.Sprintf("%s in %s, %s, work balance %.4f",
 			byteSize(w.Bytes), counted(w.Messages, "message"), counted(w.Supersteps, "superstep"), w.WorkBalance)})

@@ -48,7 +48,7 @@ func (f *infoFlags) run(ctx context.Context, p *process, graphs []string) error 
 	defer pool.Close()
 
 	return p.withGraph(ctx, pool, graphs, func(source *input.Source) error {
-		s := infoSummary{Format: source.Format, graphSize: sizeOf(source.Graph), Verified: f.verify, facts: factsOf(source)}
+		s := infoSummary{Format: source.Format, graphSize: sizeOf(source.Graph), Verified: f.verify, intake: p.intake(), facts: factsOf(source)}
 		s.Understood = map[string]string{}
 		for _, fact := range s.facts {
 			s.Understood[strings.ReplaceAll(fact.Name, " ", "_")] = fact.Value
@@ -88,6 +88,7 @@ type infoSummary struct {
 	facts      []format.Fact
 	Understood map[string]string `json:"understood"` // the facts
 	graphSize
+	intake
 	SelfLoops   int64          `json:"self_loops"`
 	Degree      degree.Profile `json:"degree"`
 	MemoryBytes int64          `json:"estimated_memory_bytes"`
@@ -101,7 +102,7 @@ func (s infoSummary) rows() []row {
 	for _, fact := range s.facts {
 		rows = append(rows, row{fact.Name, printable(fact.Value)})
 	}
-	rows = append(rows, s.graphSize.rows()...)
+	rows = slices.Concat(rows, s.graphSize.rows(), intake{SkippedRows: s.SkippedRows}.rows())
 	memory := "about " + byteSize(s.MemoryBytes)
 	if s.LeastBytes < s.MemoryBytes {
 		memory += "; with --memory, as little as " + byteSize(s.LeastBytes)

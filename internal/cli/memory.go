@@ -53,6 +53,7 @@ func (m *memoryFlag) apply(p *process, threads int) error {
 		return nil
 	}
 	mem.Reserve(budget.WhileReading(m.bytes), false)
+	p.reading.Memory = m.bytes
 	p.reading.Afford = func(bytes int64, share float64) error {
 		return m.affordNumbering(budget.Run{Numbering: bytes, Threads: threads}, share)
 	}

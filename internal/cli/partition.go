@@ -113,6 +113,7 @@ func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) e
 			return err
 		}
 		summary := summarize(result, f.engine.Capacities, readTime)
+		summary.settings = f.engine.settings()
 		// The page is drafted first, so that a fault in it leaves an earlier output intact.
 		if err := stage(ctx, out, result.Assignment, &summary); err != nil {
 			return err
@@ -150,6 +151,12 @@ func stage(ctx context.Context, out *sink, parts []graph.Part, summary *partitio
 
 func publish(ctx context.Context, p *process, out *sink, summary *partitionSummary) error {
 	writeStart := time.Now()
+	if p.source != nil {
+		if err := p.source.Check(); err != nil {
+			return err
+		}
+	}
+	summary.intake = p.intake()
 	if err := summary.addCosts(p.group.Load()); err != nil {
 		return err
 	}

@@ -29,6 +29,8 @@ func emptyPartsWarning(s metrics.Summary) []string {
 
 type partitionSummary struct {
 	score
+	intake
+	settings
 	Rounds          int64 `json:"rounds"`
 	PeakMemoryBytes int64 `json:"peak_memory_bytes"`
 	Ranks           int   `json:"ranks"`
@@ -44,6 +46,16 @@ type partitionSummary struct {
 	} `json:"seconds"`
 	output string
 }
+
+// settings are what it takes to repeat a run. Refining has no method.
+type settings struct {
+	Version string        `json:"version"`
+	Method  engine.Method `json:"method,omitempty"`
+	Preset  engine.Preset `json:"preset"`
+	Seed    uint64        `json:"seed"`
+}
+
+func (e *engineFlags) settings() settings { return settings{release, e.Method, e.Preset, e.Seed} }
 
 func summarize(result *engine.Result, capacities []float64, read time.Duration) partitionSummary {
 	s := partitionSummary{
@@ -93,6 +105,7 @@ func (s partitionSummary) rows() []row {
 		row{"seconds", fmt.Sprintf("%.2f (read %.2f, build %.2f, partition %.2f, write %.2f)",
 			t.Total, t.Read, t.Build, t.Partition, t.Write)},
 	)
+	rows = append(rows, s.intake.rows()...)
 	if s.Ranks > 1 {
 		rows = append(rows,
 			row{"ranks", grouped(int64(s.Ranks))},

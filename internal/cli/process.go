@@ -33,6 +33,7 @@ type process struct {
 	drafts  drafts
 	started time.Time
 	reading input.Options // how the command line says to read a graph
+	source  *input.Source // the graph, once it has been read
 
 	available int64 // bytes of memory at the start, or 0 if that is unknown
 

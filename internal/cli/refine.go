@@ -108,6 +108,7 @@ func (f *refineFlags) refine(ctx context.Context, p *process, pool *parallel.Poo
 	p.meter.Finish()
 	p.warn(result.Warnings...)
 	summary := refineSummary{partitionSummary: summarize(result, f.engine.Capacities, readTime), Before: before}
+	summary.settings = f.engine.settings()
 	for i, part := range result.Assignment {
 		if part != rows.Parts[i] {
 			summary.Moved++

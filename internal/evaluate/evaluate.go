@@ -19,6 +19,7 @@ import (
 	"unicode"
 
 	"cleave/internal/graph"
+	"cleave/internal/input"
 	"cleave/internal/metrics"
 	"cleave/internal/parallel"
 )
@@ -28,8 +29,12 @@ type Options struct {
 	// Path names the assignment, or an output folder; "-" reads Stdin.
 	Path  string
 	Stdin io.Reader
+	// Encoding is as in input.Options.
+	Encoding string
 	// Graph, if set, holds the records that the assignment must list, each once.
 	Graph *graph.Graph
+	// Arcs, if set, lends the Graph with a record for each neighbour that its METIS file lists.
+	Arcs func(use func(*graph.Graph) error) error
 	// Translate lets the rows be those records after a tool has renumbered their
 	// vertices, turned them, or dropped twins and self loops. It undoes all that.
 	Translate bool
@@ -122,7 +127,7 @@ func diagnose(ctx context.Context, pool *parallel.Pool, options Options, chunkSi
 	if options.Path == stdinPath || err != nil || !info.Mode().IsRegular() || len(options.Graph.Records) > mostToDiagnose {
 		return changes{}
 	}
-	report, err := score(ctx, pool, Options{Path: options.Path, Graph: options.Graph, Bipartite: options.Bipartite, Translate: true}, chunkSize)
+	report, err := score(ctx, pool, Options{Path: options.Path, Encoding: options.Encoding, Graph: options.Graph, Bipartite: options.Bipartite, Translate: true}, chunkSize)
 	if err != nil {
 		return changes{}
 	}
@@ -140,7 +145,11 @@ func score(ctx context.Context, pool *parallel.Pool, options Options, chunkSize 
 	for i := range files {
 		files[i].linesBefore = s.lines
 		s.begin(files[i])
-		if err := s.scan(files.optionsFor(i, options), batch, chunkSize); err != nil {
+		ofFile := files.optionsFor(i, options)
+		stdin, _ := options.Stdin.(*os.File)
+		stamps := input.Stamp([]string{ofFile.Path}, stdin)
+		err := s.scan(ofFile, batch, chunkSize)
+		if err = cmp.Or(errors.Unwrap(stamps.Check()), err); err != nil {
 			return nil, files[:i+1].blame(err)
 		}
 	}

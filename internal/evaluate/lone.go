@@ -56,6 +56,8 @@ func (l *loneParts) settle(pool crew, options Options) (conversion string, err e
 		return "", fmt.Errorf("the %d lines could be the graph's records or its vertices; say which with --per record or --per vertex", count)
 	case perRecord:
 		return "", nil
+	case count == 2*len(g.Records) && options.Arcs != nil && !fit.exact:
+		return "a part for each arc, as KaHIP writes", options.Arcs(l.settleArcs)
 	case options.Per == PerRecord || !fit.likely:
 		return "", l.explainCount(g, options.Per != PerRecord && fit.possible)
 	case misfit != nil:

@@ -5,10 +5,8 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
 
 	"cleave/internal/graph"
-	"cleave/internal/input/decode"
 	"cleave/internal/input/edgelist"
 	"cleave/internal/input/format"
 	"cleave/internal/input/ids"
@@ -80,9 +78,6 @@ type parser struct {
 }
 
 func (p *parser) parse(c *chunk) {
-	if mended, changed := decode.Mend(c.Text); changed {
-		c.Text = slices.Grow(mended, lines.Padding)
-	}
 	text := c.Text
 	if bytes.Contains(text, doubledQuote) {
 		c.scratch = append(c.scratch[:0], text[:len(text)+lines.Padding]...)

@@ -71,7 +71,7 @@ func (s *source) open(ctx context.Context, options Options, chunkSize, readAhead
 			return err
 		}
 	}
-	text, plain, err := asText(buffered, head, section)
+	text, plain, err := asText(buffered, head, section, options.Encoding)
 	if err != nil || plain && section != nil {
 		if closeText(); err == nil {
 			s.Splitter = lines.NewRange(section, 0, s.size, chunkSize, lines.EdgeLimit)
@@ -82,16 +82,16 @@ func (s *source) open(ctx context.Context, options Options, chunkSize, readAhead
 	return nil
 }
 
-// asText returns the content as lines of UTF-8, and whether it is that as it stands.
-func asText(content io.Reader, head []byte, file *io.SectionReader) (text io.Reader, plain bool, err error) {
+// asText returns the content as lines of text, and whether it is that as it stands.
+func asText(content io.Reader, head []byte, file *io.SectionReader, name string) (text io.Reader, plain bool, err error) {
 	switch {
 	case bytes.HasPrefix(head, []byte(npyMagic)):
 		text, err = spellNPY(content)
 	case isParquet(head):
 		text, err = spellParquet(file)
 	default:
-		text, encoding := decode.Text(content, head)
-		return text, encoding.Plain(), nil
+		encoding := decode.EncodingOf(head, name)
+		return encoding.Reader(content), encoding.Plain(), nil
 	}
 	return text, false, err
 }

@@ -26,9 +26,7 @@ type worker struct {
 
 // A place is how far a text has been parsed.
 type place struct {
-	lines   int
-	counted int64
-	sums    [2]uint64
+	format.Totals // but for Records
 	// unfinished is the start of a record that the next chunk must go on with,
 	// and cause is what is wrong if there is none.
 	unfinished []byte
@@ -55,7 +53,7 @@ type queue struct {
 // them. Stop must end ctx.
 func (r *reading) parseChunks(ctx context.Context, stop context.CancelCauseFunc, chunks lines.Splitter, body *format.Body, from place, keep bool) (place, error) {
 	q := &queue{reading: r, body: body, keep: keep, waiting: map[int]*worker{}, at: from, start: r.done}
-	q.counts.baton(0) <- from.counted
+	q.counts.baton(0) <- from.Counted
 	r.pool.Run(r.pool.Size(), func(id int) {
 		// A panic too must free the workers that wait for this one's chunk.
 		if err := parallel.Catch(func() error { return q.work(ctx, r.worker(id), chunks) }); err != nil {
@@ -63,7 +61,7 @@ func (r *reading) parseChunks(ctx context.Context, stop context.CancelCauseFunc,
 		}
 	})
 	if body.Count != nil && ctx.Err() == nil {
-		q.at.counted = <-q.counts.baton(q.next)
+		q.at.Counted = <-q.counts.baton(q.next)
 	}
 	return q.at, context.Cause(ctx)
 }
@@ -77,10 +75,7 @@ func (r *reading) worker(id int) *worker {
 
 func (q *queue) work(ctx context.Context, w *worker, chunks lines.Splitter) error {
 	for ctx.Err() == nil && chunks.Next(&w.chunk) {
-		text, mended := decode.Mend(w.chunk.Text)
-		if mended {
-			text = slices.Grow(text, lines.Padding)
-		}
+		text := w.chunk.Text
 		if w.before = 0; q.body.Count != nil {
 			if w.before = q.counts.pass(ctx, w.chunk.Index, q.body.Count(text)); ctx.Err() != nil {
 				break
@@ -142,13 +137,12 @@ func (q *queue) admit(w *worker) error {
 	if open, ok := errors.AsType[*format.Unfinished](w.fault); ok {
 		at.unfinished, at.cause, w.fault = slices.Clone(w.text[open.Start:]), open.Cause, nil
 	}
-	at.lines += w.lines
-	at.sums = [2]uint64{at.sums[0] + w.out.Sums[0], at.sums[1] + w.out.Sums[1]}
-	if w.fault == nil && errors.Is(w.chunk.Err, lineLimit(q.body).Err) {
+	at.Add(format.Totals{Lines: w.lines, Skipped: w.out.Skipped, Sums: w.out.Sums, Sightings: w.out.Sightings})
+	if w.fault == nil && (errors.Is(w.chunk.Err, lines.ErrTooLong) || errors.Is(w.chunk.Err, decode.ErrUndecodable)) {
 		w.fault = w.chunk.Err
 	}
 	if w.fault != nil {
-		return &format.Fault{Line: at.lines + 1, Cause: w.fault}
+		return &format.Fault{Line: at.Lines + 1, Cause: w.fault}
 	}
 	return w.chunk.Err
 }

@@ -4,16 +4,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 
 	"cleave/internal/input/decode"
 	"cleave/internal/input/format"
 	"cleave/internal/input/share"
 )
 
-// sniffSize is how much of a file shows its encoding.
+// sniffSize is how much of a file shows whether it is text, and how its lines end.
 const sniffSize = 16 << 10
-
-var errResized = errors.New("the file changed its size while it was read; run again once it is complete")
 
 // A content is an open file, unpacked.
 type content struct {
@@ -22,6 +21,7 @@ type content struct {
 	raw         *countingReader
 	compression decode.Compression // or empty
 	unpacker    *decode.Reader     // or nil
+	plain       *io.SectionReader  // the text, if that can be read at any place
 }
 
 // unpack opens the content of a piece's file. The caller must close it.
@@ -38,7 +38,7 @@ func (r *reading) unpack(ctx context.Context, path string, piece share.Piece) (_
 		}
 	}()
 	if !piece.Whole() && (f.section == nil || f.section.Size() != piece.Size) {
-		return nil, errResized
+		return nil, errChanged
 	}
 	if err := c.extend(magicSize); err != nil {
 		return nil, err
@@ -60,11 +60,15 @@ func (c *content) close() {
 	c.file.close()
 }
 
-// decode turns the content into UTF-8 text.
-func (c *content) decode() decode.Encoding {
-	text, encoding := decode.Text(c.from(0), c.bytes[:min(len(c.bytes), sniffSize)])
+// decode turns the content into text, without its first lines.
+func (c *content) decode(encoding decode.Encoding, skip int) error {
+	text, skipped, err := skipLines(encoding.Reader(c.from(0)), skip)
 	c.head = &head{rest: text}
-	return encoding
+	if file := c.file.section; file != nil && c.unpacker == nil && encoding.Plain() {
+		above := int64(encoding.Mark) + skipped
+		c.plain = io.NewSectionReader(file, above, file.Size()-above)
+	}
+	return err
 }
 
 // readPiece adds the records of a piece to the builder. Every piece is read as
@@ -79,14 +83,26 @@ func (r *reading) readPiece(ctx context.Context, path string, piece share.Piece,
 	defer c.close()
 	o.Compression = string(c.compression)
 	if binary := r.binaryFormat(path, c.bytes); binary != nil && len(c.bytes) > 0 {
+		if r.Skip > 0 || r.Encoding != "" {
+			return fmt.Errorf("this is read as %s, which is no text; leave out --skip and --encoding", binary.Name)
+		}
 		return r.readBinary(ctx, c, binary, piece, o)
 	}
 	err = (&textPiece{reading: r, content: c, path: path, piece: piece, stop: stop}).read(parsing, o)
 	// A pipe could keep us waiting for the rest.
 	if _, badLine := errors.AsType[*format.Fault](err); badLine && c.unpacker != nil && c.file.section != nil {
-		err = c.unpacker.Blame(err)
+		err = c.unpacker.Blame(err, r.blameReach())
 	}
 	return err
+}
+
+// blameReach is how much more is unpacked after a bad line, all of which the unpacker may keep.
+func (r *reading) blameReach() int64 {
+	const most = 64 << 20
+	if r.Memory == 0 {
+		return most
+	}
+	return min(most, r.Memory/8)
 }
 
 // begin notes how a file is understood, before its first record is added.
@@ -94,9 +110,10 @@ func (r *reading) begin(d format.Description, o *outcome) error {
 	if r.Columns[0] != "" && !d.Endpoints {
 		return errNoColumns(d.Title)
 	}
-	if (r.Header != "" || r.Separator != "") && !d.Delimited {
-		return fmt.Errorf("this is read as %s, which is no text table; leave out --header and --separator, or name another --format", d.Title)
+	if (r.Header != "" || r.Separator != "" || r.Quote != "") && !d.Delimited || r.Comment != "" && !d.Commented {
+		return fmt.Errorf("this is read as %s, which is no text table; leave out --header and --separator, --quote and --comment, or name another --format", d.Title)
 	}
+	d.Bipartite = d.Bipartite && !r.OneSide
 	// Files that differ in this are refused in the end.
 	if o.Description = d; d.Bipartite && r.builder.Len() == 0 {
 		r.builder.SplitSides()

@@ -47,6 +47,9 @@ func (r *reading) readCSR(ctx context.Context, path string) (source *Source, err
 	if err == nil && r.Bipartite && !source.Graph.Bipartite {
 		return nil, errors.Join(inFile(path, errors.New("the two sides are merged in this file; convert its source again, with --bipartite")), source.Close())
 	}
+	if err == nil && r.OneSide && source.Graph.Bipartite {
+		return nil, errors.Join(inFile(path, errors.New("the two sides are apart in this file; convert its source again, with --bipartite=false")), source.Close())
+	}
 	return source, err
 }
 

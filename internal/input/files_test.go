@@ -160,7 +160,7 @@ func TestFailuresOfTheSurroundingsAreErrors(t *testing.T) {
 			t.Error(err)
 		}
 	}}, file)
-	wantError(t, err, "became shorter")
+	wantError(t, err, "changed while it was read")
 }
 
 func TestCSRFiles(t *testing.T) {

@@ -6,8 +6,10 @@ import (
 
 	"cleave/internal/input/adjacency"
 	"cleave/internal/input/array"
+	"cleave/internal/input/decode"
 	"cleave/internal/input/dimacs"
 	"cleave/internal/input/format"
+	"cleave/internal/input/jsonl"
 	"cleave/internal/input/metis"
 	"cleave/internal/input/mtx"
 	"cleave/internal/input/parquet"
@@ -17,7 +19,7 @@ import (
 // The formats, in the order in which they are asked to detect a file.
 var (
 	binaryFormats = []format.Binary{parquet.Format, array.NPY, array.EdgeIndex, array.BinEdgeList}
-	textFormats   = []format.Text{table.EdgeList, table.CSV, table.TSV, mtx.Format, dimacs.DIMACS, dimacs.PACE, metis.Format, adjacency.Format}
+	textFormats   = []format.Text{table.EdgeList, table.CSV, table.TSV, jsonl.Format, mtx.Format, dimacs.DIMACS, dimacs.PACE, metis.Format, adjacency.Format}
 )
 
 // Formats returns the values that Options.Format can take.
@@ -34,8 +36,8 @@ func Formats() (names []string) {
 // formatOptions returns what the formats need to know of o.
 func (o Options) formatOptions() format.Options {
 	return format.Options{
-		Format: o.Format, Columns: o.Columns, Header: o.Header, Separator: table.SeparatorOf(o.Separator),
-		Bipartite: o.Bipartite, KeepColumns: o.KeepColumns,
+		Format: o.Format, Columns: o.Columns, Header: o.Header, Separator: o.Separator, Comment: o.Comment, Quote: o.Quote,
+		IDs: o.IDs, Bipartite: o.Bipartite, OneSide: o.OneSide, SkipIncomplete: o.SkipIncomplete, KeepColumns: o.KeepColumns, Arcs: o.arcs,
 	}
 }
 
@@ -68,5 +70,8 @@ func (o Options) mayHoldLists(start []byte) bool {
 	return o.Format == adjacency.Format.Name || (o.Format == "" || o.Format == metis.Format.Name) && metis.HasHeader(start)
 }
 
-// Separators returns the values that Options.Separator can take.
+// Separators returns the names that Options.Separator can take in place of a text.
 func Separators() []string { return table.Separators() }
+
+// IsEncoding reports whether Options.Encoding can take a name.
+func IsEncoding(name string) bool { return decode.IsEncoding(name) }

@@ -40,7 +40,7 @@ func (r *reading) generate(ctx context.Context, path string) (*Source, error) {
 	if err != nil {
 		return nil, inFile(path, err)
 	}
-	return r.finish(ctx, "R-MAT, generated")
+	return r.finish(ctx, "R-MAT, generated", path)
 }
 
 // addRecords gives an empty builder count records that can be had in any order.

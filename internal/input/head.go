@@ -1,6 +1,7 @@
 package input
 
 import (
+	"bufio"
 	"bytes"
 	"errors"
 	"io"
@@ -22,7 +23,7 @@ func (h *head) extend(size int) error {
 	if h.whole || have >= size {
 		return nil
 	}
-	h.bytes = slices.Grow(h.bytes, size-have)
+	h.bytes = slices.Grow(h.bytes, size-have+1+lines.Padding)
 	n, err := lines.Fill(h.rest, h.bytes[have:size])
 	h.bytes = h.bytes[:have+n]
 	if h.whole = errors.Is(err, io.EOF); h.whole {
@@ -39,21 +40,21 @@ func (h *head) from(start int) io.Reader {
 	return io.MultiReader(bytes.NewReader(h.bytes[start:]), h.rest)
 }
 
-// firstLines returns a copy of as many lines as a format.Head has. It reads to the
-// end of a very long line only if the lines above it may be lists of neighbours.
-func (h *head) firstLines(mayHoldLists func(above []byte) bool) ([]byte, error) {
+// firstLines returns as many lines as a format.Head has. It reads to the end of a line
+// of up to longestList bytes only if the lines above it may be lists of neighbours.
+func (h *head) firstLines(mayHoldLists func(above []byte) bool, longestList int) ([]byte, error) {
 	const most, enough = 4 * lines.MaxLength, 200
-	for size := sniffSize; ; size = min(4*size, most+lines.MaxListLength) {
+	for size := sniffSize; ; size = min(4*size, most+longestList) {
 		if err := h.extend(size); err != nil {
 			return nil, err
 		}
 		text := h.bytes[:bytes.LastIndexByte(h.bytes, '\n')+1]
 		if h.whole && len(text) < len(h.bytes) {
-			return slices.Concat(h.bytes, []byte{'\n'}), nil
+			return append(h.bytes, '\n'), nil
 		}
-		inList := len(h.bytes)-len(text) > lines.MaxLength && size <= lines.MaxListLength && mayHoldLists(text)
+		inList := len(h.bytes)-len(text) > lines.MaxLength && size <= longestList && mayHoldLists(text)
 		if h.whole || size >= most && !inList || countRows(text) >= enough {
-			return slices.Clone(text), nil
+			return text, nil
 		}
 	}
 }
@@ -68,13 +69,23 @@ func countRows(text []byte) (rows int) {
 	return rows
 }
 
-// lineStart returns the place in the head after n lines.
-func (h *head) lineStart(n int) (at int) {
-	for line := range bytes.Lines(h.bytes) {
-		if n == 0 {
-			break
-		}
-		at, n = at+len(line), n-1
+// skipLines returns text without its first n lines, and their size.
+func skipLines(text io.Reader, n int) (rest io.Reader, size int64, err error) {
+	if n == 0 {
+		return text, 0, nil
 	}
-	return at
+	buffered := bufio.NewReader(text)
+	for n > 0 {
+		part, err := buffered.ReadSlice('\n')
+		size += int64(len(part))
+		switch {
+		case err == nil:
+			n--
+		case errors.Is(err, io.EOF):
+			n = 0
+		case !errors.Is(err, bufio.ErrBufferFull):
+			return nil, 0, err
+		}
+	}
+	return buffered, size, nil
 }

@@ -5,11 +5,13 @@
 package input
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"math"
+	"os"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -20,6 +22,7 @@ import (
 	"cleave/internal/input/format"
 	"cleave/internal/input/ids"
 	"cleave/internal/input/lines"
+	"cleave/internal/input/metis"
 	"cleave/internal/input/share"
 	"cleave/internal/parallel"
 )
@@ -28,14 +31,20 @@ var errNoEdges = errors.New("the file holds no edges; check that it is the right
 
 // Options are the optional parts of a Read.
 type Options struct {
-	// Format, Columns, Header, Bipartite and KeepColumns are as in format.Options.
-	Format      string
-	Columns     [2]string
-	Header      string
-	Bipartite   bool
-	KeepColumns bool
-	// Separator is one of Separators, or empty to detect it.
-	Separator string
+	// These are as in format.Options.
+	Format                      string
+	Columns                     [2]string
+	Header, Separator           string
+	Comment, Quote              string
+	IDs                         string
+	Bipartite, OneSide          bool
+	SkipIncomplete, KeepColumns bool
+	// Skip is the number of lines to leave out at the top of each text.
+	Skip int
+	// Encoding is a name that IsEncoding knows, or empty. A byte-order mark overrules it.
+	Encoding string
+	// Memory bounds the length of a list of neighbours. It is in bytes, or 0.
+	Memory int64
 	// Stdin is what the path "-" reads. If it is nil, that is os.Stdin.
 	Stdin io.Reader
 	// Progress is told the bytes read so far and in all; total is 0 if it is
@@ -47,6 +56,8 @@ type Options struct {
 	// Peers are the ranks that read the input together, or nil on one host. If
 	// Read fails on one of them, its caller must make the others' Swap fail.
 	Peers exchange.Exchange
+
+	arcs bool // as in format.Options
 }
 
 // A Source is a graph that has been read.
@@ -56,14 +67,26 @@ type Source struct {
 	Format string
 	// Facts say more, of the first file that has records.
 	Facts []format.Fact
+	// Columns name the two columns that were taken from that file, if it has others.
+	Columns []string
+	// Skipped counts the rows that Options.SkipIncomplete left out, on all ranks.
+	Skipped int64
 	// Warnings are one line each.
 	Warnings []string
+
+	// Arcs is set for a METIS file. It reads it again with a record for each neighbour
+	// that it lists, and lends that graph.
+	Arcs func(use func(*graph.Graph) error) error
 
 	// Numbering is the most bytes that the numbering of the ids took.
 	Numbering int64
 
 	release func() error
+	mapped  Stamps
 }
+
+// Check returns an error if the Graph lies in a file that has changed since it was opened.
+func (s *Source) Check() error { return s.mapped.Check() }
 
 // Close releases the Graph, which must not be used afterwards.
 func (s *Source) Close() error {
@@ -97,6 +120,7 @@ type reading struct {
 	share       atomic.Uint64 // the bits of their ratio
 	group       *share.Group
 	warnings    []string
+	skipped     int
 	rows        rows
 	// job ends with the whole reading, and not at the first bad line.
 	job context.Context
@@ -138,6 +162,38 @@ func (r *reading) readAll(ctx context.Context, paths []string) (*Source, error) 
 	if err != nil {
 		return nil, err
 	}
+	if r.Stdin == nil {
+		r.Stdin = os.Stdin
+	}
+	stdin, _ := r.Stdin.(*os.File)
+	stamps := Stamp(paths, stdin)
+	source, err := r.readPaths(ctx, paths)
+	// A change is also the likely cause of any other fault.
+	if changed := stamps.Check(); changed != nil {
+		if err == nil {
+			_ = source.Close() // it was only read
+		}
+		return nil, changed
+	}
+	if err == nil && source.Graph.CSR != nil {
+		source.mapped = stamps
+	}
+	if err == nil && len(paths) == 1 && stamps.stamps[0] != (stamp{}) && paths[0] != stdinPath && strings.HasPrefix(source.Format, metis.Title) {
+		source.Arcs = func(use func(*graph.Graph) error) error { return r.lendArcs(paths, stamps, use) }
+	}
+	return source, err
+}
+
+func (r *reading) lendArcs(paths []string, stamps Stamps, use func(*graph.Graph) error) error {
+	opts := Options{Format: metis.Format.Name, Skip: r.Skip, Encoding: r.Encoding, Memory: r.Memory, arcs: true}
+	source, err := read(r.job, r.pool, paths, opts, r.chunkSize)
+	if err != nil {
+		return err
+	}
+	return errors.Join(cmp.Or(stamps.Check(), use(source.Graph)), source.Close())
+}
+
+func (r *reading) readPaths(ctx context.Context, paths []string) (*Source, error) {
 	pieces, err := r.survey(paths)
 	switch {
 	case err != nil:
@@ -150,17 +206,20 @@ func (r *reading) readAll(ctx context.Context, paths []string) (*Source, error) 
 
 // refuseFileOptions refuses the options that say how to parse, for a graph that is not parsed.
 func (o Options) refuseFileOptions(path, kind string) error {
-	if o.Format != "" || o.Columns[0] != "" || o.Header != "" || o.Separator != "" {
-		return inFile(path, fmt.Errorf("this is %s; leave out --format, --columns, --header and --separator", kind))
+	if o.Format+o.Columns[0]+o.Header+o.Separator+o.Comment+o.Quote+o.Encoding != "" || o.Skip > 0 {
+		return inFile(path, fmt.Errorf("this is %s; leave out --format, --columns, --header and the other flags that say how to parse", kind))
 	}
 	return nil
 }
 
-// finish makes a Source of the records in the builder.
-func (r *reading) finish(ctx context.Context, title string) (*Source, error) {
+// finish makes a Source of the records in the builder. Inputs names the files, for an error.
+func (r *reading) finish(ctx context.Context, title, inputs string) (*Source, error) {
 	return r.build(ctx, title, func(source *Source) {
-		firstNew := r.group.SettleNames(source.Graph)
-		warnings := slices.Concat(slices.Concat(share.Collect(r.group, r.warnings)...), r.idWarnings(source.Graph, firstNew))
+		spelled, err := r.checkSpellings(source.Graph, r.group.SettleNames(source.Graph))
+		if err != nil {
+			parallel.Abort(fmt.Errorf("%s: %w", inputs, err))
+		}
+		warnings := slices.Concat(slices.Concat(share.Collect(r.group, r.warnings)...), spelled)
 		if r.group.Rank() == 0 {
 			source.Warnings = warnings
 		}

@@ -45,19 +45,16 @@ func TestReadsLongListsOfNeighbours(t *testing.T) {
 }
 
 func TestRefusesAListPastItsLimit(t *testing.T) {
-	usualLimit := lines.ListLimit
-	defer func() { lines.ListLimit = usualLimit }()
-	lines.ListLimit.Length = lines.MaxLength
 	text := io.MultiReader(strings.NewReader(path("%d %d\n", 300)), strings.NewReader(strings.Repeat("7 ", lines.MaxLength)))
-	_, err := usual.read(t, Options{Format: "adjacency", Stdin: text}, "-")
-	if !errors.Is(err, lines.ErrListTooLong) || !strings.Contains(err.Error(), "line 301") {
+	_, err := usual.read(t, Options{Format: "adjacency", Stdin: text, Memory: 32 << 20}, "-")
+	if !errors.Is(err, lines.ErrTooLong) || !strings.Contains(err.Error(), "--memory") || !strings.Contains(err.Error(), "line 301") {
 		t.Errorf("got %v", err)
 	}
 }
 
 func TestRefusesTableOptionsForOtherFormats(t *testing.T) {
 	for _, text := range []string{"p sp 2 1\na 1 2 5\n", "%%MatrixMarket matrix coordinate pattern general\n2 2 1\n1 2\n", "3 2\n2\n1 3\n2\n"} {
-		for _, opts := range []Options{{Header: "no"}, {Separator: "comma"}} {
+		for _, opts := range []Options{{Header: "no"}, {Separator: "comma"}, {Quote: "none"}, {Comment: "c"}} {
 			if _, err := usual.read(t, opts, writeFile(t, text)); err == nil || !strings.Contains(err.Error(), "leave out --header and --separator") {
 				t.Errorf("%q with %+v: got %v", text, opts, err)
 			}

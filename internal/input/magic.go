@@ -8,15 +8,15 @@ import (
 	"cleave/internal/csrmagic"
 	"cleave/internal/input/decode"
 	"cleave/internal/input/edgelist"
-	"cleave/internal/input/format"
 )
 
 // magicSize is how many bytes of a file show a binary format.
 const magicSize = 512
 
 var (
-	errWideText = errors.New("the text is in UTF-32; save it as UTF-8")
-	errTwice    = errors.New("the file is compressed twice; unpack it once, and give the result")
+	errTar    = errors.New("this is a tar archive; unpack it and name the edge list in it")
+	errTwice  = errors.New("the file is compressed twice; unpack it once, and give the result")
+	errBinary = errors.New("this is binary data, which cleave does not read; export the edges as text, or give --encoding utf-16le or utf-16be if it is UTF-16 without a byte-order mark")
 )
 
 // magics are the signatures of files that are not text as it stands.
@@ -31,14 +31,10 @@ var magics = []struct {
 	{0, "PK\x03\x04", errors.New("this is a zip archive or a spreadsheet; unpack or export the edge list as text")},
 	{257, "ustar\x00", errTar},
 	{257, "ustar  \x00", errTar},
-	{0, "\xff\xfe\x00\x00", errWideText},
-	{0, "\x00\x00\xfe\xff", errWideText},
 }
 
-var errTar = errors.New("this is a tar archive; unpack it and name the edge list in it")
-
 // refuseBinary returns why a file that starts with head is no plain text, or nil.
-func refuseBinary(head []byte) error {
+func refuseBinary(head []byte, encoding decode.Encoding) error {
 	for _, m := range magics {
 		if len(head) > m.offset && bytes.HasPrefix(head[m.offset:], []byte(m.magic)) {
 			return m.err
@@ -47,15 +43,13 @@ func refuseBinary(head []byte) error {
 	if _, packed := decode.Detect(head); packed {
 		return errTwice
 	}
-	// Without its mark, UTF-16 has a zero in each line end and each separator.
 	zeros, feeds := bytes.Count(head, []byte{0}), bytes.Count(head, []byte{'\n'})
-	encoding := decode.Sniff(head)
-	switch wide := encoding.Charset == decode.UTF16LE || encoding.Charset == decode.UTF16BE; {
-	case zeros == 0, wide && (encoding.Mark > 0 || zeros > feeds):
+	switch {
+	case zeros == 0, encoding.Converts():
 		return nil
 	case zeros <= feeds || 100*zeros < len(head):
 		line := 1 + bytes.Count(head[:bytes.IndexByte(head, 0)], []byte{'\n'})
 		return fmt.Errorf("line %d: %w", line, edgelist.ControlError(0))
 	}
-	return format.Unread("binary data")
+	return errBinary
 }

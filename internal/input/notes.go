@@ -14,6 +14,8 @@ type note struct {
 	Index int // among the files
 	format.Description
 	Compression, Encoding string // or empty
+	// DoubtedLine is that of the first row, if it may be a header.
+	DoubtedLine int
 }
 
 // notes are those of the files that have records, in order. There is at least one.
@@ -26,21 +28,46 @@ func errNoColumns(title string) error {
 // checkAlike refuses files that cannot safely be taken for parts of one graph.
 func (files notes) checkAlike(paths []string, opts Options) error {
 	first := files[0]
-	reordered := slices.IndexFunc(files, func(n note) bool { return n.Reordered })
+	if err := files.checkFirstRows(paths); err != nil {
+		return err
+	}
+	firstTwo := [2]int{0, 1}
+	moved := slices.IndexFunc(files, func(n note) bool { return n.Delimited && n.Ends != firstTwo })
 	for _, n := range files {
 		var cause string
 		other := first
+		differs := moved
+		if n.Ends != firstTwo {
+			differs = slices.IndexFunc(files, func(m note) bool { return m.Delimited && m.Ends != n.Ends })
+		}
 		switch {
 		case n.Bipartite != first.Bipartite && !opts.Bipartite:
 			cause = "only one of this file and %s declares two sides; give --bipartite if both have them"
-		case n.Assumed && reordered >= 0:
-			other, cause = files[reordered], "this file has no header, but that of %s puts the ends in other columns than the first two; give --columns as numbers"
+		case n.Spaces != first.Spaces && n.Spaces[0] != "" && first.Spaces[0] != "" && !opts.Bipartite:
+			cause = "its header names other id spaces than that of %s, and a graph has at most two; make the ids unique, and give --bipartite=false"
+		case n.Headless && differs >= 0:
+			other, cause = files[differs], "this file has no header, and %s has its ends in other columns; give --columns as numbers"
 		case opts.KeepColumns && (!slices.Equal(n.Headers, first.Headers) || !slices.Equal(n.Kinds, first.Kinds)):
 			cause = "its other columns differ from those of %s; make them the same, or leave out --keep-columns"
 		default:
 			continue
 		}
 		return inFile(paths[n.Index], fmt.Errorf(cause, displayName(paths[other.Index])))
+	}
+	return nil
+}
+
+// checkFirstRows refuses a first row that may be a header. Below the first file,
+// a header would be one that another file has too.
+func (files notes) checkFirstRows(paths []string) error {
+	counts := map[string]int{}
+	for _, n := range files {
+		counts[n.FirstRow]++
+	}
+	for i, n := range files {
+		if n.DoubtedLine > 0 && (i == 0 || counts[n.FirstRow] > 1) {
+			return inFile(paths[n.Index], &format.Fault{Line: n.DoubtedLine, Cause: format.HeaderDoubt{Row: n.FirstRow}})
+		}
 	}
 	return nil
 }

@@ -25,9 +25,6 @@ type file struct {
 // survey finds this rank's pieces of the input, and any path that cannot be
 // read, before time is spent on the others.
 func (r *reading) survey(paths []string) ([]share.Piece, error) {
-	if r.Stdin == nil {
-		r.Stdin = os.Stdin
-	}
 	sizes, known := make([]int64, len(paths)), true
 	for i, path := range paths {
 		size, regular, err := sizeOf(path)

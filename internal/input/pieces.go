@@ -53,11 +53,17 @@ func (r *reading) readFiles(ctx context.Context, paths []string, pieces []share.
 		r.builder.SplitSides()
 	}
 	widest := slices.Max(slices.Concat(share.Collect(r.group, []int{r.rows.widest})...))
-	source, err := r.finish(ctx, files.title())
+	_, skipped := r.group.Sum(r.skipped)
+	inputs := displayName(paths[0])
+	if len(paths) > 1 {
+		inputs += " and the other files"
+	}
+	source, err := r.finish(ctx, files.title(), inputs)
 	if err != nil {
 		return nil, err
 	}
 	source.Facts = files.facts(paths, source.Graph.Bipartite)
+	source.Columns, source.Skipped = files[0].Taken, int64(skipped)
 	if r.KeepColumns {
 		r.rows.attach(source, files[0].Description, widest)
 	}
@@ -74,16 +80,18 @@ func (r *reading) readPieces(ctx context.Context, paths []string, pieces []share
 		shared []share.Count
 	)
 	review := func(totals format.Totals) error {
+		err := r.review(paths[piece.File], &last, totals)
 		if last.Index = piece.File; totals.Records > 0 {
 			own = append(own, last.note)
 		}
-		return r.review(paths[piece.File], last, totals)
+		return err
 	}
 	for _, piece = range pieces {
 		last = outcome{Count: share.Count{File: piece.File}}
 		if fault = r.readPiece(ctx, paths[piece.File], piece, &last); fault == nil && piece.Whole() {
 			fault = review(last.Totals)
 		}
+		r.skipped += last.Skipped
 		if last.Stopped = fault != nil; !piece.Whole() {
 			shared = append(shared, last.Count)
 		}
@@ -108,13 +116,17 @@ func (r *reading) readPieces(ctx context.Context, paths []string, pieces []share
 	return own, r.group.FirstFault(fault)
 }
 
-func (r *reading) review(path string, o outcome, totals format.Totals) error {
+func (r *reading) review(path string, o *outcome, totals format.Totals) error {
 	if o.review == nil {
 		return nil
 	}
 	warnings, err := o.review(totals)
 	for warning := range strings.Lines(warnings) {
 		r.warnings = append(r.warnings, displayName(path)+": "+strings.TrimSpace(warning))
+	}
+	if fault, ok := errors.AsType[*format.Fault](err); ok && errors.As(err, new(format.HeaderDoubt)) {
+		o.DoubtedLine = fault.Line
+		return nil
 	}
 	return err
 }

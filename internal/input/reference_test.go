@@ -9,7 +9,6 @@ import (
 	"strconv"
 	"strings"
 	"testing"
-	"unicode/utf8"
 
 	"cleave/internal/graph"
 	"cleave/internal/input/decode"
@@ -130,7 +129,9 @@ func TestAgreesWithTheReference(t *testing.T) {
 
 func isPlainList(source *Source) bool {
 	return source.Format == "edge list" && slices.Contains(source.Facts, format.Fact{Name: "header", Value: "none"}) &&
-		slices.Contains(source.Facts, format.Fact{Name: "encoding", Value: "UTF-8"})
+		slices.Contains(source.Facts, format.Fact{Name: "encoding", Value: "none, ids are bytes"}) &&
+		slices.Contains(source.Facts, format.Fact{Name: "endpoints", Value: "columns 1 and 2, the first two"}) &&
+		!slices.ContainsFunc(source.Facts, func(f format.Fact) bool { return f.Name == "title" })
 }
 
 func FuzzRead(f *testing.F) {
@@ -153,7 +154,7 @@ func FuzzRead(f *testing.F) {
 			t.Fatalf("read %q in one chunk, and %q in many", spell(whole.Graph), spell(split.Graph))
 		}
 		// The reference knows plain edge lists only.
-		if wholeErr != nil || !isPlainList(whole) || !utf8.ValidString(text) || strings.ContainsAny(text, `"#%=`) {
+		if wholeErr != nil || !isPlainList(whole) || strings.ContainsAny(text, `"#%=`) {
 			return
 		}
 		want, badLine := reference(text)

@@ -24,10 +24,13 @@ type textPiece struct {
 }
 
 func (t *textPiece) read(ctx context.Context, o *outcome) error {
-	if err := refuseBinary(t.content.bytes); err != nil {
+	encoding := decode.EncodingOf(t.content.bytes, t.Encoding)
+	if err := refuseBinary(t.content.bytes, encoding); err != nil {
 		return refusal{err}
 	}
-	encoding := t.content.decode()
+	if err := t.content.decode(encoding, t.Skip); err != nil {
+		return err
+	}
 	body, err := t.openBody()
 	if err != nil {
 		return err
@@ -36,7 +39,7 @@ func (t *textPiece) read(ctx context.Context, o *outcome) error {
 		return err
 	}
 	o.Encoding, o.review = encoding.String(), body.Review
-	text, err := t.source(ctx, encoding, t.content.lineStart(body.headerLines), lineLimit(body.Body))
+	text, err := t.source(ctx, encoding, body)
 	if err != nil {
 		return err
 	}
@@ -48,28 +51,24 @@ func (t *textPiece) read(ctx context.Context, o *outcome) error {
 			return err
 		}
 	}
-	start, records := place{counted: at.counted, unfinished: at.unfinished}, t.builder.Len()
+	start, records := place{Totals: format.Totals{Counted: at.Counted}, unfinished: at.unfinished}, t.builder.Len()
 	if t.piece.First() {
-		start.lines = body.headerLines
+		start.Lines = body.headerLines
 	}
 	end, err := t.parseChunks(ctx, t.stop, text.lines(text.from, text.to), body.Body, start, true)
 	if last := t.piece.To == t.piece.Size; err == nil && end.unfinished != nil && (last || !body.Spans) {
-		fault := &format.Fault{Line: end.lines + 1, Cause: errRecordOnCut}
+		fault := &format.Fault{Line: end.Lines + 1, Cause: errRecordOnCut}
 		if err = fault; last {
 			fault.Cause = end.cause
 		}
 	}
-	o.Totals = format.Totals{Lines: end.lines, Records: t.builder.Len() - records, Counted: end.counted - start.counted, Sums: end.sums}
+	o.Totals = end.Totals
+	o.Records, o.Counted = t.builder.Len()-records, end.Counted-start.Counted
 	o.badLine, _ = errors.AsType[*format.Fault](err)
 	return err
 }
 
-func lineLimit(body *format.Body) lines.Limit {
-	if body.Lists {
-		return lines.ListLimit
-	}
-	return lines.EdgeLimit
-}
+func (r *reading) listLimit() lines.Limit { return lines.ListLimit(r.Memory, r.pool.Size()) }
 
 // A headedBody is a body, and the number of lines above it.
 type headedBody struct {
@@ -78,16 +77,29 @@ type headedBody struct {
 }
 
 func (t *textPiece) openBody() (headedBody, error) {
-	text, err := t.content.firstLines(t.mayHoldLists)
+	c := t.content
+	text, err := c.firstLines(t.mayHoldLists, t.listLimit().Length)
+	if err != nil {
+		return headedBody{}, t.locate(err)
+	}
+	head := format.Head{Path: t.path, Text: text, Whole: c.whole, Skipped: t.Skip}
+	head.Sample = func(from int) ([][]byte, bool, error) {
+		runs, spread, err := c.sample(c.plain, text, from)
+		return runs, spread, t.locate(err)
+	}
+	body, err := t.openText(head)
 	if err != nil {
 		return headedBody{}, err
 	}
-	text, _ = decode.Mend(text)
-	body, err := t.openText(format.Head{Path: t.path, Text: text, Whole: t.content.whole})
-	if err != nil {
-		return headedBody{}, err
+	return headedBody{body, t.Skip + bytes.Count(text[:body.Start], []byte{'\n'})}, nil
+}
+
+// locate gives its line to a fault of the encoding that has ended the head.
+func (t *textPiece) locate(err error) error {
+	if !errors.Is(err, decode.ErrUndecodable) {
+		return err
 	}
-	return headedBody{body, bytes.Count(text[:body.Start], []byte{'\n'})}, nil
+	return &format.Fault{Line: t.Skip + bytes.Count(t.content.bytes, []byte{'\n'}) + 1, Cause: err}
 }
 
 // A source gives the lines that start in a range of a text's bytes.
@@ -97,19 +109,22 @@ type source struct {
 	lines           func(from, to int64) lines.Splitter
 }
 
-// source returns the text of a file whose head has start bytes of header.
-func (t *textPiece) source(ctx context.Context, encoding decode.Encoding, start int, limit lines.Limit) (source, error) {
-	c, piece := t.content, t.piece
+// source returns the text of a file.
+func (t *textPiece) source(ctx context.Context, encoding decode.Encoding, body headedBody) (source, error) {
+	c, piece, limit := t.content, t.piece, lines.EdgeLimit
+	if body.Lists {
+		limit = t.listLimit()
+	}
+	start := min(body.Start, len(c.bytes)) // the head may have been given its last line feed
 	s := source{start: int64(start)}
-	switch section := c.file.section; {
-	case section != nil && c.unpacker == nil && encoding.Plain():
-		if s.from, s.to = piece.From, piece.To; piece.Whole() {
+	switch section := c.plain; {
+	case section != nil:
+		// Offsets count from after the byte-order mark and the skipped lines, as the head's do.
+		above := c.file.section.Size() - section.Size()
+		s.from, s.to = max(piece.From-above, 0), max(piece.To-above, 0)
+		if piece.Whole() {
 			s.to = section.Size()
 		}
-		// Offsets count from after the byte-order mark, as the head's do.
-		mark := int64(encoding.Mark)
-		s.from, s.to = max(s.from-mark, 0), max(s.to-mark, 0)
-		section = io.NewSectionReader(section, mark, section.Size()-mark)
 		s.lines = func(from, to int64) lines.Splitter { return lines.NewRange(section, from, to, t.chunkSize, limit) }
 		t.expect(lines.NewRange(section, s.from, s.to, t.chunkSize, limit).Estimate(), s.to-s.from)
 	case piece.Whole():
@@ -117,7 +132,7 @@ func (t *textPiece) source(ctx context.Context, encoding decode.Encoding, start 
 			return lines.NewStream(c.from(start), c.raw.count.Load, t.chunkSize, limit)
 		}
 	default:
-		size, err := t.textSize(ctx)
+		size, err := t.textSize(ctx, encoding)
 		if err != nil {
 			return s, err
 		}
@@ -134,13 +149,15 @@ func (t *textPiece) source(ctx context.Context, encoding decode.Encoding, start 
 
 // textSize reads the whole file to learn the size of its text, which no
 // compressed format states for certain.
-func (t *textPiece) textSize(ctx context.Context) (int64, error) {
+func (t *textPiece) textSize(ctx context.Context, encoding decode.Encoding) (int64, error) {
 	again, err := t.unpack(ctx, t.path, t.piece)
 	if err != nil {
 		return 0, err
 	}
 	defer again.close()
-	again.decode()
+	if err := again.decode(encoding, t.Skip); err != nil {
+		return 0, err
+	}
 	return io.Copy(io.Discard, again.from(0))
 }
 

@@ -7,6 +7,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"regexp"
 	"strconv"
 
 	"cleave/internal/input/format"
@@ -22,17 +23,20 @@ var Format = format.Text{Name: "adjacency", Open: open}
 type dialect struct {
 	separates [256]bool
 	colon     bool // follows the vertex of each line
+	names     bool // the first lines have ids that are no numbers
+	format.Options
 }
 
 // A span is an id's place in the text.
 type span struct{ lo, hi int }
 
-func open(head format.Head, _ format.Options) (*format.Body, error) {
-	d, separators := sniff(head)
+func open(head format.Head, opts format.Options) (*format.Body, error) {
+	d, separators := sniff(head, opts)
 	if err := d.checkNeighbours(head); err != nil {
 		return nil, err
 	}
-	body := &format.Body{Lists: true, Parse: d.parse}
+	body := &format.Body{Lists: true, Parse: d.parse, Start: d.topComments(head)}
+	body.Commented = true
 	body.Title, body.Facts = "adjacency list", []format.Fact{{Name: "separators", Value: strconv.Quote(separators)}}
 	return body, nil
 }
@@ -64,16 +68,52 @@ func (d *dialect) next(line []byte, at int) (id span, after int) {
 		id.hi--
 	}
 	// A # opens a comment where it stands alone; #go is a name.
-	if id.hi > id.lo && line[id.lo] == '#' && (id.hi == id.lo+1 || line[id.lo+1] == ' ') {
+	if id.hi > id.lo && line[id.lo] == '#' && (id.hi == id.lo+1 || line[id.lo+1] == ' ') && (d.Comment == "" || d.Comment == "#") {
 		return span{}, len(line)
 	}
 	return id, at
 }
 
+func (d *dialect) isComment(line scan.Line) bool {
+	if d.Comment == "" {
+		return line.IsComment()
+	}
+	return d.Comment != format.None && bytes.HasPrefix(line, []byte(d.Comment))
+}
+
+// mayBeList reports whether a comment could as well be the list of a vertex such as #go.
+func (d *dialect) mayBeList(line scan.Line) bool {
+	if d.Comment != "" || !d.names || len(line) < 2 || line[1] <= ' ' || line[1] == line[0] {
+		return false
+	}
+	_, at := d.vertex(line)
+	neighbour, _ := d.next(line, at)
+	return neighbour.lo < neighbour.hi
+}
+
+// topComments returns the size of the comments above the first list, where NetworkX writes
+// its command line. If a neighbour starts with # too, they are judged like any others.
+func (d *dialect) topComments(head format.Head) (size int) {
+	header := scan.NewHeader(head)
+	for line := header.Next(); d.isComment(line); line = header.Next() {
+		size = header.Size
+	}
+	if d.names && markedNeighbour.Match(head.Text[size:]) {
+		return 0
+	}
+	return size
+}
+
+var markedNeighbour = regexp.MustCompile(`[ \t,;|][#%]\pL`)
+
 func (d *dialect) parse(text []byte, _ int64, out *format.Output) (good int, err error) {
 	for rest := text; len(rest) > 0; good++ {
 		var line scan.Line
-		if line, rest = scan.Cut(rest); line.Done() {
+		line, rest = scan.Cut(rest)
+		if d.isComment(line) && d.mayBeList(line) {
+			return good, format.CommentDoubt(line)
+		}
+		if len(line) == 0 || d.isComment(line) {
 			continue
 		}
 		if err := d.addList(line, cap(text)-cap(line), &out.Batch); err != nil {
@@ -98,8 +138,12 @@ func (d *dialect) addList(line []byte, offset int, batch *ids.Batch) error {
 		if err != nil {
 			return err
 		}
-		add(batch, u, offset, vertex)
-		add(batch, v, offset, id)
+		if err := d.add(batch, u, line, offset, vertex); err != nil {
+			return err
+		}
+		if err := d.add(batch, v, line, offset, id); err != nil {
+			return err
+		}
 	}
 	return nil
 }
@@ -123,12 +167,18 @@ func readID(line []byte, id span) (uint64, error) {
 	return isName, nil
 }
 
-func add(batch *ids.Batch, value uint64, offset int, id span) {
-	if value == isName {
-		batch.AddName(offset+id.lo, offset+id.hi)
-	} else {
+func (d *dialect) add(batch *ids.Batch, value uint64, line []byte, offset int, id span) error {
+	switch text := line[id.lo:id.hi]; {
+	case value != isName:
 		batch.AddNumber(value)
+	case d.IDs == format.NumberIDs:
+		return batch.AddByValue(text)
+	case d.IDs == "" && len(text) <= format.LongestMissing && format.IsMissing(string(text)):
+		return fmt.Errorf("%s stands for a missing value; remove it, or give --ids text if it is a name", text)
+	default:
+		batch.AddName(offset+id.lo, offset+id.hi)
 	}
+	return nil
 }
 
 // number returns the value of an id that is a number in its plain form.

@@ -15,13 +15,14 @@ const (
 
 // sniff takes any usual separator between numbers. A name may hold one, so a file
 // of names has only the separator that most of its lists show.
-func sniff(head format.Head) (d *dialect, separators string) {
+func sniff(head format.Head, opts format.Options) (d *dialect, separators string) {
+	d = &dialect{Options: opts}
 	var lines, colons, lists, tabbed, mostTabs int
 	var shown [len(delimiters)]int
 	numbers := true
 	header := scan.NewHeader(head)
 	for line := header.Next(); len(line) > 0; line = header.Next() {
-		if line.IsComment() {
+		if d.isComment(line) {
 			continue
 		}
 		lines++
@@ -52,7 +53,7 @@ func sniff(head format.Head) (d *dialect, separators string) {
 	if numbers {
 		separators = " \t" + delimiters
 	}
-	d = &dialect{colon: 2*colons > lines}
+	d.colon, d.names = 2*colons > lines, !numbers
 	for _, c := range []byte(separators) {
 		d.separates[c] = true
 	}
@@ -74,7 +75,7 @@ func (d *dialect) checkNeighbours(head format.Head) error {
 	var odd, all int
 	header := scan.NewHeader(head)
 	for line := header.Next(); len(line) > 0; line = header.Next() {
-		if line.IsComment() {
+		if d.isComment(line) {
 			continue
 		}
 		vertex, at := d.vertex(line)

@@ -1,5 +1,5 @@
 // Package decode undoes what was done to a text to store it: compression
-// (Detect, NewReader) and other encodings than UTF-8 (Sniff, Text, Mend).
+// (Detect, NewReader) and encodings (EncodingOf).
 package decode
 
 import (
@@ -10,7 +10,6 @@ import (
 	"io"
 	"strings"
 
-	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 	"github.com/ulikunitz/xz"
 	"github.com/ulikunitz/xz/lzma"
@@ -91,7 +90,7 @@ func NewReader(r io.Reader, format Compression, threads int) (*Reader, error) {
 func (d *Reader) open(packed *bufio.Reader, threads int) (err error) {
 	switch d.format {
 	case Gzip:
-		d.data, err = gzip.NewReader(packed)
+		d.data, err = newMembers(packed)
 	case Bzip2:
 		d.data = bzip2.NewReader(packed)
 	case Xz:
@@ -132,9 +131,9 @@ func (d *Reader) Close() error {
 }
 
 // Blame returns the true cause of a fault in the unpacked data. Damage turns
-// into bad lines before a checksum shows it, so this reads on, though not for long.
-func (d *Reader) Blame(fault error) error {
-	if _, err := io.CopyN(io.Discard, d, 64<<20); errors.Is(err, ErrDamaged) {
+// into bad lines before a checksum shows it, so this reads on, for at most so many bytes.
+func (d *Reader) Blame(fault error, most int64) error {
+	if _, err := io.CopyN(io.Discard, d, most); errors.Is(err, ErrDamaged) {
 		return err
 	}
 	return fault

@@ -135,3 +135,30 @@ func FuzzUnpack(f *testing.F) {
 		}
 	})
 }
+
+func TestWhatFollowsTheLastGzipMember(t *testing.T) {
+	block := func(text string) string {
+		var out strings.Builder
+		w := gzip.NewWriter(&out)
+		w.Extra = []byte("BC\x02\x00\x00\x00")
+		if _, err := io.WriteString(w, text); errors.Join(err, w.Close()) != nil {
+			t.Fatal("cannot pack")
+		}
+		return out.String()
+	}
+	zeros := strings.Repeat("\x00", 100_000)
+	for i, c := range []struct {
+		file string
+		want error
+	}{
+		{pack(t, Gzip) + zeros, nil},
+		{pack(t, Gzip) + zeros + pack(t, Gzip), ErrDamaged},
+		{block(sample) + block(""), nil},
+		{block(sample), ErrCut},
+		{block("") + block(sample) + zeros, ErrCut},
+	} {
+		if got, err := unpack(strings.NewReader(c.file), Gzip, 1); got != sample || !errors.Is(err, c.want) {
+			t.Errorf("file %d: got %q, %v", i, got, err)
+		}
+	}
+}

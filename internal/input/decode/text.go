@@ -1,162 +1,152 @@
 package decode
 
 import (
-	"encoding/binary"
+	"bytes"
 	"errors"
 	"io"
-	"unicode/utf16"
 	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/ianaindex"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/transform"
 )
 
-var (
-	errUTF16Cut     = errors.New("the UTF-16 text ends within a character; copy the file again, or save it as UTF-8")
-	errUTF16Damaged = errors.New("the UTF-16 text holds half a surrogate pair; save it again as UTF-8")
-)
+// ErrUndecodable stops a conversion at the library's replacement character, as different ids would become one.
+var ErrUndecodable = errors.New("the line has bytes that are not valid in its encoding, or the replacement character U+FFFD; check --encoding, and that the file is whole")
 
-// Text returns r as UTF-8 without a mark, its lines ending in LF or CRLF, and
-// the encoding that it found. head is a copy of the start of r, not yet consumed.
-// An ordinary file gets r itself. A head says nothing of the bytes after it, so
-// the reader of a UTF8 text passes its names, or its blocks of lines, to Mend.
-func Text(r io.Reader, head []byte) (io.Reader, Encoding) {
-	e := Sniff(head)
-	return e.Reader(r), e
+// marks are the byte-order marks, the longer of two that start alike first.
+var marks = []struct {
+	mark, name string
+	charset    encoding.Encoding
+}{
+	{"\xef\xbb\xbf", "UTF-8", nil},
+	{"\xff\xfe\x00\x00", "UTF-32LE", utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)},
+	{"\x00\x00\xfe\xff", "UTF-32BE", utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)},
+	{"\xff\xfe", "UTF-16LE", unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)},
+	{"\xfe\xff", "UTF-16BE", unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)},
 }
 
-// Reader is Text for a file whose encoding is known.
-func (e Encoding) Reader(r io.Reader) io.Reader {
-	if e == (Encoding{}) {
-		return r
+// charsetOf returns the encoding that has a name at IANA or on the web, or nil.
+func charsetOf(name string) encoding.Encoding {
+	if charset, _ := ianaindex.IANA.Encoding(name); charset != nil {
+		return charset
 	}
-	return &converter{source: r, Encoding: e, raw: make([]byte, 0, 64<<10)}
+	charset, _ := htmlindex.Get(name)
+	return charset
 }
 
-type converter struct {
-	Encoding
-	source  io.Reader
-	raw     []byte // read but not converted: a part of the mark or of a character
-	buffer  []byte
-	ready   []byte // the end of buffer, which the caller has yet to get
-	afterCR bool
-	err     error
+// IsEncoding reports whether EncodingOf knows a name.
+func IsEncoding(name string) bool { return charsetOf(name) != nil }
+
+// An Encoding says how a text was saved. The zero value is that of bytes to be taken as they are.
+type Encoding struct {
+	Mark int // the bytes of the byte-order mark
+
+	name    string
+	charset encoding.Encoding // or nil, if there is nothing to convert
+	bareCR  bool              // lines end in CR alone
 }
 
-func (c *converter) Read(p []byte) (int, error) {
-	for len(c.ready) == 0 {
-		if c.err != nil {
-			return 0, c.err
+// EncodingOf returns the encoding of the file that starts with head: that of its
+// byte-order mark, or else the named one. The name may be empty.
+func EncodingOf(head []byte, name string) Encoding {
+	e := Encoding{name: name, charset: charsetOf(name)}
+	for _, m := range marks {
+		if bytes.HasPrefix(head, []byte(m.mark)) {
+			e = Encoding{Mark: len(m.mark), name: m.name, charset: m.charset}
+			break
 		}
-		c.fill()
 	}
-	n := copy(p, c.ready)
-	c.ready = c.ready[n:]
-	return n, nil
+	text, _ := io.ReadAll(e.Reader(bytes.NewReader(head))) // the reader of the file meets the same fault
+	e.bareCR = mostlyBareCR(text)
+	return e
 }
 
-func (c *converter) fill() {
-	n, err := c.source.Read(c.raw[len(c.raw):cap(c.raw)])
-	raw := c.raw[:len(c.raw)+n]
-	mark := min(c.Mark, len(raw))
-	c.Mark -= mark
-	raw = raw[mark:]
+// Converts reports whether the characters are stored otherwise than as they are read.
+func (e Encoding) Converts() bool { return e.charset != nil }
 
-	var rest []byte
-	switch c.Charset {
-	case UTF8:
-		c.buffer = append(c.buffer[:0], raw...)
-	case Windows1252:
-		c.buffer = appendWindows1252(c.buffer[:0], raw)
-	case UTF16LE, UTF16BE:
-		c.buffer, rest, c.err = appendUTF16(c.buffer[:0], raw, c.Charset.order())
-	}
-	c.raw = append(c.raw[:0], rest...)
-	if errors.Is(err, io.EOF) && len(rest) > 0 {
-		err = errUTF16Cut
-	}
-	if c.err == nil {
-		c.err = err
-	}
-	if c.ready = c.buffer; c.BareCR {
-		c.ready = c.feedLines(c.buffer)
-	}
-}
+// Plain reports whether the bytes after the mark are the text as it stands, so
+// that the file can be read from any offset.
+func (e Encoding) Plain() bool { return !e.Converts() && !e.bareCR }
 
-// feedLines turns CR and CRLF into LF, in place.
-func (c *converter) feedLines(text []byte) []byte {
-	fed := text[:0]
-	for _, b := range text {
-		switch {
-		case b == '\r':
-			fed = append(fed, '\n')
-		case b != '\n' || !c.afterCR:
-			fed = append(fed, b)
-		}
-		c.afterCR = b == '\r'
+func (e Encoding) String() string {
+	text := e.name
+	if text == "" {
+		text = "none, ids are bytes"
 	}
-	return fed
-}
-
-// appendUTF16 converts the whole characters of raw, and returns the rest.
-func appendUTF16(text, raw []byte, order binary.ByteOrder) (_, rest []byte, _ error) {
-	for len(raw) >= 2 {
-		c, size := rune(order.Uint16(raw)), 2
-		if utf16.IsSurrogate(c) {
-			if size = 4; len(raw) < size {
-				break
-			}
-			if c = utf16.DecodeRune(c, rune(order.Uint16(raw[2:]))); c == utf8.RuneError {
-				return text, nil, errUTF16Damaged
-			}
-		}
-		text, raw = utf8.AppendRune(text, c), raw[size:]
+	if e.Mark > 0 {
+		text += " with a byte-order mark"
 	}
-	return text, raw, nil
-}
-
-// beyondLatin1 has the characters of the bytes 0x80 to 0x9F. The five that have
-// none stand for themselves, as in browsers, so that distinct names stay distinct.
-var beyondLatin1 = []rune("€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ")
-
-func appendWindows1252(text, raw []byte) []byte {
-	for _, b := range raw {
-		c := rune(b)
-		if b&0xe0 == 0x80 {
-			c = beyondLatin1[b-0x80]
-		}
-		text = utf8.AppendRune(text, c)
+	if e.bareCR {
+		text += "; CR line ends"
 	}
 	return text
 }
 
-// Mend returns text as UTF-8, and whether that took a change: each run of bytes
-// beyond ASCII that is not UTF-8 is read as Windows-1252. The result for a name
-// does not depend on what is around it, so threads and hosts agree on it without
-// a word. Valid text is returned as it is, at the speed of a copy.
-func Mend(text []byte) (_ []byte, changed bool) {
-	if utf8.Valid(text) {
-		return text, false
+// Reader returns the text of a file, without its mark, and with lines that end in LF or CRLF.
+func (e Encoding) Reader(file io.Reader) io.Reader {
+	if e.Mark > 0 {
+		_, _ = io.CopyN(io.Discard, file, int64(e.Mark)) // these bytes were read before, as the head
 	}
-	mended := make([]byte, 0, len(text)+len(text)/8)
-	for len(text) > 0 {
-		var ascii, run []byte
-		ascii, run, text = nextRun(text)
-		if mended = append(mended, ascii...); utf8.Valid(run) {
-			mended = append(mended, run...)
-		} else {
-			mended = appendWindows1252(mended, run)
-		}
+	if e.Converts() {
+		file = transform.NewReader(file, transform.Chain(e.charset.NewDecoder(), strict{}))
 	}
-	return mended, true
+	if e.bareCR {
+		file = &lineFeeder{text: file}
+	}
+	return file
 }
 
-// nextRun cuts text around its first run of bytes beyond ASCII.
-func nextRun(text []byte) (before, run, after []byte) {
-	start := 0
-	for start < len(text) && text[start] < utf8.RuneSelf {
-		start++
+// strict passes UTF-8 on, up to the first replacement character.
+type strict struct{ transform.NopResetter }
+
+func (strict) Transform(dst, src []byte, _ bool) (nDst, nSrc int, err error) {
+	if i := bytes.Index(src, []byte(string(utf8.RuneError))); i >= 0 {
+		src, err = src[:i], ErrUndecodable
 	}
-	end := start
-	for end < len(text) && text[end] >= utf8.RuneSelf {
-		end++
+	n := copy(dst, src)
+	if n < len(src) {
+		err = transform.ErrShortDst
 	}
-	return text[:start], text[start:end], text[end:]
+	return n, n, err
+}
+
+// A lineFeeder turns CR and CRLF into LF.
+type lineFeeder struct {
+	text    io.Reader
+	afterCR bool
+}
+
+func (f *lineFeeder) Read(p []byte) (int, error) {
+	n, err := f.text.Read(p)
+	fed := p[:0]
+	for _, b := range p[:n] {
+		switch {
+		case b == '\r':
+			fed = append(fed, '\n')
+		case b != '\n' || !f.afterCR:
+			fed = append(fed, b)
+		}
+		f.afterCR = b == '\r'
+	}
+	return len(fed), err
+}
+
+// mostlyBareCR reports whether more lines end in CR than in LF. A stray CR in a
+// quoted cell, or CR CR LF, makes no such file.
+func mostlyBareCR(head []byte) bool {
+	bare, feeds := 0, 0
+	for line := range bytes.Lines(head) {
+		if line[len(line)-1] == '\n' {
+			feeds++
+			line = bytes.TrimRight(line, "\r\n")
+		} else if feeds > 0 {
+			line = bytes.TrimRight(line, "\r") // the LF may be the next byte
+		}
+		bare += bytes.Count(line, []byte{'\r'})
+	}
+	return bare > 0 && bare >= feeds
 }

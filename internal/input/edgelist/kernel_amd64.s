@@ -11,8 +11,8 @@ GLOBL align<>(SB), RODATA|NOPTR, $32
 
 #define SPLAT(value, x, y) MOVL $value, AX; VMOVD AX, x; VPBROADCASTD x, y
 
-// func commonLines(text []byte, ends []uint32, separator, other uint32) (used, records int)
-TEXT ·commonLines(SB), NOSPLIT, $0-72
+// func commonLines(text []byte, ends []uint32, separator, other uint32, wide bool) (used, records int)
+TEXT ·commonLines(SB), NOSPLIT, $0-80
 	MOVQ text_base+0(FP), SI
 	MOVQ text_len+8(FP), R8
 	ADDQ SI, R8
@@ -109,6 +109,8 @@ extra:
 	MOVBLZX   (SI)(BX*1), R10
 	CMPL      R10, $'\r'
 	JEQ       convert
+	CMPB      wide+56(FP), $0
+	JEQ       done
 	CMPL      R10, R13
 	JEQ       convert
 	CMPL      R10, R14
@@ -117,8 +119,8 @@ extra:
 done:
 	VZEROUPPER
 	SUBQ text_base+0(FP), SI
-	MOVQ SI, used+56(FP)
+	MOVQ SI, used+64(FP)
 	SUBQ ends_base+24(FP), DI
 	SHRQ $3, DI
-	MOVQ DI, records+64(FP)
+	MOVQ DI, records+72(FP)
 	RET

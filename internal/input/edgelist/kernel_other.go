@@ -5,4 +5,4 @@ package edgelist
 const hasKernel = false
 
 // commonLines leaves every line to the parser on this processor.
-func commonLines([]byte, []uint32, uint32, uint32) (used, records int) { return 0, 0 }
+func commonLines([]byte, []uint32, uint32, uint32, bool) (used, records int) { return 0, 0 }

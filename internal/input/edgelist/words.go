@@ -17,17 +17,6 @@ const (
 	kernelDigits = 9
 )
 
-// fieldEnd returns the place of the first space or control character from at on.
-func fieldEnd(text []byte, at int) int {
-	for ; ; at += 8 {
-		word := binary.LittleEndian.Uint64(text[at : at+8])
-		// A borrow can only mark bytes above the first true one.
-		if low := (word - '!'*eachByte) &^ word & topBits; low != 0 {
-			return at + bits.TrailingZeros64(low)/8
-		}
-	}
-}
-
 // CellEnd returns the place of the first separator or control character from at on.
 func CellEnd(text []byte, at int, separator byte) int {
 	for ; ; at += 8 {
@@ -39,9 +28,9 @@ func CellEnd(text []byte, at int, separator byte) int {
 	}
 }
 
-// plainNumber returns the value of text[lo:hi], if that is a number below
+// PlainNumber returns the value of text[lo:hi], if that is a number below
 // ids.NumberLimit with no sign and no leading zero.
-func plainNumber(text []byte, lo, hi int) (value uint64, ok bool) {
+func PlainNumber(text []byte, lo, hi int) (value uint64, ok bool) {
 	if hi-lo > maxDigits || text[lo] == '0' && hi-lo > 1 {
 		return 0, false
 	}

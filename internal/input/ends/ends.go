@@ -57,6 +57,7 @@ type Choice struct {
 	Bipartite bool
 
 	names  [2]string
+	spaces [2]string
 	reason reason
 	width  int
 }
@@ -80,7 +81,8 @@ func Choose(sample Sample, opts format.Options) (Choice, error) {
 	choice := Choice{Ends: ends, reason: why, width: len(t.Columns)}
 	choice.names = [2]string{t.Columns[ends[0]].Name, t.Columns[ends[1]].Name}
 	if !opts.Bipartite && !opts.OneSide {
-		choice.Bipartite, err = t.hasTwoSides(ends)
+		choice.spaces, err = t.idSpaces(ends)
+		choice.Bipartite = choice.spaces[0] != choice.spaces[1]
 	}
 	return choice, err
 }
@@ -88,7 +90,7 @@ func Choose(sample Sample, opts format.Options) (Choice, error) {
 // Describe notes the choice in the description of its file.
 func (c Choice) Describe(d *format.Description) {
 	d.Endpoints, d.Bipartite = true, d.Bipartite || c.Bipartite
-	d.Ends, d.Named = c.Ends, c.reason == byFlag || c.reason == byHeadings
+	d.Ends, d.Spaces = c.Ends, c.spaces
 	d.Facts = append(d.Facts, format.Fact{Name: "endpoints", Value: spell(c.Ends, c.names) + ", " + string(c.reason)})
 	if c.width <= 2 {
 		return

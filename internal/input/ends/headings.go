@@ -24,6 +24,8 @@ var (
 	annotation = regexp.MustCompile(`\s*[(\[].*$|:(long|int|string)$`)
 	// neo4j matches the headings by which Neo4j's importer knows the ends, and their id spaces.
 	neo4j = regexp.MustCompile(`(?i):(START|END)_ID(?:\((.*)\))?`)
+	// measure matches the heading of a column that is no end, whatever its values.
+	measure = regexp.MustCompile(`^(weight|time|timestamp|type)$`)
 	// property matches what a heading says beside its role, if it is no id of that end.
 	property = regexp.MustCompile(`^(time|date|port|type)`)
 )

@@ -61,7 +61,7 @@ func newProfile(c Column) *profile {
 	p.distinct = slices.Compact(slices.Clone(p.sorted))
 	p.kind = kind(slices.Index(counts[:], slices.Max(counts[:])))
 	switch {
-	case c.Type == NoID:
+	case c.Type == NoID || measure.MatchString(plain(c.Name)):
 		p.kind = times
 	case p.kind == integers && 10*counts[fractions] > counts[integers]:
 		p.kind = fractions

@@ -5,31 +5,31 @@ import (
 	"strings"
 )
 
-// hasTwoSides reports whether the headings declare an id space for each end. It
+// idSpaces returns the id spaces that the headings declare for the ends. It
 // refuses headings that name two kinds of thing, such as user and film, above
 // numbers that would make user 1 and film 1 one vertex.
-func (t *table) hasTwoSides(ends pair) (bool, error) {
+func (t *table) idSpaces(ends pair) (spaces [2]string, err error) {
 	headings := []string{t.Columns[ends[0]].Name, t.Columns[ends[1]].Name}
 	start, end := neo4j.FindStringSubmatch(headings[0]), neo4j.FindStringSubmatch(headings[1])
 	if start != nil && end != nil {
-		return start[2] != end[2], nil
+		return [2]string{start[2], end[2]}, nil
 	}
 	a, aIsID := strings.CutSuffix(plain(headings[0]), "id")
 	b, bIsID := strings.CutSuffix(plain(headings[1]), "id")
 	if isOneKind(a, b) || len(namedPairs(headings)) > 0 {
-		return false, nil
+		return spaces, nil
 	}
 	u, v := t.both(ends)
 	if u.kind != integers || v.kind != integers || t.areApart(u, v) {
-		return false, nil
+		return spaces, nil
 	}
 	// Few graphs have self loops, but two id spaces meet by chance.
 	const beyondChance = 5
 	loops, expected := selfLoops(u, v)
 	if loops == 0 && (expected >= beyondChance || !(aIsID && bIsID) && likeness(u, v) >= alike) {
-		return false, nil
+		return spaces, nil
 	}
-	return false, fmt.Errorf("in the row %s, %s may number two kinds of vertex; give --bipartite if they do, or --bipartite=false if the same number is the same vertex",
+	return spaces, fmt.Errorf("in the row %s, %s may number two kinds of vertex; give --bipartite if they do, or --bipartite=false if the same number is the same vertex",
 		t.firstRow(), t.spell(ends))
 }
 

@@ -182,9 +182,11 @@ func (t *table) isKey(column int) bool {
 	return p.isUnique() && t.rows >= manyRows && !t.areEnds(pair{column, column + 1})
 }
 
-// startsWithKey reports whether the first column is a key, and the two are no path.
+// startsWithKey reports whether the first column is a key, and the two are no path or ring.
 func (t *table) startsWithKey(first pair) bool {
-	return t.isKey(first[0]) && !t.profile(first[1]).counts()
+	u, v := t.both(first)
+	isRing := t.rows > 2 && v.isUnique() && shared(u, v)+1 >= len(v.distinct)
+	return t.isKey(first[0]) && !v.counts() && !isRing
 }
 
 // listsNeighbours reports whether each row could be a vertex with a fixed number of neighbours.
@@ -203,9 +205,15 @@ func (t *table) isBeyondDoubt(rival, first pair) bool {
 	for _, column := range first {
 		p := t.profile(column)
 		switch {
+		case p.kind == marks: // an arrow may lead to a list
+			return false
 		case slices.Contains(rival[:], column), !p.holdsIDs():
 		case p.counts() && t.isKey(column) && likeness(p, a) < alike:
 		case p.kind == names && isLabel(p, a) && isLabel(p, b):
+			// A word that opens each row may also tell rows of vertices from rows of edges.
+			if column == first[0] && (len(p.distinct) > 1 || !t.Spread) {
+				return false
+			}
 		default:
 			return false
 		}
@@ -216,21 +224,26 @@ func (t *table) isBeyondDoubt(rival, first pair) bool {
 // checkAlone refuses first two columns that are no ends, though no other pair shares ids either.
 func (t *table) checkAlone(first pair) error {
 	u, v := t.both(first)
+	third := first[1] + 1
+	if v.kind == marks && third < len(t.Columns) {
+		return t.doubt(first, pair{first[0], third})
+	}
 	if !t.mayBeIDs(first) {
 		return fmt.Errorf("in the row %s, %s do not both look like ids; name the two ends with --columns", t.firstRow(), t.spell(first))
 	}
-	third := first[1] + 1
 	if third == len(t.Columns) || !t.profile(third).holdsIDs() {
 		return nil
 	}
 	w := t.profile(third)
 	switch {
+	case v.kind == names && w.kind == u.kind && isLabel(v, w) && len(v.distinct) < len(u.distinct) && (!t.areEnds(first) || isLabel(v, u)):
+		return t.doubt(first, pair{first[0], third})
 	case t.startsWithKey(first) && t.mayFollowKey(first, w):
 		return t.doubt(first, pair{first[1], third})
-	case t.areEnds(first) && !isLabel(v, u):
+	case t.areEnds(first):
 		return nil
-	case v.kind == names && w.kind == u.kind && isLabel(v, w) && len(v.distinct) < len(u.distinct):
-		return t.doubt(first, pair{first[0], third})
+	case u.kind == names && v.kind == integers && w.kind == integers && isLabel(u, v) && len(u.distinct) < manyValues:
+		return t.doubt(first, pair{first[1], third})
 	case u.kind == names && w.kind == names && isLabel(u, v) && isLabel(u, w) && repeats(u, v) > repeats(v, w):
 		return t.doubt(first, pair{first[1], third})
 	}

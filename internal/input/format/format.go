@@ -27,8 +27,11 @@ type Options struct {
 	Columns [2]string
 	// Header is "yes" or "no" if the user said whether a table has one.
 	Header string
-	// Separator is the byte between a table's cells, or 0 to detect it.
-	Separator byte
+	// Separator is the name or the text of what stands between a table's cells, or empty to detect it.
+	Separator string
+	// Comment is what starts a comment, and Quote what quotes a cell. Each is None,
+	// or empty if the user did not say.
+	Comment, Quote string
 	// Bipartite keeps the ids of the two ends apart. Package input sees to that.
 	Bipartite bool
 	// OneSide says that the two ends share their ids, whatever the file suggests.
@@ -39,7 +42,18 @@ type Options struct {
 	SkipIncomplete bool
 	// KeepColumns asks for a row of each record's other cells.
 	KeepColumns bool
+	// Arcs asks a METIS file for a record from each end of an edge.
+	Arcs bool
 }
+
+// None is the Comment or the Quote of a file that has none.
+const None = "none"
+
+// The values of Options.IDs.
+const (
+	TextIDs   = "text"
+	NumberIDs = "number"
+)
 
 // A Fact is one line of how a file was understood, such as "header", "line 2".
 type Fact struct{ Name, Value string }
@@ -54,16 +68,16 @@ type Description struct {
 	// Endpoints is set if the format has heeded Options.Columns. If it is not,
 	// that option is refused.
 	Endpoints bool
-	// Delimited is the same for Options.Header and Options.Separator.
-	Delimited bool
-	// Reordered is set if a header puts the endpoints elsewhere than in the first
-	// two columns, and Assumed if they were taken from there for want of a header.
-	Reordered, Assumed bool
-	// Ends are the columns of the endpoints, and Named is set if the user or the
-	// headings chose them. Taken names them for the summary, if there are others.
+	// Delimited is the same for Options.Header, Separator and Quote, and Commented for Options.Comment.
+	Delimited, Commented bool
+	// Headless is set for a table that has no header, and FirstRow is then its first row.
+	Headless bool
+	FirstRow string
+	// Ends are the columns of the endpoints. Taken names them for the summary, if there are others.
 	Ends  [2]int
-	Named bool
 	Taken []string
+	// Spaces are the names of the two id spaces, if the file declares any.
+	Spaces [2]string
 	// Headers and Kinds describe the cells of Output's rows, as in graph.Columns.
 	// Either may be nil.
 	Headers []string
@@ -80,7 +94,7 @@ type Text struct {
 	Open func(Head, Options) (*Body, error)
 }
 
-// A Head is the start of a text, in UTF-8 and without a byte-order mark.
+// A Head is the start of a text, converted and without a byte-order mark.
 type Head struct {
 	// Path is as the user gave it, or "-".
 	Path string
@@ -89,6 +103,11 @@ type Head struct {
 	// or 200 lines that are not blank and do not open with #, % or "c ".
 	Text  []byte
 	Whole bool
+	// Skipped is the number of lines that --skip has left out above Text.
+	Skipped int
+	// Sample returns runs of whole lines, each with lines.Padding, from a place in Text
+	// on. Spread is set if they come from all over the file. It may be nil.
+	Sample func(from int) (runs [][]byte, spread bool, err error)
 }
 
 // A Body says how to read the lines of one file.
@@ -125,7 +144,35 @@ type Totals struct {
 	Counted int64
 	// Sums is the sum of Output.Sums, modulo 2^64.
 	Sums [2]uint64
+	// Sightings are the sum of Output.Sightings.
+	Sightings Sightings
 }
+
+// Add adds the totals of the lines that follow those of t.
+func (t *Totals) Add(next Totals) {
+	for kind, seen := range next.Sightings {
+		if own := &t.Sightings[kind]; own.Count == 0 {
+			*own = Sighting{seen.Count, t.Lines + seen.Line, seen.Text}
+		} else {
+			own.Count += seen.Count
+		}
+	}
+	t.Lines += next.Lines
+	t.Records += next.Records
+	t.Skipped += next.Skipped
+	t.Counted += next.Counted
+	t.Sums = [2]uint64{t.Sums[0] + next.Sums[0], t.Sums[1] + next.Sums[1]}
+}
+
+// A Sighting counts the lines of a kind that only the whole file can judge, and shows the first.
+type Sighting struct {
+	Count int
+	Line  int // from 1
+	Text  string
+}
+
+// Sightings has a place for each kind that a format looks for.
+type Sightings [3]Sighting
 
 // A Binary is a format whose records can be read in any order.
 type Binary struct {

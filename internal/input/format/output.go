@@ -1,6 +1,7 @@
 package format
 
 import (
+	"bytes"
 	"fmt"
 
 	"cleave/internal/graph"
@@ -20,6 +21,8 @@ type Output struct {
 	Skipped int
 	// Sums are for the format to add to, and to check in Body.Review.
 	Sums [2]uint64
+	// Sightings are the same, with lines that count from the start of the run.
+	Sightings Sightings
 	// Scratch is for the format to keep from one run to the next.
 	Scratch []byte
 }
@@ -28,7 +31,7 @@ type Output struct {
 func (o *Output) Reset(text []byte) {
 	o.Batch.Reset(text)
 	o.Rows.Text, o.Rows.Ends, o.Sums = o.Rows.Text[:0], o.Rows.Ends[:0], [2]uint64{}
-	o.Skipped = 0
+	o.Skipped, o.Sightings = 0, Sightings{}
 }
 
 // AddCell adds a cell to the current row.
@@ -46,6 +49,19 @@ type Fault struct {
 func (f *Fault) Error() string { return fmt.Sprintf("line %d: %v", f.Line, f.Cause) }
 
 func (f *Fault) Unwrap() error { return f.Cause }
+
+// A HeaderDoubt is the Cause of a Review that finds the first row to be a header as
+// likely as a record. Among several files, the first rows of the others can dispel it.
+type HeaderDoubt struct{ Row string }
+
+func (d HeaderDoubt) Error() string {
+	return d.Row + " may be a header or an edge; give --header yes or --header no"
+}
+
+// CommentDoubt returns the error for a line that starts with a comment's mark, and could be a record.
+func CommentDoubt(line []byte) error {
+	return fmt.Errorf("%s may be a comment or an edge; give --comment '%c' or --comment none", Quote(bytes.TrimSpace(line)), line[0])
+}
 
 // Unfinished is the error of a Parse whose text ends within a record. If more
 // text follows, Parse is called on it with the record's start put before it.
@@ -71,6 +87,9 @@ func Quote(text []byte) string {
 	}
 	return fmt.Sprintf("%q", text)
 }
+
+// LongestMissing is the length of the longest cell for which IsMissing holds.
+const LongestMissing = 4
 
 // IsMissing reports whether a cell is how R, pandas, a database or a spreadsheet writes a missing value.
 func IsMissing(cell string) bool {

@@ -5,6 +5,7 @@ package lines
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"slices"
 )
 
@@ -18,12 +19,8 @@ const (
 	Padding = 32
 )
 
-var (
-	// ErrTooLong reports a line of more than MaxLength bytes.
-	ErrTooLong = errors.New("the line is longer than the limit of 1 MiB; give one edge a line")
-	// ErrListTooLong reports a line of more than MaxListLength bytes.
-	ErrListTooLong = errors.New("the line is longer than the limit of 256 MiB for one vertex's neighbours; give the graph as an edge list")
-)
+// ErrTooLong is wrapped by the error of every Limit.
+var ErrTooLong = errors.New("the line is longer than the limit")
 
 // A Limit is the longest line of a format, and the error for a longer one.
 type Limit struct {
@@ -31,11 +28,20 @@ type Limit struct {
 	Err    error
 }
 
-// The limits for lines that hold one edge, and all edges of one vertex.
-var (
-	EdgeLimit = Limit{MaxLength, ErrTooLong}
-	ListLimit = Limit{MaxListLength, ErrListTooLong}
-)
+// EdgeLimit is the limit for lines that hold one edge.
+var EdgeLimit = Limit{MaxLength, fmt.Errorf("%w of 1 MiB; give one edge a line, and so an array of two rows as its transpose", ErrTooLong)}
+
+// ListLimit returns the limit for lines that hold all edges of one vertex, if each
+// of so many threads may hold one within so much memory. A memory of 0 is no bound.
+func ListLimit(memory int64, threads int) Limit {
+	// A line is held as text, and as records of up to 40 bytes, in buffers that grow.
+	const bytesPerByte = 16
+	length := max(memory/int64(threads*bytesPerByte)&^(MaxLength-1), MaxLength)
+	if memory == 0 || length >= MaxListLength {
+		return Limit{MaxListLength, fmt.Errorf("%w of 256 MiB for one vertex's neighbours; give the graph as an edge list", ErrTooLong)}
+	}
+	return Limit{int(length), fmt.Errorf("%w of %d MiB that the memory allows; give more --memory or fewer --threads, or the graph as an edge list", ErrTooLong, length>>20)}
+}
 
 // A Chunk is a run of whole lines. Each worker keeps one and has it refilled.
 type Chunk struct {

@@ -48,7 +48,7 @@ func (l layout) survey(text []byte) (s survey) {
 		err := l.skipLeading(s.lines, &line)
 		for err == nil && !line.Done() {
 			var v uint64
-			if v, _, err = l.neighbour(&line); err == nil && v <= surveyLines {
+			if v, err = l.surveyed(&line); err == nil && v <= surveyLines {
 				listed[[2]uint64{s.lines, v}] = true
 			}
 			s.neighbours++
@@ -67,6 +67,22 @@ func (l layout) survey(text []byte) (s survey) {
 	}
 	s.complete = len(text) == 0
 	return s
+}
+
+// surveyed takes the next neighbour, as a vertex from 1.
+func (l layout) surveyed(line *scan.Line) (uint64, error) {
+	if !l.fromZero {
+		v, _, err := l.neighbour(line)
+		return v, err
+	}
+	v, ok := line.Number()
+	if !ok || v >= l.vertices {
+		return 0, errFromZero
+	}
+	if l.weighted {
+		line.Field()
+	}
+	return v + 1, nil
 }
 
 // isTable reports whether the lines could be edges as well, by chance.
@@ -89,7 +105,18 @@ func detect(head format.Head) bool {
 	if err != nil {
 		return false
 	}
-	s := l.survey(header.Rest())
+	return l.fits(head, header.Rest()) || l.countsFromZero(head, header.Rest())
+}
+
+// countsFromZero reports whether the lists would be those of METIS if its vertices were numbered from 0.
+func (l layout) countsFromZero(head format.Head, body []byte) bool {
+	l.fromZero = true
+	s := l.survey(body)
+	return s.mirrored > 0 && s.lone+s.faults == 0 && (s.mirrored >= beyondChance || s.mirrored == 2*l.edges || hasMETISName(head.Path))
+}
+
+func (l layout) fits(head format.Head, body []byte) bool {
+	s := l.survey(body)
 	against := s.lone + s.faults
 	ragged := s.narrowest != s.widest
 	switch {

@@ -13,7 +13,6 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
-	"strings"
 
 	"cleave/internal/graph"
 	"cleave/internal/input/format"
@@ -23,7 +22,12 @@ import (
 // Format is METIS.
 var Format = format.Text{Name: "metis", Detect: detect, Open: open}
 
+// Title is that of its Description.
+const Title = "METIS"
+
 const otherFormat = "if this is no METIS file, name its format with --format"
+
+var errFromZero = errors.New("the neighbours count from 0, and METIS counts from 1; add 1 to each, or, " + otherFormat)
 
 // The sums of a file are 0 if each edge is listed alike from both ends. So
 // symmetry is checked with no memory, however the lines are shared out.
@@ -38,6 +42,8 @@ type layout struct {
 	leading         uint64 // fields before the first neighbour
 	weighted        bool
 	keep            bool // the edge weights
+	arcs            bool // an edge is a record from each end
+	fromZero        bool // a survey is to try vertices from 0
 }
 
 func readHeader(header *scan.Header) (layout, error) {
@@ -68,18 +74,17 @@ func open(head format.Head, opts format.Options) (*format.Body, error) {
 	if err != nil {
 		return nil, header.Fault(err)
 	}
-	l.keep = l.weighted && opts.KeepColumns
+	if !l.fits(head, header.Rest()) && l.countsFromZero(head, header.Rest()) {
+		return nil, header.Fault(errFromZero)
+	}
+	l.keep, l.arcs = l.weighted && opts.KeepColumns, opts.Arcs
 	body := &format.Body{Start: header.Size, Lists: true, Count: countVertices, Parse: l.parse, Review: l.review}
-	body.Title, body.Facts = "METIS", []format.Fact{scan.Declares(l.vertices, l.edges)}
+	body.Title, body.Facts = Title, []format.Fact{scan.Declares(l.vertices, l.edges)}
 	if l.weighted {
 		body.Headers, body.Kinds = []string{"weight"}, []graph.Kind{graph.Real}
 	}
 	if opts.Format == "" && !hasMETISName(head.Path) && l.survey(header.Rest()).isTable() {
-		body.Review = func(totals format.Totals) (string, error) {
-			warning, err := l.review(totals)
-			const doubt = "read as a METIS file, though each line could also be one edge; --format metis or --format edgelist settles it"
-			return strings.TrimPrefix(warning+"; "+doubt, "; "), err
-		}
+		return nil, header.Fault(errors.New("this may be a METIS file or an edge list; give --format metis or --format edgelist"))
 	}
 	return body, nil
 }
@@ -116,6 +121,11 @@ func (l layout) addVertex(u uint64, line scan.Line, out *format.Output) error {
 		v, weight, err := l.neighbour(&line)
 		if err != nil {
 			return err
+		}
+		if l.arcs {
+			out.Batch.AddNumber(u)
+			out.Batch.AddNumber(v)
+			continue
 		}
 		ends, weights := mix(mix(min(u, v))+max(u, v)), uint64(0)
 		if l.keep {
@@ -181,6 +191,8 @@ func (l layout) review(totals format.Totals) (warning string, err error) {
 	listed, records := uint64(totals.Counted), uint64(totals.Records)
 	symmetric := totals.Sums[sumOfEnds] == 0
 	switch {
+	case l.arcs:
+		return "", nil
 	case listed < l.vertices && (!symmetric || records < l.edges):
 		return "", fmt.Errorf("the header declares %d vertices but the file has lines for %d, so it is cut short or has lost its empty lines; copy it again, or, %s", l.vertices, listed, otherFormat)
 	case !symmetric:

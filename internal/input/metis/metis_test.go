@@ -31,7 +31,7 @@ var cases = []formattest.Case{
 	{Name: "huge NCON", Text: "2 1 10 1000000000000\n2\n1\n", Complaint: "line 2: vertex 1 lacks"},
 	{Name: "fewer than declared", Text: "2 3\n2\n1\n", Complaint: "declares 3 edges but the file has 1"},
 	{Name: "too many lines", Text: "2 1\n2\n\n1\n", Complaint: "line 4: this is vertex 3"},
-	{Name: "from 0", Text: "2 1\n1\n0\n", Complaint: `line 3: neighbour "0" is outside`},
+	{Name: "from 0", Text: "2 1\n1\n0\n", Complaint: "line 1: the neighbours count from 0"},
 	{Name: "no edge weight", Text: "2 1 1\n2 7\n1\n", Complaint: "line 3: neighbour 1 lacks"},
 	{Name: "bad FMT", Text: "2 1 2\n2\n1\n", Complaint: "line 1: the header's FMT"},
 	{Name: "NCON alone", Text: "2 1 1 2\n2\n1\n", Complaint: "line 1: the header has an NCON"},
@@ -63,7 +63,7 @@ func TestDetect(t *testing.T) {
 			t.Errorf("%s, %q: got %v", c.path, c.text, got)
 		}
 	}
-	if got := formattest.Read(t, Format, format.Options{}, triangle, 1); !strings.Contains(got.Warning, "--format") {
+	if got := formattest.Read(t, Format, format.Options{}, triangle, 1); !strings.Contains(got.Complaint, "--format") {
 		t.Errorf("a file that is valid both ways gave %+v", got)
 	}
 }

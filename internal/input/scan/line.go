@@ -139,7 +139,7 @@ type Header struct {
 }
 
 // NewHeader starts above the first line of head.
-func NewHeader(head format.Head) Header { return Header{text: head.Text} }
+func NewHeader(head format.Head) Header { return Header{text: head.Text, Line: head.Skipped} }
 
 // Rest returns the lines not yet taken.
 func (h *Header) Rest() []byte { return h.text[h.Size:] }

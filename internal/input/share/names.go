@@ -4,7 +4,6 @@ package share
 // bounded size, so a home holds its part of all the ids, and nobody holds more.
 
 import (
-	"encoding/binary"
 	"hash/crc32"
 	"slices"
 
@@ -119,24 +118,4 @@ func (g *Group) SettleNames(share *graph.Graph) (firstNew graph.Key) {
 		}
 	}
 	return graph.Named + offset
-}
-
-// HasDistinct reports whether the ranks have at least n distinct keys between
-// them. A rank's own keys must be distinct, and n the same on all.
-func (g *Group) HasDistinct(keys []graph.Key, n int) bool {
-	counts := []int64{int64(len(keys))}
-	g.post.Max(counts)
-	if _, sum := g.Sum(len(keys)); int(counts[0]) >= n || sum < n {
-		return sum >= n
-	}
-	dictionary := ids.NewDictionary(g.pool.Size())
-	defer dictionary.Close()
-	defer g.post.Trim()
-	var text [8]byte
-	g.sendHome(dictionary, len(keys), func(i int) ([]byte, graph.Key) {
-		binary.LittleEndian.PutUint64(text[:], uint64(keys[i]))
-		return text[:], 0
-	})
-	_, distinct := g.Sum(dictionary.Len())
-	return distinct >= n
 }

@@ -57,9 +57,7 @@ func (g *Group) Counts(own []Count) (before, all map[int]Count) {
 			if rank == g.Rank() {
 				before[c.File] = sum
 			}
-			sum.Lines, sum.Records, sum.Counted = sum.Lines+c.Lines, sum.Records+c.Records, sum.Counted+c.Counted
-			sum.Sums = [2]uint64{sum.Sums[0] + c.Sums[0], sum.Sums[1] + c.Sums[1]}
-			sum.Skipped += c.Skipped
+			sum.Add(c.Totals)
 			sum.Stopped = sum.Stopped || c.Stopped
 			all[c.File] = sum
 		}

@@ -10,15 +10,30 @@ import (
 	"cleave/internal/input/lines"
 )
 
-// space, as a separator, stands for any run of spaces and tabs.
-const space = ' '
+// blanks, as a separator, stands for any run of spaces and tabs.
+const blanks = " "
+
+// A byteOrderMark may open any line, since files are joined with their marks.
+const byteOrderMark = "\xef\xbb\xbf"
+
+const ifNoQuotes = "give --quote none if quotes are part of the ids"
 
 var (
-	errOpenQuote   = errors.New("a quote opens a cell and is never closed; close it, or check that the file is whole")
-	errLongRecord  = errors.New("a quote opens a cell and is not closed within the limit of 1 MiB; close it")
-	errInnerQuote  = errors.New(`text follows the quote that closes a cell; write a quote within quotes as "" (in Spark, set the option escape to ")`)
-	errManyColumns = fmt.Errorf("the line has more than the limit of %d columns; keep only the columns that are needed", format.MaxColumns)
+	errOpenQuote   = errors.New("a quote opens a cell and is never closed; check that the file is whole, or " + ifNoQuotes)
+	errLongRecord  = errors.New("a quote opens a cell and is not closed within the limit of 1 MiB; close it, or " + ifNoQuotes)
+	errInnerQuote  = errors.New(`text follows the quote that closes a cell; write a quote within quotes as "" (in Spark, set the option escape to "), or ` + ifNoQuotes)
+	errManyColumns = fmt.Errorf("the line has more than the limit of %d columns; keep only the columns that are needed, or save an array of two rows as its transpose", format.MaxColumns)
+	errBareReturn  = errors.New("a carriage return alone ends this line, unlike the first ones; save the file with one kind of line end")
 )
+
+// A syntax is how the lines of a table are cut into cells.
+type syntax struct {
+	separator string
+	quote     string // or empty
+	comment   string // as in format.Options
+	// tabular is set if, among blanks, each tab ends a cell, so that one can be empty.
+	tabular bool
+}
 
 // A cell is a part of the text, without its quotes or the blanks around it.
 type cell struct {
@@ -29,18 +44,30 @@ type cell struct {
 
 // A splitter finds the cells of records, by RFC 4180 with any separator.
 type splitter struct {
-	text      []byte // whole lines, then padding
-	size      int    // of the lines
-	separator byte
-	cells     []cell // of the last record
-	breaks    int    // line feeds within them
+	syntax
+	text []byte // whole lines, then padding
+	size int    // of the lines
+
+	stop     byte // the first of the separator
+	opener   int  // the first of the quote, or -1
+	atBlanks bool
+	padsTabs bool
+
+	cells  []cell // of the last record
+	breaks int    // line feeds within them
+	quoted bool   // one of them is
 }
 
-func newSplitter(text []byte, separator byte) splitter {
-	return splitter{text: text[:cap(text)], size: len(text), separator: separator}
+func newSplitter(text []byte, s syntax) splitter {
+	split := splitter{syntax: s, text: text[:cap(text)], size: len(text), stop: s.separator[0], opener: -1, atBlanks: s.separator == blanks}
+	split.padsTabs = split.stop != '\t' && !s.tabular
+	if s.quote != "" {
+		split.opener = int(s.quote[0])
+	}
+	return split
 }
 
-func (s *splitter) isPadding(c byte) bool { return c == ' ' || c == '\t' && s.separator != '\t' }
+func (s *splitter) isPadding(c byte) bool { return c == ' ' || c == '\t' && s.padsTabs }
 
 // skipPadding returns the first place from at on that could start a cell.
 func (s *splitter) skipPadding(at int) int {
@@ -50,56 +77,110 @@ func (s *splitter) skipPadding(at int) int {
 	return at
 }
 
+func (s *splitter) has(at int, prefix string) bool {
+	return len(prefix) <= s.size-at && string(s.text[at:at+len(prefix)]) == prefix
+}
+
+// separatesAt reports whether a separator starts at at.
+func (s *splitter) separatesAt(at int) bool {
+	c := s.text[at]
+	return c == s.stop && (len(s.separator) == 1 || s.has(at, s.separator)) || c == '\t' && s.atBlanks
+}
+
+// lineStart skips what may open the line at at and means nothing.
+func (s *splitter) lineStart(at int) int {
+	if s.text[at] == byteOrderMark[0] && s.has(at, byteOrderMark) {
+		at += len(byteOrderMark)
+	}
+	return s.skipPadding(at)
+}
+
 // split reads the record that starts at start, and returns the start of the next.
 func (s *splitter) split(start int) (next int, err error) {
 	text := s.text
-	s.cells, s.breaks = s.cells[:0], 0
-	for at := start; len(s.cells) < format.MaxColumns; at++ {
+	s.cells, s.breaks, s.quoted = s.cells[:0], 0, false
+	for at := start; len(s.cells) < format.MaxColumns; {
 		var c cell
 		at = s.skipPadding(at)
-		if s.separator == space && len(s.cells) > 0 && s.endsRow(at) {
+		if s.atBlanks && len(s.cells) > 0 && s.endsRow(at) {
 			return s.lineEnd(at)
 		}
-		if text[at] == '"' {
+		if int(text[at]) == s.opener && s.has(at, s.quote) {
 			if c, at, err = s.quotedCell(start, at); err != nil {
 				return 0, err
 			}
 		}
 		if !c.quoted {
-			c.lo, at = at, edgelist.CellEnd(text, at, s.separator)
-			for text[at] < ' ' && s.isInner(text[at]) {
-				at = edgelist.CellEnd(text, at+1, s.separator)
-			}
-			for c.hi = at; c.hi > c.lo && s.isPadding(text[c.hi-1]); {
-				c.hi--
-			}
+			c, at = s.bareCell(at)
 		}
 		s.cells = append(s.cells, c)
-		switch text[at] {
-		case '\n':
+		switch {
+		case text[at] == '\n':
 			return at + 1, nil
-		case '\r':
+		case text[at] == '\r':
 			return s.lineEnd(at)
-		case 0:
-			return 0, edgelist.ControlError(0)
+		case !s.separatesAt(at):
+			return 0, edgelist.ControlError(text[at])
+		case s.tabular && text[s.skipPadding(at)] == '\t':
+			at = s.skipPadding(at)
 		}
+		at += len(s.separator)
 	}
 	return 0, errManyColumns
 }
 
-// isInner reports whether a control character is just a part of its cell.
-func (s *splitter) isInner(c byte) bool {
-	return c != '\n' && c != '\r' && c != 0 && !s.separates(c)
+// bareCell reads a cell without quotes, and returns the place of what ends it.
+func (s *splitter) bareCell(lo int) (c cell, end int) {
+	text := s.text
+	end = edgelist.CellEnd(text, lo, s.stop)
+	if text[lo] == '{' && s.atBlanks && len(s.cells) > 1 {
+		end = max(end, s.dictionaryEnd(lo))
+	}
+	for text[end] != '\n' && !s.separatesAt(end) && s.isInner(text[end]) {
+		end = edgelist.CellEnd(text, end+1, s.stop)
+	}
+	hi := end
+	for hi > lo && s.isPadding(text[hi-1]) {
+		hi--
+	}
+	return cell{lo: lo, hi: hi}, end
 }
 
-func (s *splitter) separates(c byte) bool {
-	return c == s.separator || c == '\t' && s.separator == space
+// dictionaryEnd returns the end of the attributes that NetworkX writes behind an edge, or 0.
+func (s *splitter) dictionaryEnd(lo int) int {
+	rest := s.text[lo:]
+	rest = bytes.TrimRight(rest[:bytes.IndexAny(rest, "\r\n")], " \t")
+	if rest[len(rest)-1] != '}' {
+		return 0
+	}
+	return lo + len(rest)
+}
+
+// isInner reports whether a control character is just a part of its cell. Between
+// blanks, one in an id is more likely a separator or damage.
+func (s *splitter) isInner(c byte) bool {
+	return c != '\r' && c != 0 && (!s.atBlanks || len(s.cells) > 1)
 }
 
 // endsRow reports whether only a comment, if anything, stands from at on.
 func (s *splitter) endsRow(at int) bool {
-	c := s.text[at]
-	return c == '\n' || c == '\r' || isCommentMark(c) && s.text[at+1] <= ' '
+	if c := s.text[at]; c == '\n' || c == '\r' {
+		return true
+	}
+	mark := s.markAt(at)
+	return mark > 0 && s.text[at+mark] <= ' '
+}
+
+// markAt returns the length of the comment mark at at, or 0.
+func (s *splitter) markAt(at int) int {
+	if s.comment == "" {
+		if c := s.text[at]; c == '#' || c == '%' {
+			return 1
+		}
+	} else if s.comment != format.None && s.has(at, s.comment) {
+		return len(s.comment)
+	}
+	return 0
 }
 
 // lineEnd returns the start of the line after that of at. A carriage return
@@ -110,7 +191,7 @@ func (s *splitter) lineEnd(at int) (next int, err error) {
 	}
 	end := at + bytes.IndexByte(s.text[at:], '\n')
 	if bytes.IndexByte(bytes.TrimRight(s.text[at:end], " \t\r"), '\r') >= 0 {
-		err = edgelist.ErrBareReturn
+		err = errBareReturn
 	}
 	return end + 1, err
 }
@@ -118,75 +199,67 @@ func (s *splitter) lineEnd(at int) (next int, err error) {
 // quotedCell reads the cell whose quote is at open, and returns the place of what
 // ends it. Quotes around a mere part of a cell are text, and it is left unread.
 func (s *splitter) quotedCell(record, open int) (c cell, end int, err error) {
-	text, limit := s.text, min(s.size, record+lines.MaxLength)
-	c = cell{lo: open + 1, hi: open + 1, quoted: true}
+	text, limit, width := s.text, min(s.size, record+lines.MaxLength), len(s.quote)
+	c = cell{lo: open + width, hi: open + width, quoted: true}
 	for {
-		i := bytes.IndexByte(text[min(c.hi, limit):limit], '"')
+		i := bytes.IndexByte(text[min(c.hi, limit):limit], s.quote[0])
 		if i < 0 && s.size > record+lines.MaxLength {
 			return c, 0, errLongRecord
 		}
 		if i < 0 {
 			return c, 0, &format.Unfinished{Start: record, Cause: errOpenQuote}
 		}
-		if c.hi += i; text[c.hi+1] != '"' {
+		c.hi += i
+		if width > 1 && !s.has(c.hi, s.quote) {
+			c.hi++
+			continue
+		}
+		if text[c.hi+width] != s.quote[0] || !s.has(c.hi+width, s.quote) {
 			break
 		}
-		c.hi, c.doubled = c.hi+2, true
+		c.hi, c.doubled = c.hi+2*width, true
 	}
 	breaks := bytes.Count(text[c.lo:c.hi], []byte{'\n'})
-	if end = c.hi + 1; s.separator != space {
-		end = s.skipPadding(end)
+	end = c.hi + width
+	if !s.separatesAt(end) {
+		for s.isPadding(text[end]) && !s.separatesAt(end) {
+			end++
+		}
 	}
-	if s.separates(text[end]) || text[end] == '\n' || text[end] == '\r' {
-		s.breaks += breaks
+	if s.separatesAt(end) || text[end] == '\n' || text[end] == '\r' {
+		s.breaks, s.quoted = s.breaks+breaks, true
 		return c, end, nil
 	}
-	if breaks > 0 || text[c.hi-1] == '\\' || bytes.IndexByte(text[c.lo:c.hi], s.separator) >= 0 {
+	if breaks > 0 || text[c.hi-1] == '\\' || bytes.Contains(text[c.lo:c.hi], []byte(s.separator)) {
 		return c, 0, errInnerQuote
 	}
 	return cell{}, open, nil
 }
 
 // undouble returns text with one quote for each pair. It writes over text.
-func undouble(text []byte) []byte {
+func undouble(text []byte, quote string) []byte {
 	single := text[:0]
-	for i := 0; i < len(text); i++ {
-		if single = append(single, text[i]); text[i] == '"' {
-			i++
+	for {
+		i := bytes.Index(text, []byte(quote))
+		if i < 0 {
+			return append(single, text...)
 		}
+		single, text = append(single, text[:i+len(quote)]...), text[i+2*len(quote):]
 	}
-	return single
 }
 
-// width returns the number of cells up to the last that is not empty.
-func (s *splitter) width() int {
+func (s *splitter) cell(column int) []byte {
+	if column >= len(s.cells) {
+		return nil
+	}
+	return s.text[s.cells[column].lo:s.cells[column].hi]
+}
+
+// filled returns the number of cells up to the last that is not empty.
+func (s *splitter) filled() int {
 	n := len(s.cells)
 	for n > 0 && s.cells[n-1].lo == s.cells[n-1].hi {
 		n--
 	}
 	return n
-}
-
-func isCommentMark(c byte) bool { return c == '#' || c == '%' }
-
-// isComment reports whether the line at at is a comment. Where marked names may
-// be ids, as hashtags are, a line is one only if it does not read as a record.
-func (s *splitter) isComment(at int, markedNames bool) bool {
-	if !isCommentMark(s.text[at]) {
-		return false
-	}
-	line := s.text[at:]
-	line = line[:bytes.IndexByte(line, '\n')]
-	if edgelist.ErrorCell.Match(line) {
-		return false
-	}
-	return !markedNames || s.text[at+1] <= ' ' || s.text[at+1] == s.text[at] || bytes.IndexByte(line, s.separator) < 0
-}
-
-// lineStart skips what may open the line at at and means nothing.
-func (s *splitter) lineStart(at int) int {
-	if s.text[at] == edgelist.ByteOrderMark[0] && bytes.HasPrefix(s.text[at:], []byte(edgelist.ByteOrderMark)) {
-		at += len(edgelist.ByteOrderMark)
-	}
-	return s.skipPadding(at)
 }

@@ -3,96 +3,110 @@ package table
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
-	"strings"
 
+	"cleave/internal/input/ends"
 	"cleave/internal/input/format"
 )
 
-// findEnds returns the columns of the two endpoints.
-func (l *layout) findEnds(columns [2]string) ([2]int, error) {
-	u, countedU := position(columns[0])
-	v, countedV := position(columns[1])
-	switch {
-	case len(l.rows) == 0:
-		return firstTwo, nil
-	case countedU && countedV:
-		if widest := slices.Max(widths(l.rows)); max(u, v) >= widest {
-			return firstTwo, fmt.Errorf("--columns asks for column %d, but the first lines have only %d", max(u, v)+1, widest)
-		}
-		return [2]int{u, v}, nil
-	case len(l.pairs) > 1:
-		a, b := l.pairs[0], l.pairs[1]
-		return firstTwo, l.header.fault(fmt.Errorf("the ends may be %s or %s; choose with --columns", l.describe(a), l.describe(b)))
-	case len(l.pairs) == 1:
-		return l.pairs[0], l.checkRowNames()
-	case columns[0] != "" && l.header == nil:
-		return firstTwo, fmt.Errorf("no header has the columns %q and %q; give --columns as numbers, from 1", columns[0], columns[1])
-	case columns[0] != "":
-		return firstTwo, l.header.fault(fmt.Errorf("the header %s lacks the two columns %q and %q; correct --columns", format.Quote(l.header.text), columns[0], columns[1]))
-	}
-	ends := l.firstFilled()
-	if l.header == nil || !l.namesColumns() {
-		return ends, nil
-	}
-	return ends, l.checkGuess(ends)
-}
+// firstTwo are the usual columns of the endpoints.
+var firstTwo = [2]int{0, 1}
 
-// firstFilled returns the first two columns after any that are empty throughout,
-// or hold the row numbers that pandas and R write below an empty heading.
-func (l *layout) firstFilled() [2]int {
-	first, last := 0, usualWidth(l.body)-2
-	for first < last && (l.header != nil && l.header.cell(first) == "" || all(l.body, func(r row) bool { return r.cell(first) == "" })) {
-		first++
+// chooseEnds asks package ends for the two columns.
+func (l *layout) chooseEnds(head format.Head, opts format.Options) (ends.Choice, error) {
+	if l.header == nil && len(l.rows) > 0 && (isName(opts.Columns[0]) || isName(opts.Columns[1])) {
+		return ends.Choice{}, fmt.Errorf("no header has the columns %q and %q; give --columns as numbers, from 1", opts.Columns[0], opts.Columns[1])
 	}
-	if first > 0 && l.header == nil {
-		l.warn(l.body[0], "column 1 is empty, so the ends were taken from columns %d and %d; if they are others, give --columns", first+1, first+2)
+	if err := l.nameRowNames(opts.Columns); err != nil {
+		return ends.Choice{}, err
 	}
-	return [2]int{first, first + 1}
-}
-
-// namesColumns reports whether the header has a cell for each column. One that
-// is split at blanks may have several.
-func (l *layout) namesColumns() bool {
-	return l.separator != space || len(l.body) == 0 || len(l.header.cells) <= slices.Max(widths(l.body))
-}
-
-// checkGuess judges the first two columns as the ends, below unusual headings.
-func (l *layout) checkGuess(ends [2]int) error {
-	others := len(l.header.cells) > ends[1]+1
-	for _, column := range ends {
-		if heading := plain(l.header.cell(column)); measure.MatchString(heading) || others && rowNumber.MatchString(heading) {
-			return l.header.fault(fmt.Errorf("the header %s does not say which columns are the two ends; name them with --columns", format.Quote(l.header.text)))
+	headings := l.headings()
+	width := max(len(headings), usualWidth(l.body), 2)
+	if opts.Columns[0] != "" {
+		width = max(width, widest(l.rows))
+	}
+	if len(l.rows) == 0 {
+		opts.Columns = [2]string{}
+	}
+	rows, spread := l.body, l.whole
+	if !spread && head.Sample != nil && needsValues(headings, width, opts) {
+		var err error
+		if rows, spread, err = l.sampleWidely(head); err != nil {
+			return ends.Choice{}, err
 		}
 	}
-	if others {
-		l.warn(*l.header, "the ends were taken from %s; if they are other columns, give --columns", l.describe(ends))
+	choice, err := ends.Choose(l.transpose(rows, width, spread), opts)
+	if err != nil && len(l.body) > 0 && opts.Columns[0] == "" {
+		err = l.body[0].fault(err)
 	}
-	return l.checkRowNames()
+	return choice, err
 }
 
-// checkRowNames refuses a header that may lack its first heading, as R writes it.
-func (l *layout) checkRowNames() error {
+// needsValues reports whether more rows than the first could change the choice.
+func needsValues(headings []string, width int, opts format.Options) bool {
+	if headings == nil {
+		return width > 2 && opts.Columns[0] == ""
+	}
+	pair, sure, _ := ends.Named(headings)
+	return !sure || pair != firstTwo || opts.Columns[0] != ""
+}
+
+func (l *layout) sampleWidely(head format.Head) (rows []row, spread bool, err error) {
+	runs, spread, err := head.Sample(l.bodyStart())
+	for _, run := range runs {
+		rows = append(rows, sample{syntax: l.syntax, text: run, marked: l.marked}.take(ends.SampleRows, math.MaxInt).rows...)
+	}
+	return rows, spread, err
+}
+
+func (l *layout) transpose(rows []row, width int, spread bool) ends.Sample {
+	s := ends.Sample{Columns: make([]ends.Column, width), Spread: spread}
+	for i, heading := range l.headings() {
+		s.Columns[i].Name = heading
+	}
+	// A few long rows must not make all rows cost as much.
+	const mostCells = 1 << 20
+	for _, r := range rows[:min(len(rows), mostCells/width)] {
+		if len(r.cells) < 2 || l.header != nil && slices.Equal(r.cells, l.header.cells) {
+			continue
+		}
+		for i := range s.Columns {
+			s.Columns[i].Values = append(s.Columns[i].Values, r.cell(i))
+		}
+	}
+	return s
+}
+
+// headings returns the names of the columns, or nil. A header that is split at blanks
+// may have several cells for one column, and one that --header skips may hold counts.
+func (l *layout) headings() []string {
+	if l.header == nil || l.separator == blanks && len(l.body) > 0 && len(l.header.cells) > widest(l.body) {
+		return nil
+	}
+	if l.header.counts() != nil && !isFrameHeader(*l.header, l.body) {
+		return nil
+	}
+	return l.header.cells
+}
+
+// nameRowNames completes a header that lacks the heading of the row names, as R's write.table has it.
+func (l *layout) nameRowNames(columns [2]string) error {
+	if l.headings() == nil || len(l.body) == 0 {
+		return nil
+	}
 	seen := map[string]bool{}
 	isNamed := func(r row) bool {
 		repeated := seen[r.cell(0)]
 		seen[r.cell(0)] = true
 		return !repeated && len(r.cells) == len(l.header.cells)+1
 	}
-	if len(l.body) == 0 || !all(l.body, isNamed) {
-		return nil
+	switch {
+	case !all(l.body, isNamed):
+	case l.header.quoted && all(l.body, func(r row) bool { return r.text[0] == '"' && isNumber(r.cell(0)) }):
+		l.header.cells = slices.Concat([]string{""}, l.header.cells)
+	case columns[0] == "" || isName(columns[0]) || isName(columns[1]):
+		return l.header.fault(errors.New("the header has one cell fewer than the rows, which may start with their own names; give --columns as numbers, such as 1,2 or 2,3"))
 	}
-	return l.header.fault(errors.New("the header has one cell fewer than the rows, which may start with their own names; give --columns as numbers, such as 1,2 or 2,3"))
-}
-
-// describe names two columns for people.
-func (l *layout) describe(ends [2]int) string {
-	names := make([]string, len(ends))
-	for i, column := range ends {
-		names[i] = fmt.Sprint(column + 1)
-		if l.header != nil && l.namesColumns() && l.header.cell(column) != "" {
-			names[i] += " (" + format.Quote([]byte(l.header.cell(column))) + ")"
-		}
-	}
-	return "columns " + strings.Join(names, " and ")
+	return nil
 }

@@ -4,8 +4,10 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
+	"cleave/internal/input/ends"
 	"cleave/internal/input/format"
 )
 
@@ -19,138 +21,121 @@ const (
 // A layout is a sample whose rows have been told apart.
 type layout struct {
 	*sample
-	titles   []row
-	header   *row // or nil
-	body     []row
-	pairs    [][2]int // columns that the header names as the ends
-	warnings []string
-}
-
-func (l *layout) warn(r row, message string, args ...any) {
-	l.warnings = append(l.warnings, fmt.Sprintf("line %d: ", r.line)+fmt.Sprintf(message, args...))
+	titles []row
+	header *row // or nil
+	body   []row
+	// guessed is set if only its words above figures make the header one.
+	guessed bool
 }
 
 // headedBy makes row i the header.
 func (l *layout) headedBy(i int) { l.titles, l.header, l.body = l.rows[:i], &l.rows[i], l.rows[i+1:] }
 
-// findHeader looks for a header by its headings, and then by words above numbers.
-func (s *sample) findHeader(opts format.Options) (*layout, error) {
+// findHeader looks for a header by its headings, and then by what sets it off from the rows below.
+func (s *sample) findHeader(opts format.Options) *layout {
 	l := &layout{sample: s, body: s.rows}
 	if opts.Header == "no" || len(s.rows) == 0 {
-		return l, nil
+		return l
 	}
-	named, pairs := s.namedHeader(opts.Columns)
-	if named >= 0 {
-		l.headedBy(named)
-		l.pairs = pairs
-		return l, l.checkFirstRecord(opts)
+	named, typed, titles := s.namedHeader(opts.Columns), s.typedHeader(), s.plainTitles()
+	if named < 0 && typed < 0 {
+		l.header = s.commentedHeader(opts.Columns)
 	}
-	if l.commentedHeader(opts.Columns) {
-		return l, nil
-	}
-	typed, titles := s.typedHeader(), s.plainTitles()
 	switch {
+	case named >= 0:
+		l.headedBy(named)
+	case l.header != nil:
 	case typed >= 0:
 		l.headedBy(typed)
-		if opts.Header == "" && (len(l.body) < fewestRows || !most(l.body, row.opensWithNumbers)) {
-			l.warn(*l.header, "%s was read as a header; if it is an edge, give --header no", format.Quote(l.header.text))
-		}
-	case opts.Header == "yes":
+		l.guessed = opts.Header == ""
+	case opts.Header == "yes" || isFrameHeader(s.rows[titles], s.rows[titles+1:]):
 		l.headedBy(titles)
-	case isName(opts.Columns[0]) || isName(opts.Columns[1]):
 	default:
-		if l.titles, l.body = s.rows[:titles], s.rows[titles:]; titles > 0 {
-			l.warn(s.rows[0], "%s was skipped as a title; if it is part of an edge, complete the line", format.Quote(s.rows[0].text))
-		}
-		return l, l.checkFirstRecord(opts)
+		l.titles, l.body = s.rows[:titles], s.rows[titles:]
 	}
-	return l, nil
+	return l
+}
+
+func isName(column string) bool {
+	_, counted := ends.Position(column)
+	return column != "" && !counted
+}
+
+// heads reports whether a row has the headings that --columns asks for, or else usual ones.
+func (r row) heads(below []row, columns [2]string) bool {
+	if isName(columns[0]) || isName(columns[1]) {
+		has := func(column string) bool { return !isName(column) || len(ends.Find(r.cells, column)) > 0 }
+		return has(columns[0]) && has(columns[1])
+	}
+	pair, sure, found := ends.Named(r.cells)
+	if !found {
+		return false
+	}
+	// The ids below may be spelled alike: node1 and node2 above node3 and node4.
+	const shortestStem = 3
+	stem := commonPrefix(r.cell(pair[0]), r.cell(pair[1]))
+	hasStem := func(other row) bool {
+		return !slices.Equal(other.cells, r.cells) && (strings.HasPrefix(other.cell(pair[0]), stem) || strings.HasPrefix(other.cell(pair[1]), stem))
+	}
+	isAlike := func(other row) bool {
+		_, asSure, found := ends.Named([]string{other.cell(pair[0]), other.cell(pair[1])})
+		return found && asSure == sure && !slices.Equal(other.cells, r.cells)
+	}
+	if len(stem) >= shortestStem && slices.ContainsFunc(below, hasStem) || len(below) > 0 && isAlike(below[0]) {
+		return false
+	}
+	return sure || len(stem) >= shortestStem
+}
+
+func commonPrefix(a, b string) string {
+	n := 0
+	for n < min(len(a), len(b)) && a[n] == b[n] {
+		n++
+	}
+	return a[:n]
 }
 
 // namedHeader returns the first row whose headings name the ends, or -1.
-func (s *sample) namedHeader(columns [2]string) (index int, pairs [][2]int) {
-	asked := isName(columns[0]) || isName(columns[1])
+func (s *sample) namedHeader(columns [2]string) int {
 	for i, r := range s.rows[:min(len(s.rows), mostTitleRows+1)] {
 		if r.opensWithNumbers() {
 			break
 		}
-		if pairs = namedEnds(r.cells, columns); len(pairs) == 0 {
-			continue
-		}
-		ends := pairs[0]
-		below := slices.DeleteFunc(slices.Clone(s.rows[i+1:]), func(other row) bool { return slices.Equal(other.cells, r.cells) })
+		below := s.rows[i+1:]
 		// Blanks cut titles and headings into words, which are no columns.
-		if len(below) > 0 && s.separator == space && len(r.cells) > slices.Max(widths(below)) {
-			continue
-		}
-		isRecord := func(other row) bool { return other.resembles(ends, below) }
-		isAlike := func(other row) bool { return len(usualEnds([]string{other.cell(ends[0]), other.cell(ends[1])})) > 0 }
-		isEdge := func(other row) bool { return other.cell(ends[0]) != "" && other.cell(ends[1]) != "" && isRecord(other) }
-		if asked || !isRecord(r) && !slices.ContainsFunc(below[:min(len(below), 2)], isAlike) && !slices.ContainsFunc(s.rows[:i], isEdge) {
-			return i, pairs
+		isCut := s.separator == blanks && len(below) > 0 && len(r.cells) > widest(below)
+		if !isCut && r.heads(below, columns) {
+			return i
 		}
 	}
-	return -1, nil
+	return -1
 }
 
-// resembles reports whether one of others has an id like one of r's: node7 is
-// like node1. Numbers are left out, as titles hold them too.
-func (r row) resembles(ends [2]int, others []row) bool {
-	stem := func(r row, end int) string { return strings.TrimRight(r.cell(ends[end]), "0123456789") }
-	stems := slices.DeleteFunc([]string{stem(r, 0), stem(r, 1)}, func(stem string) bool { return stem == "" })
-	return slices.ContainsFunc(others, func(other row) bool {
-		return slices.Contains(stems, stem(other, 0)) || slices.Contains(stems, stem(other, 1))
-	})
-}
-
-// commentedHeader takes the last comment as the header, if it names the ends.
-func (l *layout) commentedHeader(columns [2]string) bool {
-	if len(l.comments) == 0 {
-		return false
+// commentedHeader returns the last comment above the rows, if it names the ends.
+func (s *sample) commentedHeader(columns [2]string) *row {
+	if len(s.comments) == 0 {
+		return nil
 	}
-	comment := l.comments[len(l.comments)-1]
-	bare := takeSample(padded([]byte(strings.TrimLeft(string(comment.text), "#% ")+"\n")), 0, l.separator, true).rows
-	if len(bare) == 0 || len(bare[0].cells) != usualWidth(l.rows) || l.typedHeader() >= 0 {
-		return false
+	comment := s.comments[len(s.comments)-1]
+	text := strings.TrimLeft(strings.TrimPrefix(string(comment.text), s.comment), "#% \t")
+	bare := sample{syntax: s.syntax, text: padded([]byte(text + "\n"))}.take(1, sampleSize).rows
+	if len(bare) == 0 || len(bare[0].cells) != usualWidth(s.rows) || !bare[0].heads(nil, columns) {
+		return nil
 	}
-	if l.pairs = namedEnds(bare[0].cells, columns); len(l.pairs) > 0 {
-		comment.cells = bare[0].cells
-		l.header = &comment
-	}
-	return l.header != nil
-}
-
-var (
-	// figure matches numbers, dates and times.
-	figure  = regexp.MustCompile(`^[-+]?[.,]?[0-9][-+0-9.,:/ eETZ]*$`)
-	missing = regexp.MustCompile(`(?i)^(|-|\?|#?n/?a|nan|null|none|\\N|[-+]?inf(inity)?|#.*[!?])$`)
-)
-
-func isWord(cell string) bool { return !figure.MatchString(cell) && !missing.MatchString(cell) }
-
-// figureColumns returns the first columns that hold figures in nearly all rows.
-func figureColumns(rows []row) (columns []int) {
-	const mostColumns, mostRows = 16, 32
-	rows = rows[:min(len(rows), mostRows)]
-	for column := range min(usualWidth(rows), mostColumns) {
-		figures := count(rows, func(r row) bool { return figure.MatchString(r.cell(column)) })
-		if words := count(rows, func(r row) bool { return isWord(r.cell(column)) }); figures > 0 && 10*words <= figures {
-			columns = append(columns, column)
-		}
-	}
-	return columns
+	comment.cells = bare[0].cells
+	return &comment
 }
 
 // typedHeader returns the last of the first rows that has words, and no figure,
 // where the rows below have figures; or -1.
 func (s *sample) typedHeader() int {
 	header, columns := -1, figureColumns(lowerHalf(s.rows))
-	for i, r := range s.rows[:min(len(s.rows)-1, mostTitleRows+1)] {
-		figures := slices.DeleteFunc(slices.Clone(columns), func(c int) bool { return !figure.MatchString(r.cell(c)) })
-		hasWord := slices.ContainsFunc(columns, func(c int) bool { return isWord(r.cell(c)) })
-		if len(figures) == len(columns) || r.opensWithNumbers() || r.resembles(firstTwo, s.rows[i+1:]) {
+	for i, r := range s.rows[:max(min(len(s.rows)-1, mostTitleRows+1), 0)] {
+		figures := slices.DeleteFunc(slices.Clone(columns), func(c int) bool { return !isFigure(r.cell(c)) })
+		if len(figures) == len(columns) || r.opensWithNumbers() || r.isNumberedLike(firstTwo, s.rows[i+1:]) {
 			break
 		}
+		hasWord := slices.ContainsFunc(columns, func(c int) bool { return isWord(r.cell(c)) })
 		if hasWord && len(figures) == 0 && len(r.cells) > 1 && !isNumber(r.cell(0)) && !isNumber(r.cell(1)) {
 			header = i
 		}
@@ -158,49 +143,112 @@ func (s *sample) typedHeader() int {
 	return header
 }
 
-// plainTitles returns how many of the first rows are one cell of words.
+// isFrameHeader reports whether r holds the numbers that pandas writes for columns
+// without names: beside the empty heading of its index, or above names.
+func isFrameHeader(r row, below []row) bool {
+	cells, indexed := r.cells, r.cell(0) == ""
+	if indexed {
+		cells = cells[1:]
+	}
+	for i, cell := range cells {
+		if cell != strconv.Itoa(i) {
+			return false
+		}
+	}
+	if indexed {
+		return len(cells) > 1 && all(below, func(other row) bool { return other.cell(0) != "" })
+	}
+	return len(cells) > 1 && len(below) > 1 && all(below, func(other row) bool { return isWord(other.cell(0)) && isWord(other.cell(1)) })
+}
+
+// plainTitles returns how many of the first rows are one cell, above wider rows. A number is a count.
 func (s *sample) plainTitles() (n int) {
-	for s.separator != space && n < min(len(s.rows)-1, mostTitleRows) && len(s.rows[n].cells) == 1 && isWord(s.rows[n].cells[0]) {
+	for n < min(len(s.rows)-1, mostTitleRows) && len(s.rows[n].cells) == 1 && s.rows[n].all <= max(s.rows[len(s.rows)-1].all, 1) {
 		n++
 	}
+	if len(s.rows[n].cells) == 1 {
+		return 0
+	}
 	return n
+}
+
+const digits = "0123456789"
+
+// isNumberedLike reports whether one of others has an id like one of r's: node7 is like node1.
+func (r row) isNumberedLike(columns [2]int, others []row) bool {
+	stem := func(id string) string {
+		if stem := strings.TrimRight(id, digits); stem != id {
+			return stem
+		}
+		return ""
+	}
+	stems := slices.DeleteFunc([]string{stem(r.cell(columns[0])), stem(r.cell(columns[1]))}, func(stem string) bool { return stem == "" })
+	return slices.ContainsFunc(others, func(other row) bool {
+		return !slices.Equal(other.cells, r.cells) && (slices.Contains(stems, stem(other.cell(columns[0]))) || slices.Contains(stems, stem(other.cell(columns[1]))))
+	})
+}
+
+// recursIn reports whether one of r's ids is also one of another row's.
+func (r row) recursIn(columns [2]int, others []row) bool {
+	isOwn := func(id string) bool { return id != "" && (id == r.cell(columns[0]) || id == r.cell(columns[1])) }
+	return slices.ContainsFunc(others, func(other row) bool {
+		return !slices.Equal(other.cells, r.cells) && (isOwn(other.cell(columns[0])) || isOwn(other.cell(columns[1])))
+	})
+}
+
+// headerDoubt returns the error for a row that may be a header or an edge.
+func (r row) headerDoubt() error {
+	return fmt.Errorf("%s may be a header or an edge; give --header yes or --header no", format.Quote(r.text))
+}
+
+// checkTop refuses titles and a header that could as well be records, and the reverse.
+func (l *layout) checkTop(d *dialect, opts format.Options) error {
+	for _, r := range l.titles {
+		fits := len(r.cells) == d.form.usual && (d.form.hasFigures(r.cell, 0) || l.guessed) && len(r.cells) > 1
+		if !r.marked && (fits || !isNumber(r.cell(0)) && r.recursIn(d.ends, l.body)) && !(opts.SkipIncomplete && len(r.cells) == 1) {
+			last := l.titles[len(l.titles)-1].line
+			return r.fault(fmt.Errorf("%s may be a title or an edge; give --skip %d if it is a title, or else --header no", format.Quote(r.text), last))
+		}
+	}
+	if len(l.body) == 0 || opts.Header != "" {
+		return nil
+	}
+	if n := slices.IndexFunc(l.body, func(r row) bool { return len(r.cells) > max(d.ends[0], d.ends[1]) }); 0 < n && n <= mostTitleRows && !opts.SkipIncomplete && l.body[0].all < l.body[n].all {
+		return l.body[0].fault(fmt.Errorf("%s lacks an end; complete the line, or give --skip %d if the table starts below", format.Quote(l.body[0].text), l.body[n].line-1))
+	}
+	if l.header == nil {
+		return nil
+	}
+	if d.form.hasFigures(l.header.cell, 0) && !l.header.marked && !isName(opts.Columns[0]) && l.header.cell(0) != "" && l.header.recursIn(d.ends, l.body) {
+		return l.header.fault(l.header.headerDoubt())
+	}
+	first, figures := l.body[0], d.form.figures
+	isWordAt := func(column int) bool {
+		return isWord(first.cell(column)) || first.cell(column) == "-" && slices.Contains(d.ends[:], column)
+	}
+	isFigureAt := func(column int) bool { return isFigure(first.cell(column)) }
+	isOdd := slices.ContainsFunc(figures, isWordAt) && !slices.ContainsFunc(figures, isFigureAt) && !slices.Equal(first.cells, l.header.cells)
+	if isOdd && len(l.body) > fewestRows && !first.recursIn(d.ends, l.body) && !first.isNumberedLike(d.ends, l.body) {
+		return first.fault(fmt.Errorf("%s looks like a second header; remove it, or give --header yes if it is an edge", format.Quote(first.text)))
+	}
+	return nil
 }
 
 // label matches a cell that could be a heading.
 var label = regexp.MustCompile(`^[^0-9]+[0-9]?$`)
 
-// checkFirstRecord refuses a first record that could as well be a header.
-func (l *layout) checkFirstRecord(opts format.Options) error {
-	if len(l.body) == 0 || opts.Header != "" {
-		return nil
-	}
-	first, below, ends := l.body[0], l.body[1:], firstTwo
-	if l.header != nil {
-		ends = l.pairs[0]
-	}
-	if first.cell(ends[1]) == "" || first.resembles(ends, below) || l.header != nil && slices.Equal(first.cells, l.header.cells) {
-		return nil
-	}
-	var odd, plain int // columns of figures in which the row has a word, or a figure
-	for _, column := range figureColumns(below) {
-		if cell := first.cell(column); figure.MatchString(cell) {
-			plain++
-		} else if isEnd := slices.Contains(ends[:], column); isWord(cell) && (isEnd || !isNumber(first.cell(ends[0]))) || isEnd && cell == "-" {
-			odd++
-		}
-	}
-	if l.header != nil {
-		if odd > 0 && plain == 0 && len(below) >= fewestRows {
-			return first.fault(fmt.Errorf("%s looks like a second header; remove it, or give --header yes if it is an edge", format.Quote(first.text)))
-		}
-		return nil
-	}
+// mayBeHeader reports whether the first record of a table without a header is to be
+// doubted, unless one of its ids turns up again.
+func (l *layout) mayBeHeader(columns [2]int) bool {
+	first, below := l.body[0], l.body[1:]
 	allLabels := !slices.ContainsFunc(first.cells, func(cell string) bool { return !label.MatchString(cell) })
-	switch {
-	case odd > 0 && len(below) >= fewestRows, allLabels && l.separator != space && l.separator != '\t':
-		return first.fault(fmt.Errorf("%s may be a header or an edge; give --header yes or --header no", format.Quote(first.text)))
-	case allLabels && l.separator == '\t' && len(below) > 0:
-		l.warn(first, "%s was read as an edge; if it is a header, give --header yes", format.Quote(first.text))
+	if !allLabels || first.cell(columns[1]) == "" || first.recursIn(columns, below) || first.isNumberedLike(columns, below) {
+		return false
 	}
-	return nil
+	if !l.whole || l.separator != blanks && l.separator != "\t" {
+		return true
+	}
+	hasDigits := func(r row) bool { return strings.ContainsAny(r.cell(columns[0])+r.cell(columns[1]), digits) }
+	recurs := func(r row) bool { return r.recursIn(columns, below) }
+	return len(below) > 0 && !hasDigits(first) && all(below, hasDigits) || len(below) > 1 && most(below, recurs)
 }

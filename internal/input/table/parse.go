@@ -2,148 +2,345 @@ package table
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
+	"regexp"
 	"slices"
+	"strings"
 
 	"cleave/internal/input/edgelist"
 	"cleave/internal/input/format"
 	"cleave/internal/input/lines"
 )
 
-// firstTwo are the usual columns of the endpoints.
-var firstTwo = [2]int{0, 1}
-
 // A dialect is how to read the records of one table.
 type dialect struct {
-	separator byte
-	ends      [2]int // columns, from 0
-	// headings are those of the ends. Joined files repeat them.
-	headings [2]string
+	cutting syntax
+	form    *form
+	ends    [2]int // columns, from 0
+	// header is the cells of the header, which joined files repeat.
+	header []string
 	// width, unless it is 0, is the most cells that a record may fill.
-	width       int
-	markedNames bool
-	keep        bool
+	width int
+	// watched are two words, whose uses as ids are counted in Sums[watchedUses].
+	watched [2]string
+
+	numbered     bool // the ids of the first rows are numbers
+	optional     bool // a number may follow the last column
+	markedIDs    bool // an id may start with a comment's mark
+	trustsQuotes bool
+
+	ids            string
+	skipIncomplete bool
+	keep           bool
 }
+
+const watchedUses = 0
+
+// The kinds of lines that are left to the review.
+const (
+	wordsAmongNumbers = iota
+	markedWords
+	repeatedHeaders
+)
+
+// errorCell matches what a spreadsheet puts for a formula that has failed.
+var errorCell = regexp.MustCompile(`^#(N/A|NAME\?|(DIV/0|NULL|NUM|REF|VALUE)!)$`)
+
+var errReparse = errors.New("the kernel has taken a line that the parser must judge")
 
 // A parser reads one chunk.
 type parser struct {
 	*dialect
 	splitter
-	out *format.Output
-	// common is set while the lines are of the kind that the kernel takes.
-	common bool
-	// heading is where the header may next be repeated.
-	heading int
+	out   *format.Output
+	lines int // good ones so far
+	// What the ids of the last line were tells which shortcut the next may take.
+	numbers, common bool
+	hasQuotes       bool
 }
 
 // parse implements format.Body.Parse.
 func (d *dialect) parse(text []byte, _ int64, out *format.Output) (good int, err error) {
-	return d.parseWith(text, out, d.ends == firstTwo && !d.keep)
-}
-
-func (d *dialect) parseWith(text []byte, out *format.Output, useKernel bool) (good int, err error) {
-	// Quotes are undoubled in place, but the text may have to be parsed again.
-	if bytes.Contains(text, []byte(`""`)) {
-		out.Scratch = slices.Grow(append(out.Scratch[:0], text...), lines.Padding)
-		text = out.Scratch
-		out.Batch.Reset(text)
-	}
-	p := parser{dialect: d, splitter: newSplitter(text, d.separator), out: out, common: true}
-	for at := 0; at < len(text); good += 1 + p.breaks {
-		if useKernel && p.common {
-			used, records := edgelist.AddCommonLines(&out.Batch, text[at:], d.separator)
-			if at, good = at+used, good+records; at == len(text) {
-				break
-			}
-		} else if useKernel && d.separator != space {
-			next, records := out.Batch.AddNameLines(at, p.nextHeading(at), d.separator, d.separator)
-			at, good = next, good+records
-		}
-		if at, err = p.record(at); err != nil {
-			break
-		}
+	good, err = d.parseWith(text, out, d.hasShortcuts(), true)
+	if errors.Is(err, errReparse) {
+		out.Reset(text)
+		return d.parseWith(text, out, true, false)
 	}
 	return good, err
 }
 
-// nextHeading returns a place from at on, before which no line repeats the header.
-func (p *parser) nextHeading(at int) int {
-	if p.heading < at {
-		p.heading = p.size
-		if p.headings[0] != "" {
-			if i := bytes.Index(p.text[at:p.size], append([]byte(p.headings[0]), p.dialect.separator)); i >= 0 {
-				p.heading = at + i
-			}
-		}
-	}
-	return p.heading
+// hasShortcuts reports whether the usual lines can be read without finding all their cells.
+func (d *dialect) hasShortcuts() bool {
+	isPunctuation := func(text string) bool { return text[0] < '0' || '9' < text[0] && text[0] < 'A' }
+	return d.ends == firstTwo && !d.keep && (d.cutting.quote == "" || d.cutting.quote == `"`) &&
+		separatorNames[d.cutting.separator] != "" && (d.cutting.comment == "" || d.cutting.comment == format.None || isPunctuation(d.cutting.comment))
 }
 
-// record reads the record that starts at at, and returns the start of the next.
-func (p *parser) record(at int) (next int, err error) {
-	if at = p.lineStart(at); p.isComment(at, p.markedNames) {
-		p.breaks = 0
-		return p.lineEnd(at)
+func (d *dialect) parseWith(text []byte, out *format.Output, shortcuts, nameKernel bool) (good int, err error) {
+	hasQuotes := d.cutting.quote != "" && bytes.Contains(text, []byte(d.cutting.quote))
+	// Quotes are undoubled in place, but the text may have to be parsed again.
+	if hasQuotes && bytes.Contains(text, []byte(d.cutting.quote+d.cutting.quote)) {
+		out.Scratch = slices.Grow(append(out.Scratch[:0], text...), lines.Padding)
+		text = out.Scratch
+		out.Batch.Reset(text)
 	}
-	if next, err = p.split(at); err != nil {
-		return 0, err
-	}
-	filled := p.splitter.width()
-	if filled == 0 {
-		return next, nil
-	}
-	for i, c := range p.cells {
-		if c.doubled {
-			p.cells[i].hi = c.lo + len(undouble(p.text[c.lo:c.hi]))
+	p := parser{dialect: d, splitter: newSplitter(text, d.cutting), out: out, numbers: true, common: true, hasQuotes: hasQuotes}
+	nameKernel = nameKernel && !d.numbered && d.ids != format.NumberIDs && d.form.narrowest <= 2
+	for at := 0; at < len(text) && err == nil; {
+		switch {
+		case shortcuts && p.numbers:
+			at = p.numberLines(at)
+		case shortcuts && nameKernel:
+			at, err = p.nameLines(at)
+		}
+		if at < len(text) && err == nil {
+			at, err = p.record(at)
 		}
 	}
-	for _, column := range p.ends {
-		if err := p.checkID(column, filled); err != nil {
-			return 0, err
-		}
-	}
-	if string(p.cell(p.ends[0])) == p.headings[0] && string(p.cell(p.ends[1])) == p.headings[1] {
-		return next, nil
-	}
-	if err := p.checkWidth(filled); err != nil {
-		return 0, err
-	}
-	u, v := p.cells[p.ends[0]], p.cells[p.ends[1]]
-	commonU := edgelist.AddID(&p.out.Batch, p.text, u.lo, u.hi)
-	p.common = edgelist.AddID(&p.out.Batch, p.text, v.lo, v.hi) && commonU && !u.quoted
-	if p.keep {
-		for column := range max(filled, min(len(p.cells), p.dialect.width)) {
-			if column != p.ends[0] && column != p.ends[1] {
-				p.out.AddCell(p.cell(column))
+	return p.lines, err
+}
+
+// numberLines adds lines for as long as they open with two plain numbers, and returns where it stopped.
+func (p *parser) numberLines(at int) int {
+	text, wide := p.text, p.width != 2 || p.optional
+	for at < p.size {
+		// After a line that the kernel would refuse, it will likely refuse the next.
+		if p.common {
+			used, records := edgelist.AddCommonLines(&p.out.Batch, text[at:p.size], p.stop, wide)
+			at, p.lines = at+used, p.lines+records
+			if at == p.size {
+				break
 			}
 		}
-		p.out.EndRow()
+		uEnd := edgelist.CellEnd(text, at, p.stop)
+		if uEnd == at || !p.separatesAt(uEnd) {
+			break
+		}
+		vStart := uEnd + 1
+		for text[vStart] == ' ' {
+			vStart++
+		}
+		vEnd := edgelist.CellEnd(text, vStart, p.stop)
+		u, isU := edgelist.PlainNumber(text, at, uEnd)
+		v, isV := edgelist.PlainNumber(text, vStart, vEnd)
+		next := p.skipRest(vEnd, wide)
+		if !isU || !isV || vStart == vEnd || next == 0 {
+			break
+		}
+		p.out.Batch.AddNumber(u)
+		p.out.Batch.AddNumber(v)
+		p.common = edgelist.IsCommon(max(uEnd-at, vEnd-vStart), next-at) && vStart == uEnd+1
+		at, p.lines = next, p.lines+1
+	}
+	return at
+}
+
+// skipRest returns the start of the next line, or 0 if what follows the ids must be split.
+func (p *parser) skipRest(at int, wide bool) (next int) {
+	switch text := p.text; {
+	case text[at] == '\n':
+		return at + 1
+	case text[at] == '\r' && text[at+1] == '\n':
+		return at + 2
+	case !wide || !p.separatesAt(at):
+		return 0
+	}
+	rest := p.text[at : at+bytes.IndexByte(p.text[at:], '\n')]
+	if bytes.IndexByte(rest[:len(rest)-1], '\r') >= 0 || p.hasQuotes && bytes.IndexByte(rest, '"') >= 0 {
+		return 0
+	}
+	return at + len(rest) + 1
+}
+
+// nameLines adds lines for as long as they are two plain names, and returns where it stopped.
+func (p *parser) nameLines(at int) (next int, err error) {
+	other, batch := p.stop, &p.out.Batch
+	if p.atBlanks {
+		other = '\t'
+	}
+	since := batch.Waiting()
+	next, records := batch.AddNameLines(at, p.size, p.stop, other)
+	p.lines += records
+	for name := range batch.Names(since) {
+		if p.isMissing(name) || p.isWatched(name) {
+			return 0, errReparse
+		}
 	}
 	return next, nil
 }
 
-func (p *parser) cell(column int) []byte { return p.text[p.cells[column].lo:p.cells[column].hi] }
+func (p *parser) isMissing(id []byte) bool {
+	return len(id) <= format.LongestMissing && format.IsMissing(string(id)) && p.ids != format.TextIDs
+}
 
-func (p *parser) checkID(column, filled int) error {
-	switch {
-	case filled == 1 && len(p.cells) == 1:
-		return fmt.Errorf("%s is one id, and an edge needs two, with a %s between; complete or remove the line, or give another --separator",
-			format.Quote(p.cell(0)), separatorNames[p.dialect.separator])
-	case column >= filled || p.cells[column].lo == p.cells[column].hi:
-		return fmt.Errorf("column %d is empty, and an edge needs an id there; fill it in or remove the line", column+1)
-	case p.text[p.cells[column].lo] == '#' && edgelist.ErrorCell.Match(p.cell(column)):
-		return edgelist.ErrErrorCell
+func (p *parser) isWatched(id []byte) bool {
+	return string(id) == p.watched[0] || string(id) == p.watched[1]
+}
+
+// sight notes the current line for the review.
+func (p *parser) sight(kind int, line []byte) {
+	seen := &p.out.Sightings[kind]
+	if seen.Count == 0 {
+		seen.Line, seen.Text = p.lines+1, string(line[:min(len(line), 100)])
+	}
+	seen.Count++
+}
+
+// record reads the record that starts at at, and returns the start of the next.
+func (p *parser) record(at int) (next int, err error) {
+	at = p.lineStart(at)
+	comment := false
+	if p.markAt(at) > 0 {
+		if comment, err = p.isComment(at); err != nil {
+			return 0, err
+		}
+	}
+	if comment {
+		p.breaks = 0
+		next, err = p.lineEnd(at)
+	} else if next, err = p.split(at); err == nil && p.filled() > 0 {
+		err = p.addRecord(p.text[at:next])
+	}
+	if err == nil {
+		p.lines += 1 + p.breaks
+	}
+	return next, err
+}
+
+// addRecord adds the record whose cells the splitter has.
+func (p *parser) addRecord(record []byte) error {
+	filled := p.filled()
+	if p.quoted {
+		if err := p.unquote(record, filled); err != nil {
+			return err
+		}
+	}
+	if p.repeatsHeader(filled) {
+		p.sight(repeatedHeaders, bytes.TrimSpace(record))
+		return nil
+	}
+	for _, column := range p.ends {
+		if !p.lacksID(column) {
+			continue
+		}
+		if !p.skipIncomplete || len(p.cells) == 1 && bytes.ContainsAny(p.cell(0), delimiters) {
+			return p.explainLack(column)
+		}
+		p.out.Skipped++
+		return nil
+	}
+	if filled > p.width && p.width > 0 {
+		if err := p.checkWidth(filled); err != nil {
+			return err
+		}
+	}
+	if err := p.addEnds(record); err != nil || !p.keep {
+		return err
+	}
+	for column := range max(filled, min(len(p.cells), p.width)) {
+		if column != p.ends[0] && column != p.ends[1] {
+			p.out.AddCell(p.cell(column))
+		}
+	}
+	p.out.EndRow()
+	return nil
+}
+
+func (p *parser) unquote(record []byte, filled int) error {
+	if !p.trustsQuotes && (p.breaks > 0 || filled < p.form.usual) && p.hidesRecords(record) {
+		line, _, _ := bytes.Cut(record, []byte{'\n'})
+		return fmt.Errorf("the quote in %s may open a cell, or be part of an id; give --quote '%s' or --quote none", format.Quote(bytes.TrimSpace(line)), p.quote)
+	}
+	for i, c := range p.cells {
+		if c.doubled {
+			p.cells[i].hi = c.lo + len(undouble(p.text[c.lo:c.hi], p.quote))
+		}
 	}
 	return nil
 }
 
-// checkWidth refuses a row whose ids may have been cut or moved by a separator
-// within a cell. Two numbers at its start are safe from that.
+func (p *parser) repeatsHeader(filled int) bool {
+	if filled != len(p.header) {
+		return false
+	}
+	for column, heading := range p.header {
+		if string(p.cell(column)) != heading {
+			return false
+		}
+	}
+	return true
+}
+
+func (p *parser) lacksID(column int) bool {
+	id := p.cell(column)
+	if len(id) == 0 {
+		return true
+	}
+	return p.isMissing(id) && !p.cells[column].quoted || id[0] == '#' && p.ids != format.TextIDs && errorCell.Match(id)
+}
+
+func (p *parser) explainLack(column int) error {
+	const orSkip = "give --skip-incomplete to leave such rows out"
+	id := p.cell(column)
+	switch {
+	case len(id) > 0 && id[0] == '#':
+		return errors.New("an id is a spreadsheet's error value; correct it, or " + orSkip)
+	case len(id) > 0:
+		return fmt.Errorf("column %d has %s, which stands for a missing value; %s, or --ids text if it is a name", column+1, id, orSkip)
+	case len(p.cells) > 1:
+		return fmt.Errorf("column %d is empty, and an edge needs an id there; fill it in, or %s", column+1, orSkip)
+	}
+	advice := "complete the line, give another --separator, or " + orSkip
+	if after := p.skipPadding(p.cells[0].hi); p.markAt(after) > 0 {
+		advice = "complete the line, or give --comment none if the rest is an id"
+	}
+	return fmt.Errorf("%s is one id, and an edge needs two, with a %s between; %s", format.Quote(p.cell(0)), nameOf(p.separator), advice)
+}
+
+// checkWidth refuses a row whose ids may have been cut or moved by a separator within
+// a cell, or that may list several neighbours. Two numbers at its start cannot have been cut.
 func (p *parser) checkWidth(filled int) error {
-	most := p.dialect.width
-	if most == 0 || filled <= most || p.ends == firstTwo && !p.keep && edgelist.IsNumeric(p.cell(0)) && edgelist.IsNumeric(p.cell(1)) {
+	extra := string(p.cell(p.width))
+	isNumbered := p.ends == firstTwo && edgelist.IsNumeric(p.cell(0)) && edgelist.IsNumeric(p.cell(1))
+	isNeighbour := p.width == 2 && !p.optional && extra != "" && strings.Trim(extra, digits) == ""
+	switch {
+	case isNumbered && !isNeighbour && (!p.keep || p.header == nil):
+		return nil
+	case p.header == nil && (p.atBlanks || p.stop == '\t') && isAttribute(extra) && (p.optional || !isNeighbour):
 		return nil
 	}
-	return fmt.Errorf("the line has %d cells, but the table has %d columns; put a cell that holds a %s in quotes, or give --columns as numbers",
-		filled, most, separatorNames[p.dialect.separator])
+	return fmt.Errorf("the line has %d cells, but the table has %d columns; put a cell that holds a %s in quotes, give another --separator, or give --columns as numbers",
+		filled, p.width, nameOf(p.separator))
+}
+
+func (p *parser) addEnds(record []byte) error {
+	batch, numbers, words := &p.out.Batch, true, false
+	for _, column := range p.ends {
+		c := p.cells[column]
+		id := p.text[c.lo:c.hi]
+		if id[0]-'0' <= 9 {
+			if value, ok := edgelist.PlainNumber(p.text, c.lo, c.hi); ok {
+				batch.AddNumber(value)
+				continue
+			}
+		}
+		numbers = false
+		if p.ids == format.NumberIDs {
+			if err := batch.AddByValue(id); err != nil {
+				return err
+			}
+			continue
+		}
+		batch.AddName(c.lo, c.hi)
+		words = words || p.numbered && !edgelist.IsNumeric(id)
+		if p.isWatched(id) {
+			p.out.Sums[watchedUses]++
+		}
+	}
+	if words {
+		p.sight(wordsAmongNumbers, bytes.TrimSpace(record))
+	}
+	p.numbers = numbers && !p.cells[0].quoted
+	return nil
 }

@@ -8,29 +8,45 @@ import (
 	"testing"
 
 	"cleave/internal/input/format"
+	"cleave/internal/input/ids"
 )
 
-func checkKernelAgrees(t *testing.T, text string, separator byte) {
+func checkShortcutsAgree(t *testing.T, text string, separator string, width int) {
 	t.Helper()
-	d := dialect{separator: separator, ends: firstTwo, width: 3}
+	d := dialect{cutting: syntax{separator: separator, quote: `"`}, form: &form{2, width, width, nil}, ends: firstTwo, width: width, watched: [2]string{"Wu", "Wv"}}
 	var results [2]string
 	for i := range results {
 		var out format.Output
 		chunk := padded([]byte(text + "\n"))
 		out.Reset(chunk)
-		lines, err := d.parseWith(chunk, &out, i == 1)
-		results[i] = fmt.Sprint(out.Batch.Ends, lines, err)
+		var lines int
+		var err error
+		if i == 0 {
+			lines, err = d.parseWith(chunk, &out, false, false)
+		} else {
+			lines, err = d.parse(chunk, 0, &out)
+		}
+		// The kernel for names marks an id that repeats the one above, in place of its name.
+		for i, end := range out.Batch.Ends {
+			out.Batch.Ends[i] = end % ids.SmallLimit
+		}
+		results[i] = fmt.Sprint(out.Batch.Ends, out.Sums, lines, err)
 	}
 	if results[0] != results[1] {
-		t.Fatalf("%q: the parser gives %s, and the kernel %s", text, results[0], results[1])
+		t.Fatalf("%q: the parser gives %s, and its shortcuts %s", text, results[0], results[1])
 	}
 }
 
-func TestKernelAgreesWithTheParser(t *testing.T) {
-	for _, line := range []string{"1,2", "10,200\r", "123456789,987654321,0.5,abcdefg", "0,0,0\r"} {
-		for at := range line {
-			for c := 1; c < 256; c++ {
-				checkKernelAgrees(t, "5,6\n"+line[:at]+string([]byte{byte(c)})+line[at+1:]+"\n7,8", ',')
+// Every byte value, in every place of lines of every shape.
+func TestShortcutsAgreeWithTheParser(t *testing.T) {
+	for _, line := range []string{"1,2", "10,200\r", "123456789,987654321,0.5,abcdefg", "0,0,0\r", "12345678901,2,a", "Na,Wx"} {
+		for _, separator := range []string{",", blanks} {
+			line := strings.ReplaceAll(line, ",", separator)
+			for at := range line {
+				for c := 1; c < 256; c++ {
+					changed := line[:at] + string([]byte{byte(c)}) + line[at+1:]
+					checkShortcutsAgree(t, "5"+separator+"6\n"+changed+"\nA"+separator+"B\n"+changed+"\n7"+separator+"8", separator, 2+c%2)
+				}
 			}
 		}
 	}
@@ -41,21 +57,21 @@ func FuzzSplit(f *testing.F) {
 	f.Add("1,2\n3,4,\"5\n\"\"6\"\n", uint8(1))
 	f.Add("a;\"b\" c;\r\n# d", uint8(2))
 	f.Fuzz(func(t *testing.T, text string, choice uint8) {
-		separator := (delimiters + " ")[choice%5]
+		separator := string((delimiters + blanks)[choice%5])
 		if !strings.Contains(text, "\x00") {
-			checkKernelAgrees(t, text, separator)
+			checkShortcutsAgree(t, text, separator, 2+int(choice%2))
 		}
 		reader := csv.NewReader(strings.NewReader(text))
-		reader.Comma = rune(separator)
+		reader.Comma = rune(separator[0])
 		want, err := reader.Read()
-		if err != nil || separator == space || text[0] == '\n' || strings.ContainsAny(text, " \t\r\x00") {
+		if err != nil || separator == blanks || text[0] == '\n' || strings.ContainsAny(text, " \t\r\x00") {
 			return
 		}
-		split := newSplitter(padded([]byte(text+"\n")), separator)
+		split := newSplitter(padded([]byte(text+"\n")), syntax{separator: separator, quote: `"`})
 		_, err = split.split(0)
 		var got []string
 		for _, c := range split.cells {
-			got = append(got, string(undouble(split.text[c.lo:c.hi])))
+			got = append(got, string(undouble(split.text[c.lo:c.hi], `"`)))
 		}
 		if len(want) < format.MaxColumns && (err != nil || !slices.Equal(got, want)) {
 			t.Fatalf("got %q, %v; want %q", got, err, want)

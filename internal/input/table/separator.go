@@ -1,47 +1,55 @@
 package table
 
 import (
+	"bytes"
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 )
 
 const delimiters = "\t,;|"
 
-var separatorNames = map[byte]string{',': "comma", ';': "semicolon", '\t': "tab", '|': "bar", space: "space"}
+var separatorNames = map[string]string{",": "comma", ";": "semicolon", "\t": "tab", "|": "bar", blanks: "space"}
 
 // Separators returns the names of the separators, in order.
 func Separators() (names []string) {
-	for _, separator := range []byte(delimiters + " ") {
-		names = append(names, separatorNames[separator])
+	for _, separator := range delimiters + blanks {
+		names = append(names, separatorNames[string(separator)])
 	}
 	return names
 }
 
-// SeparatorOf returns the separator of that name, or 0.
-func SeparatorOf(name string) byte {
-	for separator, known := range separatorNames {
-		if name == known {
+// separatorOf returns the separator that a value of --separator stands for.
+func separatorOf(value string) string {
+	for separator, name := range separatorNames {
+		if value == name {
 			return separator
 		}
 	}
-	return 0
+	return strings.ReplaceAll(value, `\t`, "\t")
+}
+
+// nameOf returns the name of a separator, or its text in quotes.
+func nameOf(separator string) string {
+	return cmp.Or(separatorNames[separator], strconv.Quote(separator))
 }
 
 // sepLine is how spreadsheets are told the separator.
 var sepLine = regexp.MustCompile(`^"?(?i:sep)=([\t,;| ])"?[\t,;|]*\r?\n`)
 
-// detectSeparator returns what separates the cells of text. Blanks is its sample
+// detectSeparator returns the sample as its separator splits it. Spaced is the sample
 // split at blanks; they are a candidate only if orBlanks is set.
-func detectSeparator(text []byte, blanks *sample, columns [2]string, orBlanks bool) (byte, error) {
+func detectSeparator(spaced *sample, columns [2]string, orBlanks bool) (*sample, error) {
 	var best []*sample
 	bestScore := 0
-	for _, separator := range []byte(delimiters) {
-		if !slices.Contains(text, separator) {
+	for _, separator := range delimiters {
+		if !bytes.ContainsRune(spaced.text, separator) {
 			continue
 		}
-		s := takeSample(text, 0, separator, true)
+		s := spaced.with(string(separator))
 		if score := s.score(columns); score > bestScore {
 			best, bestScore = []*sample{s}, score
 		} else if score == bestScore && score > 0 {
@@ -49,22 +57,22 @@ func detectSeparator(text []byte, blanks *sample, columns [2]string, orBlanks bo
 		}
 	}
 	if len(best) == 0 && !orBlanks {
-		return ',', nil
+		return spaced.with(","), nil
 	}
 	if len(best) == 0 {
-		return space, nil
+		return spaced, nil
 	}
 	s := best[0]
 	if orBlanks && bestScore < headerScore {
-		if wins, err := s.losesToBlanks(blanks); wins || err != nil {
-			return space, err
+		if wins, err := s.losesToBlanks(spaced); wins || err != nil {
+			return spaced, err
 		}
 	}
 	// Names and numbers hold commas, but seldom tabs.
-	if len(best) > 1 && s.separator != '\t' {
-		return 0, s.ambiguity(best[1].separator)
+	if len(best) > 1 && s.separator != "\t" {
+		return nil, s.ambiguity(best[1].separator)
 	}
-	return s.separator, nil
+	return s, nil
 }
 
 // The evidence for a separator, from the weakest to the strongest.
@@ -77,7 +85,7 @@ const (
 
 func (s *sample) score(columns [2]string) (score int) {
 	rows := lowerHalf(s.rows)
-	if i, _ := s.namedHeader(columns); i >= 0 || (&layout{sample: s}).commentedHeader(columns) {
+	if s.namedHeader(columns) >= 0 || s.commentedHeader(columns) != nil {
 		score += headerScore
 	}
 	splits := func(r row) bool { return len(r.cells) > 1 }
@@ -99,12 +107,12 @@ var attribute = regexp.MustCompile(`^([-+]?[0-9]+[,;|][0-9]|[{\[(])`)
 
 // losesToBlanks reports whether the ids are separated by blanks, although the
 // separator of s splits most rows too.
-func (s *sample) losesToBlanks(blanks *sample) (bool, error) {
-	if len(blanks.rows) == 0 {
+func (s *sample) losesToBlanks(spaced *sample) (bool, error) {
+	if len(spaced.rows) == 0 {
 		return false, nil
 	}
-	rows := lowerHalf(blanks.rows)
-	if s.separator == '\t' {
+	rows := lowerHalf(spaced.rows)
+	if s.separator == "\t" {
 		// Ids may be lined up by one tab or two, or have a tab only behind them.
 		isSpaced := func(r row) bool { return r.quoted || strings.Contains(r.cell(0)+r.cell(1), " ") }
 		isLoose := func(r row) bool { return r.cell(0) == "" || r.cell(1) == "" && len(r.cells) > 2 }
@@ -112,7 +120,7 @@ func (s *sample) losesToBlanks(blanks *sample) (bool, error) {
 			slices.ContainsFunc(s.rows, isLoose) && !slices.ContainsFunc(lowerHalf(s.rows), isSpaced) && !most(rows, row.isTabular), nil
 	}
 	behindIDs := func(r row) bool {
-		return len(r.cells) > 2 && !strings.Contains(r.cell(0)+r.cell(1), string(s.separator)) && !r.quoted
+		return len(r.cells) > 2 && !strings.Contains(r.cell(0)+r.cell(1), s.separator) && !r.quoted
 	}
 	if !all(rows, behindIDs) {
 		return false, nil
@@ -120,10 +128,10 @@ func (s *sample) losesToBlanks(blanks *sample) (bool, error) {
 	if most(rows, func(r row) bool { return r.opensWithNumbers() || attribute.MatchString(r.cell(2)) }) {
 		return true, nil
 	}
-	return false, s.ambiguity(space)
+	return false, s.ambiguity(blanks)
 }
 
-func (s *sample) ambiguity(other byte) error {
+func (s *sample) ambiguity(other string) error {
 	a, b := separatorNames[s.separator], separatorNames[other]
 	return lowerHalf(s.rows)[0].fault(fmt.Errorf("a %s or a %s may separate the cells; give --separator %s or --separator %s", a, b, a, b))
 }

@@ -2,8 +2,9 @@
 //
 // The first rows of a file are judged in three steps: what separates the cells,
 // which row is the header, and which columns are the ends. Each step takes the
-// user's word, or else clear evidence; where two readings are likely, it names
-// the flag that chooses. The result is a dialect, by which all rows are parsed.
+// user's word, or else clear evidence; where two readings are left, it shows the
+// row and names the flag that chooses. The result is a dialect, by which all rows
+// are parsed. What only the whole file can show is left to a review.
 package table
 
 import (
@@ -12,19 +13,21 @@ import (
 	"fmt"
 	"slices"
 
-	"cleave/internal/input/edgelist"
+	"cleave/internal/input/ends"
 	"cleave/internal/input/format"
 	"cleave/internal/input/lines"
 )
 
+const edgeListName = "edgelist"
+
 // The formats differ only in the separators that they allow.
 var (
-	EdgeList = format.Text{Name: "edgelist", Open: separatedBy(space)}
+	EdgeList = format.Text{Name: edgeListName, Open: separatedBy(blanks)}
 	CSV      = format.Text{Name: "csv", Open: Open}
-	TSV      = format.Text{Name: "tsv", Open: separatedBy('\t')}
+	TSV      = format.Text{Name: "tsv", Open: separatedBy("\t")}
 )
 
-func separatedBy(separator byte) func(format.Head, format.Options) (*format.Body, error) {
+func separatedBy(separator string) func(format.Head, format.Options) (*format.Body, error) {
 	return func(head format.Head, opts format.Options) (*format.Body, error) {
 		opts.Separator = cmp.Or(opts.Separator, separator)
 		return Open(head, opts)
@@ -35,138 +38,145 @@ func padded(text []byte) []byte { return slices.Grow(text, lines.Padding) }
 
 // Open reads the head of any table. It takes the texts that no other format claims.
 func Open(head format.Head, opts format.Options) (*format.Body, error) {
-	text, start, told := padded(head.Text), 0, opts.Separator != 0
-	if match := sepLine.FindSubmatch(text); match != nil {
-		start, opts.Separator = len(match[0]), cmp.Or(opts.Separator, match[1][0])
-	}
-	s, err := chooseSample(text, start, opts)
+	s, err := chooseSample(head, opts)
 	if err != nil {
 		return nil, err
 	}
-	l, err := s.findHeader(opts)
+	l := s.findHeader(opts)
+	if err := cmp.Or(l.checkComments(), l.checkShape(opts)); err != nil {
+		return nil, err
+	}
+	choice, err := l.chooseEnds(head, opts)
 	if err != nil {
 		return nil, err
 	}
-	guessing := opts.Format == "" && opts.Columns[0] == "" && opts.Header == ""
-	if opts.Format == "" && opts.Columns[0] == "" {
-		if err := l.checkShape(); err != nil {
-			return nil, err
-		}
-	}
-	ends, err := l.findEnds(opts.Columns)
-	if err != nil {
+	d := l.dialect(choice.Ends, opts)
+	if err := l.checkTop(d, opts); err != nil {
 		return nil, err
 	}
-	d := l.dialect(ends, opts)
-	body := &format.Body{
-		Description: l.description(ends, opts),
-		Start:       start,
+	return &format.Body{
+		Description: l.description(choice),
+		Start:       l.bodyStart(),
 		Parse:       d.parse,
 		Spans:       slices.ContainsFunc(l.body, func(r row) bool { return r.spans }),
-		Review:      func(totals format.Totals) (string, error) { return l.review(totals, guessing) },
-	}
-	if above := len(l.rows) - len(l.body); above > 0 {
-		body.Start = l.rows[above-1].next
-	}
-	if !told && l.isPlainList(d) {
-		list := edgelist.Dialect{Tabular: 10*count(l.body, row.isTabular) >= 9*len(l.body)}
-		body.Parse = func(text []byte, _ int64, out *format.Output) (int, error) { return list.Parse(text, &out.Batch) }
-	}
-	return body, nil
+		Review:      func(totals format.Totals) (string, error) { return l.review(d, totals, opts) },
+	}, nil
 }
 
 // chooseSample returns the first rows, split by the right separator.
-func chooseSample(text []byte, start int, opts format.Options) (s *sample, err error) {
-	blanks, separator := takeSample(text, start, space, false), opts.Separator
+func chooseSample(head format.Head, opts format.Options) (s *sample, err error) {
+	first := sample{syntax: syntax{quote: cmp.Or(opts.Quote, `"`), comment: opts.Comment}, text: padded(head.Text), linesAbove: head.Skipped}
+	if opts.Quote == format.None {
+		first.quote = ""
+	}
+	separator := separatorOf(opts.Separator)
+	if match := sepLine.FindSubmatch(head.Text); match != nil {
+		first.start, separator = len(match[0]), cmp.Or(separator, string(match[1]))
+	}
+	spaced := first.with(blanks)
 	if opts.Format == "" {
-		if err := blanks.checkOpening(); err != nil {
+		if err := spaced.checkOpening(); err != nil {
 			return nil, err
 		}
 	}
-	if separator == 0 {
-		if separator, err = detectSeparator(text, blanks, opts.Columns, opts.Format == ""); err != nil {
-			return nil, err
-		}
-	}
-	if separator == space {
-		return blanks, nil
-	}
-	// Among numbers, a marked line is a record that someone has struck out.
-	if s = takeSample(text, start, separator, false); !most(lowerHalf(s.rows), func(r row) bool { return isNumber(r.cell(0)) }) {
-		return takeSample(text, start, separator, true), nil
+	if separator != "" {
+		s = first.with(separator)
+	} else if s, err = detectSeparator(spaced, opts.Columns, opts.Format == ""); err != nil {
+		return nil, err
 	}
 	// Numbers between tabs are an edge list, which may have spaces further down.
-	if separator == '\t' && opts.Separator == 0 && opts.Columns[0] == "" && !opts.KeepColumns &&
-		all(blanks.rows, row.opensWithNumbers) && !s.namesOtherEnds() {
-		return blanks, nil
+	if separator == "" && s.separator == "\t" && opts.Columns[0] == "" && !opts.KeepColumns && all(spaced.rows, row.opensWithNumbers) && widest(spaced.rows) <= min(widest(s.rows), widestEdge) {
+		s = spaced
 	}
+	s.tabular = separator == "" && s.separator == blanks && s.hasTabCells()
+	if f := formOf(s.rows); s.comment == "" && (!f.opensWithFigure() || hasMarkedIDs(s.rows)) {
+		s.marked = f
+	}
+	if s.tabular || s.marked != nil {
+		s = s.with(s.separator)
+	}
+	s.whole = s.whole && head.Whole
 	return s, nil
 }
 
-// namesOtherEnds reports whether a comment heads the columns, and puts the ends elsewhere.
-func (s *sample) namesOtherEnds() bool {
-	l := layout{sample: s}
-	return l.commentedHeader([2]string{}) && l.pairs[0] != firstTwo
+// bodyStart returns the place of the first line that the parser is to see.
+func (l *layout) bodyStart() int {
+	switch above := len(l.rows) - len(l.body); {
+	case above > 0:
+		return l.rows[above-1].next
+	case len(l.rows) > 0:
+		return l.rows[0].start
+	}
+	return l.start
 }
 
-func (l *layout) dialect(ends [2]int, opts format.Options) *dialect {
-	d := &dialect{separator: l.separator, ends: ends, markedNames: l.markedNames, keep: opts.KeepColumns}
-	if l.header != nil && l.header.counts() == nil && !l.header.resembles(ends, l.distinctFromHeader()) {
-		d.headings = [2]string{l.header.cell(ends[0]), l.header.cell(ends[1])}
+func (l *layout) dialect(columns [2]int, opts format.Options) *dialect {
+	d := &dialect{cutting: l.syntax, form: formOf(l.body), ends: columns, ids: opts.IDs, skipIncomplete: opts.SkipIncomplete, keep: opts.KeepColumns}
+	records := l.body
+	if l.header != nil && l.header.counts() == nil {
+		d.header = l.header.cells
+		records = slices.DeleteFunc(slices.Clone(records), func(r row) bool { return slices.Equal(r.cells, d.header) })
 	}
-	if _, counted := position(opts.Columns[0]); counted {
-		return d
+	isNumberOrNone := func(id string) bool { return isNumber(id) || id == "" || format.IsMissing(id) }
+	odd := count(records, func(r row) bool { return !isNumberOrNone(r.cell(columns[0])) || !isNumberOrNone(r.cell(columns[1])) })
+	const mostOdd = 3
+	d.numbered = opts.IDs == format.NumberIDs || opts.IDs == "" && odd <= mostOdd && 3*odd < len(records)
+
+	switch {
+	case d.numbered:
+	case l.header != nil:
+		d.watched = [2]string{l.header.cell(columns[0]), l.header.cell(columns[1])}
+	case opts.Header == "" && len(l.body) > 0 && l.mayBeHeader(columns):
+		d.watched = [2]string{l.body[0].cell(columns[0]), l.body[0].cell(columns[1])}
 	}
-	if l.header != nil && l.namesColumns() {
-		d.width = max(len(l.header.cells), usualWidth(l.body))
-	} else if l.separator != space && l.separator != '\t' {
-		// Empty cells at the end count here, as they show the table's true width.
-		d.width = usualWidth(l.body)
-		for _, r := range lowerHalf(l.body) {
-			if bytes.HasSuffix(r.text, []byte{l.separator}) {
-				d.width = max(d.width, r.all)
-			}
-		}
+	d.markedIDs = hasMarkedIDs(l.body) || l.header != nil && l.separator != blanks && !d.form.opensWithFigure() && !l.strikesOut(columns)
+	d.trustsQuotes = opts.Quote != "" || len(l.body) > 0 && all(l.body, func(r row) bool { return r.quoted }) ||
+		slices.ContainsFunc(l.body, func(r row) bool { return r.needsQuotes && len(r.cells) >= d.form.usual })
+	if _, counted := ends.Position(opts.Columns[0]); !counted && opts.Format != edgeListName {
+		d.width = l.width()
+		d.optional = l.konect() != "" || slices.ContainsFunc(l.body, func(r row) bool {
+			return r.all > d.width || bytes.HasSuffix(bytes.TrimRight(l.text[r.start:r.next], "\r\n"), []byte{' '})
+		})
 	}
 	return d
 }
 
-// distinctFromHeader returns the body without any repeats of the header.
-func (l *layout) distinctFromHeader() []row {
-	return slices.DeleteFunc(slices.Clone(l.body), func(r row) bool { return slices.Equal(r.cells, l.header.cells) })
+// width returns the number of columns.
+func (l *layout) width() int {
+	width := max(len(l.headings()), usualWidth(l.body))
+	// Empty cells at the end count here, as they show the table's true width.
+	for _, r := range lowerHalf(l.body) {
+		if l.header == nil && l.separator != blanks && r.all > len(r.cells) {
+			width = max(width, r.all)
+		}
+	}
+	return width
 }
 
-// isPlainList reports whether the leaner parser of package edgelist will do.
-func (l *layout) isPlainList(d *dialect) bool {
-	return l.separator == space && d.ends == firstTwo && !d.keep && len(l.body) == len(l.rows) &&
-		!slices.ContainsFunc(l.rows, func(r row) bool { return r.quoted })
-}
-
-func (l *layout) description(ends [2]int, opts format.Options) format.Description {
-	d := format.Description{
-		Title:     cmp.Or(map[byte]string{space: "edge list", '\t': "TSV"}[l.separator], "CSV"),
-		Bipartite: l.konect() == "bip",
-		Endpoints: true,
-		Delimited: true,
-		Reordered: len(l.pairs) > 0 && ends != firstTwo && opts.Columns[0] == "",
-		Assumed:   l.header == nil && opts.Columns[0] == "",
+func (l *layout) description(choice ends.Choice) format.Description {
+	d := format.Description{Title: "CSV", Bipartite: l.konect() == "bip", Delimited: true, Commented: true, Headless: l.header == nil}
+	separator, header := nameOf(l.separator), "none"
+	switch l.separator {
+	case blanks:
+		d.Title, separator = "edge list", "spaces or tabs"
+	case "\t":
+		d.Title = "TSV"
 	}
 	if l.konect() != "" {
 		d.Title = "KONECT"
 	}
-	separator, header := separatorNames[l.separator], "none"
-	if l.separator == space {
-		separator = "spaces or tabs"
-	}
 	if l.header != nil {
 		header = fmt.Sprintf("line %d, %s", l.header.line, format.Quote(l.header.text))
-		for column, heading := range l.header.cells {
-			if !slices.Contains(ends[:], column) && l.namesColumns() && l.header.counts() == nil {
-				d.Headers = append(d.Headers, heading)
-			}
+	} else if len(l.body) > 0 {
+		d.FirstRow = format.Quote(l.body[0].text)
+	}
+	for column, heading := range l.headings() {
+		if !slices.Contains(choice.Ends[:], column) {
+			d.Headers = append(d.Headers, heading)
 		}
 	}
-	d.Facts = []format.Fact{{Name: "separator", Value: separator}, {Name: "header", Value: header}, {Name: "endpoints", Value: l.describe(ends)}}
+	d.Facts = []format.Fact{{Name: "separator", Value: separator}, {Name: "header", Value: header}}
+	choice.Describe(&d)
 	if len(l.titles) > 0 {
 		d.Facts = append(d.Facts, format.Fact{Name: "title", Value: fmt.Sprintf("%s, up to line %d", format.Quote(l.titles[0].text), l.titles[len(l.titles)-1].line)})
 	}

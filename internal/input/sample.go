@@ -1,0 +1,66 @@
+package input
+
+import (
+	"bytes"
+	"io"
+
+	"cleave/internal/input/ends"
+	"cleave/internal/input/lines"
+)
+
+const (
+	sampleRuns = 16
+	// A sample is this part of the lines, so that a folder of small files is read no slower for it.
+	sampledPart   = 256
+	fewestSampled = 1000
+	// A stream is sampled within so many bytes of its start.
+	streamReach = 4 * lines.MaxLength
+)
+
+// sample implements format.Head.Sample. Plain is the whole text, or nil if that
+// can only be read in order, and head is its first lines.
+func (c *content) sample(plain *io.SectionReader, head []byte, from int) (runs [][]byte, spread bool, err error) {
+	lineSize := int64(len(head)-from)/int64(bytes.Count(head[from:], []byte{'\n'})+1) + 1
+	budget := func(textSize int64) int64 {
+		return min(max(textSize/sampledPart, fewestSampled*lineSize), ends.SampleRows*lineSize, streamReach)
+	}
+	if plain != nil {
+		runs, err = readRuns(plain, int64(from), budget(plain.Size()), true)
+		return runs, true, err
+	}
+	// A pipe has no size, and text packs to about a quarter.
+	size := budget(1 << 40)
+	if c.file.section != nil {
+		size = budget(4 * c.file.section.Size())
+	}
+	if err := c.extend(from + streamReach); err != nil {
+		return nil, false, err
+	}
+	runs, err = readRuns(io.NewSectionReader(bytes.NewReader(c.bytes), 0, int64(len(c.bytes))), int64(from), size, c.whole)
+	return runs, c.whole, err
+}
+
+// readRuns returns about size bytes of whole lines, in runs that are evenly spread
+// over text from the start of a line on. Complete is set if text ends with a line.
+func readRuns(text *io.SectionReader, from, size int64, complete bool) (runs [][]byte, err error) {
+	count, left := int64(sampleRuns), text.Size()-from
+	if left <= 2*size {
+		count, size = 1, max(left, 0)
+	}
+	size /= count
+	for i := range count {
+		at := from + (left-size)*i/max(count-1, 1)
+		run := make([]byte, size, size+1+lines.Padding)
+		if n, err := text.ReadAt(run, at); n < len(run) {
+			return nil, err
+		}
+		if i == count-1 && complete {
+			run = append(run, '\n')
+		}
+		if i > 0 {
+			run = run[bytes.IndexByte(run, '\n')+1:]
+		}
+		runs = append(runs, run[:bytes.LastIndexByte(run, '\n')+1])
+	}
+	return runs, nil
+}
