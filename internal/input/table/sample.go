@@ -174,7 +174,10 @@ func (r row) isTabular() bool {
 func (s *sample) hasTabCells() bool {
 	tabular := slices.DeleteFunc(slices.Clone(s.rows), func(r row) bool { return !r.isTabular() })
 	width := usualWidth(tabular)
-	return len(tabular) > 0 && 10*count(s.rows, func(r row) bool { return r.isTabular() || len(r.cells) < width }) >= 9*len(s.rows)
+	lacksCell := func(r row) bool {
+		return len(r.cells) < width && bytes.Count(s.text[r.start:r.next], []byte{'\t'}) >= width-1 || len(r.cells) == 1
+	}
+	return len(tabular) > 0 && 10*count(s.rows, func(r row) bool { return r.isTabular() || lacksCell(r) }) >= 9*len(s.rows)
 }
 
 var (
