@@ -130,7 +130,7 @@ func TestAgreesWithTheReference(t *testing.T) {
 func isPlainList(source *Source) bool {
 	return source.Format == "edge list" && slices.Contains(source.Facts, format.Fact{Name: "header", Value: "none"}) &&
 		slices.Contains(source.Facts, format.Fact{Name: "encoding", Value: "none, ids are bytes"}) &&
-		slices.Contains(source.Facts, format.Fact{Name: "endpoints", Value: "columns 1 and 2, the first two"}) &&
+		slices.Contains(source.Facts, format.Fact{Name: "endpoints", Value: "columns 1 and 2"}) &&
 		!slices.ContainsFunc(source.Facts, func(f format.Fact) bool { return f.Name == "title" })
 }
 

@@ -4,6 +4,7 @@ import (
 	"bytes"
 
 	"cleave/internal/graph"
+	"cleave/internal/input/format"
 )
 
 // A dialect spells the cells of TSV or CSV. Both quote as RFC 4180 does, and
@@ -63,7 +64,7 @@ func (d *dialect) needsQuotes(cell []byte) bool {
 			return true
 		}
 	}
-	return cell[len(cell)-1] == ' ' || bytes.HasPrefix(cell, []byte("\uFEFF"))
+	return cell[len(cell)-1] == ' ' || bytes.HasPrefix(cell, []byte("\uFEFF")) || len(cell) <= format.LongestMissing && format.IsMissing(string(cell))
 }
 
 func (d *dialect) appendCell(buffer, cell []byte) []byte {

@@ -56,29 +56,20 @@ type Choice struct {
 	// Bipartite is set if the headings declare two id spaces, as those of Neo4j can.
 	Bipartite bool
 
-	names  [2]string
-	spaces [2]string
-	reason reason
-	width  int
+	names    [2]string
+	spaces   [2]string
+	byValues bool
+	width    int
 }
-
-type reason string
-
-const (
-	byFlag     reason = "by --columns"
-	byHeadings reason = "by their headings"
-	byValues   reason = "by their values"
-	byPosition reason = "the first two"
-)
 
 // Choose returns the ends of a table. It heeds the Columns, Bipartite and OneSide of opts.
 func Choose(sample Sample, opts format.Options) (Choice, error) {
 	t := newTable(sample)
-	ends, why, err := t.choose(opts.Columns)
+	ends, byValues, err := t.choose(opts.Columns)
 	if err != nil {
 		return Choice{}, err
 	}
-	choice := Choice{Ends: ends, reason: why, width: len(t.Columns)}
+	choice := Choice{Ends: ends, byValues: byValues, width: len(t.Columns)}
 	choice.names = [2]string{t.Columns[ends[0]].Name, t.Columns[ends[1]].Name}
 	if !opts.Bipartite && !opts.OneSide {
 		choice.spaces, err = t.idSpaces(ends)
@@ -91,7 +82,11 @@ func Choose(sample Sample, opts format.Options) (Choice, error) {
 func (c Choice) Describe(d *format.Description) {
 	d.Endpoints, d.Bipartite = true, d.Bipartite || c.Bipartite
 	d.Ends, d.Spaces = c.Ends, c.spaces
-	d.Facts = append(d.Facts, format.Fact{Name: "endpoints", Value: spell(c.Ends, c.names) + ", " + string(c.reason)})
+	fact := format.Fact{Name: "endpoints", Value: spell(c.Ends, c.names)}
+	if c.byValues {
+		fact.Value += ", by their values"
+	}
+	d.Facts = append(d.Facts, fact)
 	if c.width <= 2 {
 		return
 	}
@@ -136,22 +131,19 @@ func (t *table) headings() []string {
 	return names
 }
 
-func (t *table) choose(asked [2]string) (pair, reason, error) {
+func (t *table) choose(asked [2]string) (ends pair, byValues bool, err error) {
 	switch {
 	case len(t.Columns) < 2:
-		return pair{}, "", fmt.Errorf("an edge needs two columns, and the table has %d; write each end in a column of its own", len(t.Columns))
+		return ends, false, fmt.Errorf("an edge needs two columns, and the table has %d; write each end in a column of its own", len(t.Columns))
 	case asked[0] != "":
 		ends, err := t.find(asked)
-		return ends, byFlag, err
+		return ends, false, err
 	}
 	if ends, found, err := t.byHeadings(); found || err != nil {
-		return ends, byHeadings, err
+		return ends, false, err
 	}
-	ends, err := t.byValues()
-	if ends == t.firstTwo() {
-		return ends, byPosition, err
-	}
-	return ends, byValues, err
+	ends, err = t.byValues()
+	return ends, ends != t.firstTwo(), err
 }
 
 // Position returns the column, from 0, that a value of --columns counts to.

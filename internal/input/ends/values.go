@@ -254,11 +254,11 @@ func (t *table) checkAlone(first pair) error {
 func (t *table) mayFollowKey(first pair, w *profile) bool {
 	u, v := t.both(first)
 	switch {
-	case w.counts():
+	case w.counts(), 2*repeats(v, w) > t.rows:
 		return false
 	case t.areEnds(first):
 		return likeness(v, w) > 0 && !isLabel(w, v) && t.rows >= manyRows
-	case u.counts() && len(w.distinct) >= manyValues:
+	case u.counts() && len(w.distinct) >= manyValues && likeness(u, v) < alike/2:
 		return true
 	}
 	return !isLabel(w, v) && (w.kind == v.kind || t.Columns[first[0]].Name != "")

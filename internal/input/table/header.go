@@ -219,7 +219,9 @@ func (l *layout) checkTop(d *dialect, opts format.Options) error {
 	if l.header == nil {
 		return nil
 	}
-	if d.form.hasFigures(l.header.cell, 0) && !l.header.marked && !isName(opts.Columns[0]) && l.header.cell(0) != "" && l.header.recursIn(d.ends, l.body) {
+	fits := d.form.hasFigures(l.header.cell, 0) && !l.header.marked && !isName(opts.Columns[0]) && l.header.cell(0) != ""
+	hasFigure := slices.ContainsFunc(d.form.figures, func(column int) bool { return isFigure(l.header.cell(column)) })
+	if fits && (hasFigure || l.header.recursIn(d.ends, l.body)) {
 		return l.header.fault(l.header.headerDoubt())
 	}
 	first, figures := l.body[0], d.form.figures
