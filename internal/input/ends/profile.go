@@ -171,15 +171,20 @@ func repeats(a, b *profile) int {
 	return rows - len(seen)
 }
 
-// arePeriods reports whether each row has two years or two Unix times, the earlier first.
-func arePeriods(from, to *profile) bool {
-	if from.kind != integers || to.kind != integers {
-		return false
-	}
-	for i := range min(len(from.keys), len(to.keys)) {
-		if from.keys[i] > to.keys[i] {
+// neverAbove reports whether no row has a higher number in a than in b.
+func neverAbove(a, b *profile) bool {
+	for i := range min(len(a.keys), len(b.keys)) {
+		if a.keys[i] > b.keys[i] {
 			return false
 		}
+	}
+	return true
+}
+
+// arePeriods reports whether each row has two years or two Unix times, the earlier first.
+func arePeriods(from, to *profile) bool {
+	if from.kind != integers || to.kind != integers || !neverAbove(from, to) {
+		return false
 	}
 	within := func(lo, hi float64) bool { return lo <= from.least() && to.most() <= hi }
 	return within(1800, 2100) || within(1e8, 3e9) || within(1e11, 3e12)

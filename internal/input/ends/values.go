@@ -256,10 +256,15 @@ func (t *table) mayFollowKey(first pair, w *profile) bool {
 	switch {
 	case w.counts(), 2*repeats(v, w) > t.rows:
 		return false
+	case u.counts() && len(w.distinct) >= manyValues && !t.mayBeTree(u, v):
+		return true
 	case t.areEnds(first):
 		return likeness(v, w) > 0 && !isLabel(w, v) && t.rows >= manyRows
-	case u.counts() && len(w.distinct) >= manyValues && likeness(u, v) < alike/2:
-		return true
 	}
 	return !isLabel(w, v) && (w.kind == v.kind || t.Columns[first[0]].Name != "")
+}
+
+// mayBeTree reports whether the second column could hold the parents of the vertices that the first counts.
+func (t *table) mayBeTree(children, parents *profile) bool {
+	return likeness(children, parents) >= alike/2 && (t.Spread || neverAbove(parents, children))
 }
