@@ -3,11 +3,12 @@ package engine
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
-// Promise 4 yields to the cap and the floor, and whether those force a breach is
-// bin packing. So a breach counts when one step would mend it: moving all the
+// Beyond promise 4, whether the cap and the floor force a breach is bin packing.
+// So there a breach counts when one step would mend it: moving all the
 // pair's records to one part, which may hand one whole pair back.
 
 // splitTwins describes a split pair that one step would join, or returns "".
@@ -117,5 +118,118 @@ func TestTwinsAndLoopsStayTogether(t *testing.T) {
 				}
 			})
 		})
+	}
+}
+
+// apart describes a pair in several parts, or loops in a part without another edge of their vertex, or returns "".
+func (a *audit) apart() string {
+	anchors := a.anchors()
+	for _, pair := range a.pairs {
+		for p := range a.shares[pair] {
+			if len(a.shares[pair]) > 1 || anchors[pair.U] != nil && !anchors[pair.U][p] {
+				return fmt.Sprintf("%v lies in %v", pair, a.shares[pair])
+			}
+		}
+	}
+	return ""
+}
+
+// heaviestPair returns the most records that two neighbours have between them and as loops, or one vertex as loops.
+func heaviestPair(edges []Edge) (most int) {
+	records := map[Edge]int{}
+	for _, e := range edges {
+		records[pairOf(e)]++
+	}
+	for pair, n := range records {
+		if pair.U != pair.V {
+			n += records[Edge{pair.U, pair.U}] + records[Edge{pair.V, pair.V}]
+		}
+		most = max(most, n)
+	}
+	return most
+}
+
+// withLoopsEverywhere gives each vertex n loops.
+func withLoopsEverywhere(edges []Edge, n int) []Edge {
+	seen := map[uint64]bool{}
+	for _, e := range edges {
+		for _, v := range []uint64{e.U, e.V} {
+			if !seen[v] {
+				edges = append(edges, slices.Repeat([]Edge{{v, v}}, n)...)
+			}
+			seen[v] = true
+		}
+	}
+	return edges
+}
+
+// Each trial takes the most parts for which the README promises it.
+func TestPromise4(t *testing.T) {
+	covered := 0
+	forTrials(t, 10, 1500, func(t *testing.T, r *rand.Rand, c trial) {
+		c.edges = withLoopsEverywhere(oneOf(r, c.edges, bothWays(c.edges)), r.IntN(4))
+		c.opts.Imbalance, c.opts.Preset = oneOf(r, 1.05, 1.1, 1.25, 1.5, 3), oneOf(r, Fast, Default)
+		slack, unequal := min(c.opts.Imbalance-1, 0.5), r.IntN(3) == 0
+		shares := int(slack * float64(len(c.edges)) / float64(heaviestPair(c.edges)))
+		c.opts.Parts, c.opts.Capacities = 0, nil
+		for shares > 0 {
+			capacity := 1
+			if unequal {
+				capacity = min(1+r.IntN(3), shares)
+				c.opts.Capacities = append(c.opts.Capacities, float64(capacity))
+			}
+			c.opts.Parts++
+			shares -= capacity
+		}
+		if c.opts.Parts < 2 {
+			return
+		}
+		if c.opts.Parts <= 8 {
+			c.opts.Preset = oneOf(r, c.opts.Preset, Quality)
+		}
+		covered++
+		result := c.run(t)
+		if breach := verify(t, c, result).apart(); breach != "" {
+			t.Errorf("%v: %s", c, breach)
+		}
+		if r.IntN(4) == 0 {
+			sameResult(t, c, c.on(2, 2+r.IntN(4)).run(t), result)
+		}
+		// A partition by chance parts nearly all that belongs together.
+		start := make([]Part, len(c.edges))
+		for i := range start {
+			start[i] = Part(r.IntN(c.opts.Parts))
+		}
+		c.opts.Method, c.opts.Preset = NE, Fast
+		result, err := Refine(t.Context(), graphOf(t, c.edges), start, c.opts)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if breach := verify(t, c, result).apart(); breach != "" {
+			t.Errorf("%v, refined: %s", c, breach)
+		}
+	})
+	if covered < len(shapes) {
+		t.Errorf("only %d trials had room for two parts", covered)
+	}
+}
+
+// These parts are too small for the promise, but the pairs with their loops fit them.
+func TestLoopsStayWithTheirVerticesInSmallParts(t *testing.T) {
+	starWithLoops := append(star(6000), generate(6000, func(i uint64) Edge { return Edge{i + 1, i + 1} })...)
+	for name, edges := range map[string][]Edge{
+		"star":         starWithLoops,
+		"star of arcs": withLoopsEverywhere(bothWays(star(4000)), 1),
+		"path":         withLoopsEverywhere(path(6000), 1),
+		"grid":         withLoopsEverywhere(grid(60), 1),
+		"matching":     withLoopsEverywhere(components(seeded(1), 4000, 1, path), 1),
+		"power law":    withLoopsEverywhere(powerLaw(seeded(1), 8000), 1),
+	} {
+		for _, opts := range []Options{{Parts: 1000}, {Parts: 1000, Imbalance: 1, Preset: Fast}, {Parts: 2000, Method: DNE}} {
+			c := trial{edges, opts}.on(2, 1)
+			if breach := verify(t, c, c.run(t)).apart(); breach != "" {
+				t.Errorf("%s, %v: %s", name, c, breach)
+			}
+		}
 	}
 }

@@ -1,5 +1,7 @@
 // Package mend joins twins that lie in several parts, and brings self loops to
-// a part of their vertex, where one move or one swap does so within the bounds.
+// a part of their vertex, within the bounds. It tries, in turn, to move them
+// (plan.go), to pack anew all that are left (repack.go), and to swap each with
+// other records (plan.go).
 //
 // The shards tell each other of the breaches, which are few, and all make the
 // same plan from them. Every choice goes by keys, parts and loads alone.
@@ -10,6 +12,7 @@ import (
 	"slices"
 
 	"cleave/internal/graph"
+	"cleave/internal/mem"
 	"cleave/internal/shard"
 )
 
@@ -17,6 +20,12 @@ import (
 type Parts struct{ Load, Cap, Floor []int64 }
 
 func (p *Parts) room(part graph.Part) int64 { return p.Cap[part] - p.Load[part] }
+
+func (p *Parts) book(pieces []piece, sign int64) {
+	for _, from := range pieces {
+		p.Load[from.part] += sign * from.records
+	}
+}
 
 // A sweep takes all breaches at once. Another follows, as one step can make
 // room for the next; the limit stops a long chain from costing a pass per link.
@@ -55,10 +64,29 @@ func (m *mender) sweep() bool {
 	// Joining twins takes their ends out of a part, which may strand a loop.
 	mayStrand := m.loops && slices.ContainsFunc(breaches, func(b breach) bool { return !b.isLoop() })
 	breaches = slices.DeleteFunc(breaches, m.newPlan(nil).mend)
-	if len(breaches) > 0 {
-		breaches = slices.DeleteFunc(breaches, m.newPlan(m.findSpares(breaches)).mend)
+	if len(breaches) == 0 {
+		return mayStrand
 	}
-	return len(breaches) < found && (len(breaches) > 0 || mayStrand)
+	return m.mendUnits(breaches) || len(breaches) < found
+}
+
+// mendUnits takes the breaches that no plain move mends, and reports whether it mended any.
+func (m *mender) mendUnits(breaches []breach) bool {
+	carriages := m.findCarriages()
+	defer mem.Free(carriages)
+	split, heaviest := m.surveyUnits(carriages, breaches)
+	racks := m.findSpares(carriages, m.demand(split, len(breaches), heaviest))
+	rest := m.repack(split, racks)
+	if len(rest) == len(split) {
+		rest = slices.DeleteFunc(rest, m.newPlan(racks).mend)
+	}
+	if len(rest) < len(split) {
+		return true
+	}
+	// A loop may yet fit beside another pair than its carrier, and a pair without its loops.
+	keepNeighbours(racks, breaches)
+	found := len(breaches)
+	return len(slices.DeleteFunc(breaches, m.newPlan(racks).mend)) < found
 }
 
 func uniform(labels []graph.Part) bool { return slices.Equal(labels[1:], labels[:len(labels)-1]) }

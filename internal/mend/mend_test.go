@@ -73,6 +73,8 @@ func TestSteps(t *testing.T) {
 		{"no swap strands a loop", append(stray[:3:3], record{3, 3, 1}), []int64{1, 3}, []int64{0, 0}, []graph.Part{0, 1, 1, 1}},
 		{"twins go to a third part", []record{{0, 1, 0}, {1, 0, 1}}, []int64{1, 1, 2}, []int64{0, 0, 0}, []graph.Part{2, 2}},
 		{"a loop follows twins", []record{{0, 1, 0}, {1, 0, 1}, {0, 0, 0}}, []int64{2, 3}, []int64{0, 0}, []graph.Part{1, 1, 1}},
+		{"a pair takes its loops along", []record{{0, 0, 0}, {1, 1, 1}, {0, 2, 1}, {1, 2, 0}}, []int64{2, 2}, []int64{2, 2}, []graph.Part{0, 1, 0, 1}},
+		{"a third part fills a floor", []record{{0, 1, 0}, {1, 0, 1}, {2, 3, 2}, {4, 5, 2}}, []int64{2, 2, 2}, []int64{1, 1, 1}, []graph.Part{0, 0, 1, 2}},
 		{"two spares for two loops", append(stray[:3:3], record{0, 0, 0}, record{3, 4, 1}), []int64{2, 3}, []int64{0, 0}, []graph.Part{1, 1, 0, 1, 0}},
 	} {
 		for _, shards := range []int{1, 2, 5} {

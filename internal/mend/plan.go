@@ -82,12 +82,6 @@ func (p *plan) mend(b breach) bool {
 	return false
 }
 
-func (p *plan) book(pieces []piece, sign int64) {
-	for _, from := range pieces {
-		p.Load[from.part] += sign * from.records
-	}
-}
-
 func (p *plan) leastBack(short []graph.Part) int64 {
 	if len(short) == 0 {
 		return 0
@@ -127,7 +121,7 @@ func (p *plan) place(b *breach, to graph.Part, short []graph.Part) bool {
 		}
 		if load >= p.Floor[to] && p.handBack(to, back, least, most) {
 			p.Load[to] += b.weight
-			p.Relabel(b.pair, to)
+			p.move(b.unit, to)
 			return true
 		}
 	}
@@ -142,14 +136,14 @@ func (p *plan) handBack(from, to graph.Part, least, most int64) bool {
 	}
 	r := p.rack(from)
 	hand := func(s *shelf, n int64) {
-		for _, pair := range s.pairs[:n] {
-			p.Relabel(pair, to)
+		for _, u := range s.units[:n] {
+			p.move(u, to)
 		}
-		s.pairs = s.pairs[n:]
+		s.units = s.units[n:]
 		p.Load[from] -= n * s.weight
 		p.Load[to] += n * s.weight
 	}
-	if i := slices.IndexFunc(r, func(s shelf) bool { return len(s.pairs) > 0 && least <= s.weight && s.weight <= most }); i >= 0 {
+	if i := slices.IndexFunc(r, func(s shelf) bool { return len(s.units) > 0 && least <= s.weight && s.weight <= most }); i >= 0 {
 		hand(&r[i], 1)
 		return true
 	}
@@ -157,7 +151,7 @@ func (p *plan) handBack(from, to graph.Part, least, most int64) bool {
 		var total int64
 		for i := len(r) - 1; i >= 0 && total < least; i-- {
 			s := &r[i]
-			n := min(int64(len(s.pairs)), (most-total)/s.weight, (least-total+s.weight-1)/s.weight)
+			n := min(int64(len(s.units)), (most-total)/s.weight, (least-total+s.weight-1)/s.weight)
 			take(s, n)
 			total += n * s.weight
 		}

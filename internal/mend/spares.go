@@ -6,22 +6,20 @@ import (
 
 	"cleave/internal/exchange"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
-	"cleave/internal/shard"
 )
 
-// A spare is a whole pair that may leave its part, as neither end has a loop
-// there. A shelf holds a part's first spares of one weight, in the pairs' order.
+// A spare is a whole unit, which may leave its part. A shelf holds a part's first
+// spares of one weight, in the order of their pairs.
 type shelf struct {
 	weight int64
-	pairs  []shard.Pair
+	units  []unit
 	last   graph.Key // once it is full, no pair with a higher Low belongs on it
 }
 
 // A rack is the shelves of one part, the lightest first.
 type rack []shelf
 
-// sparesEach is the most spares of each weight that are listed for one breach in one part.
+// sparesEach is the most spares of each weight that are listed in a part for breaches elsewhere.
 const sparesEach = 8
 
 func (r *rack) shelf(weight int64) *shelf {
@@ -32,47 +30,52 @@ func (r *rack) shelf(weight int64) *shelf {
 	return &(*r)[i]
 }
 
-func (s *shelf) add(pair shard.Pair, depth int) {
-	if s.pairs = append(s.pairs, pair); len(s.pairs) >= 2*depth {
+func (s *shelf) add(u unit, depth int) {
+	if u.Low > s.last {
+		return
+	}
+	if s.units = append(s.units, u); len(s.units) >= 2*depth {
 		s.trim(depth)
 	}
 }
 
 func (s *shelf) trim(depth int) {
-	if slices.SortFunc(s.pairs, shard.Pair.Compare); len(s.pairs) >= depth {
-		s.pairs, s.last = s.pairs[:depth], s.pairs[depth-1].Low
+	if slices.SortFunc(s.units, unit.compare); len(s.units) >= depth {
+		s.units, s.last = s.units[:depth], s.units[depth-1].Low
 	}
 }
 
-// demand returns how many spares of each weight to list in each part, and the heaviest of use.
-func (m *mender) demand(breaches []breach) (depths []int, heaviest int64) {
-	depths = make([]int, len(m.Load))
-	roaming := 0
-	for _, b := range breaches {
-		for _, part := range b.targets() {
-			depths[part] += int(min(b.weight, sparesEach))
-		}
+// demand returns how many spares of each weight to list in each part: enough to
+// make room for its split units, and to fill the floors that they leave.
+func (m *mender) demand(split []breach, breaches int, heaviest int64) []int {
+	depths := slices.Repeat([]int{min(breaches, sparesEach)}, len(m.Load))
+	without := Parts{slices.Clone(m.Load), m.Cap, m.Floor}
+	for _, b := range split {
+		without.book(b.pieces, -1)
 		for _, from := range b.pieces {
-			heaviest = max(heaviest, from.records+m.room(from.part))
-		}
-		if b.hosts == nil {
-			roaming++
+			depths[from.part] += int(b.weight)
 		}
 	}
-	for part := range depths {
-		depths[part] += int(min(m.room(graph.Part(part)), int64(roaming), sparesEach))
+	var lacking int64
+	for part, load := range without.Load {
+		lacking += max(m.Floor[part]-load, 0)
 	}
-	return depths, heaviest
+	gifts := lacking // each fills at least one record of a floor
+	for part := 0; part < len(depths) && gifts > 0; part++ {
+		surplus := max(without.Load[part]-m.Floor[part], 0)
+		depths[part] += int(min(surplus, lacking))
+		gifts -= surplus / heaviest
+	}
+	return depths
 }
 
 // findSpares returns each part's rack, on every shard, from one pass over the graph.
-func (m *mender) findSpares(breaches []breach) []rack {
-	depths, heaviest := m.demand(breaches)
+func (m *mender) findSpares(carriages []carriage, depths []int) []rack {
 	racks := make([]rack, len(depths))
-	for _, notice := range m.Post.Deliver(m.listSpares(breaches, depths, heaviest)) {
+	for _, notice := range m.Post.Deliver(m.listSpares(carriages, depths)) {
 		for notice.More() {
 			part := notice.Uint()
-			racks[part].shelf(notice.Int()).add(shard.ReadPair(&notice), depths[part])
+			racks[part].shelf(notice.Int()).add(readUnit(&notice), depths[part])
 		}
 	}
 	for part, r := range racks {
@@ -83,76 +86,42 @@ func (m *mender) findSpares(breaches []breach) []rack {
 	return racks
 }
 
-func (m *mender) listSpares(breaches []breach, depths []int, heaviest int64) (notice exchange.Writer) {
-	pins := m.findPins(breaches)
-	defer mem.Free(pins)
+// keepNeighbours takes out of the racks the pairs that a stray loop may be about to join.
+func keepNeighbours(racks []rack, breaches []breach) {
+	stray := map[graph.Key]bool{}
+	for _, b := range breaches {
+		if b.isLoop() {
+			stray[b.Low] = true
+		}
+	}
+	for _, r := range racks {
+		for i := range r {
+			r[i].units = slices.DeleteFunc(r[i].units, func(u unit) bool { return stray[u.Low] || stray[u.High] })
+		}
+	}
+}
+
+func (m *mender) listSpares(carriages []carriage, depths []int) (notice exchange.Writer) {
 	racks := make([][]rack, m.Pool.Size())
 	for worker := range racks {
 		racks[worker] = make([]rack, len(depths))
 	}
-	m.Pool.For(m.Vertices(), 1<<10, func(worker, lo, hi int) {
-		for u := graph.Vertex(lo); u < graph.Vertex(hi); u++ {
-			for next := m.Offsets[u]; next < m.Offsets[u+1]; {
-				slot, n := next, m.Run(u, next)
-				next += n
-				v, part := m.Neighbors[slot], m.Labels[slot]
-				if depths[part] == 0 || int64(n) > heaviest || pins.hold(u, part) {
-					continue
-				}
-				s := racks[worker][part].shelf(int64(n))
-				if m.Keys[u] <= s.last && m.Keys[u] < m.Keys[v] && !pins.hold(v, part) && uniform(m.Labels[slot:slot+n]) {
-					s.add(shard.PairOf(m.Keys[u], m.Keys[v]), depths[part])
-				}
-			}
+	m.eachUnit(carriages, func(worker int, u localUnit) {
+		if part := u.labels[0]; u.isWhole() {
+			racks[worker][part].shelf(u.weight()).add(u.unit, depths[part])
 		}
 	})
 	for _, mine := range racks {
 		for part, r := range mine {
 			for _, s := range r {
 				s.trim(depths[part])
-				for _, pair := range s.pairs {
+				for _, u := range s.units {
 					notice.Int(int64(part))
 					notice.Int(s.weight)
-					pair.Write(&notice)
+					u.write(&notice)
 				}
 			}
 		}
 	}
 	return notice
-}
-
-// pins has, by vertex, the part of its loops plus one. It is nil if there are no loops.
-type pins []uint32
-
-func (p pins) hold(v graph.Vertex, part graph.Part) bool {
-	return p != nil && (p[v] == uint32(part)+1 || p[v] == several+1)
-}
-
-// findPins tells each holder of a vertex where its loops are. Those yet to be mended may land anywhere.
-func (m *mender) findPins(breaches []breach) pins {
-	if !m.loops {
-		return nil
-	}
-	p := pins(mem.Alloc[uint32](m.Vertices() + 1))
-	pin := func(key graph.Key, part uint64) {
-		if v, held := m.Vertex(key); held {
-			p[v] = uint32(part) + 1
-		}
-	}
-	for first := range m.batches() {
-		m.eachVertex(first, func(worker int, v graph.Vertex) {
-			if loops := m.loopLabels(v); loops != nil {
-				p[v] = uint32(partOf(loops)) + 1
-				m.ToHolders(worker, v, partOf(loops))
-			}
-		})
-		m.Post.Deliver(nil)
-		m.Post.Read(func(_, _ int, body *exchange.Reader) { pin(graph.Key(body.Uint()), body.Uint()) })
-	}
-	for _, b := range breaches {
-		if b.isLoop() {
-			pin(b.pair.Low, several)
-		}
-	}
-	return p
 }

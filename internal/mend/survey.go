@@ -14,9 +14,9 @@ import (
 // Of a hub's parts, only this many, the roomiest, are tried for its loops.
 const maxHosts = 64
 
-// A breach is a pair whose records are split, or loops away from their vertex.
+// A breach is a pair or a unit whose records are split, or loops away from their vertex.
 type breach struct {
-	pair   shard.Pair
+	unit
 	weight int64
 	pieces []piece
 	hosts  []graph.Part // where loops may go; if there are none, any part will do
@@ -28,33 +28,37 @@ type piece struct {
 	records int64
 }
 
-func (b *breach) isLoop() bool { return b.pair.Low == b.pair.High }
+func (b *breach) isLoop() bool { return b.Low == b.High }
 
 // survey returns, on every shard and in order, the breaches that some part is large enough for.
-func (m *mender) survey() (breaches []breach) {
+func (m *mender) survey() []breach {
 	notices := make([]exchange.Writer, m.Pool.Size())
 	largest := slices.Max(m.Cap)
 	if m.twins {
 		m.Twins(func(worker int, u graph.Vertex, first, n graph.Slot) {
 			if v, labels := m.Neighbors[first], m.Labels[first:first+n]; u != v && int64(n) <= largest && !uniform(labels) {
-				writeBreach(&notices[worker], shard.PairOf(m.Keys[u], m.Keys[v]), labels, nil)
+				writeBreach(&notices[worker], unit{Pair: shard.PairOf(m.Keys[u], m.Keys[v])}, labels, nil)
 			}
 		})
 	}
 	if m.loops {
 		m.surveyLoops(notices, largest)
 	}
+	return m.shareBreaches(notices)
+}
+
+func (m *mender) shareBreaches(notices []exchange.Writer) (breaches []breach) {
 	for _, notice := range m.Post.Deliver(slices.Concat(notices...)) {
 		for notice.More() {
 			breaches = append(breaches, readBreach(&notice))
 		}
 	}
-	slices.SortFunc(breaches, func(a, b breach) int { return a.pair.Compare(b.pair) })
+	slices.SortFunc(breaches, func(a, b breach) int { return a.compare(b.unit) })
 	return breaches
 }
 
-func writeBreach(w *exchange.Writer, pair shard.Pair, labels, hosts []graph.Part) {
-	pair.Write(w)
+func writeBreach(w *exchange.Writer, u unit, labels, hosts []graph.Part) {
+	u.write(w)
 	w.Int(int64(len(hosts)))
 	for _, part := range hosts {
 		w.Uint(uint64(part))
@@ -72,7 +76,7 @@ func writeBreach(w *exchange.Writer, pair shard.Pair, labels, hosts []graph.Part
 }
 
 func readBreach(r *exchange.Reader) breach {
-	b := breach{pair: shard.ReadPair(r)}
+	b := breach{unit: readUnit(r)}
 	for range r.Int() {
 		b.hosts = append(b.hosts, graph.Part(r.Uint()))
 	}
@@ -154,7 +158,7 @@ func (m *mender) surveyLoops(notices []exchange.Writer, largest int64) {
 			}
 			s.scratch[worker] = m.withHosts(append(s.scratch[worker][:0], elsewhere[v]...), v)
 			if loops, hosts := m.loopLabels(v), s.scratch[worker]; len(hosts) > 0 || !uniform(loops) {
-				writeBreach(&notices[worker], shard.PairOf(m.Keys[v], m.Keys[v]), loops, hosts)
+				writeBreach(&notices[worker], unit{Pair: shard.PairOf(m.Keys[v], m.Keys[v])}, loops, hosts)
 			}
 		})
 	}
