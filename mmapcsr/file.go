@@ -78,12 +78,12 @@ func view(file []byte, l *csrformat.Layout) (g graph.Graph, err error) {
 			Offsets:   mem.Cast[graph.Slot](section(csrformat.Offsets)),
 			Neighbors: mem.Cast[graph.Vertex](section(csrformat.Neighbors)),
 		},
-		Bipartite: csrformat.IsBipartite(section(csrformat.Traits)),
 	}
-	if l.HasColumns() {
-		rows := graph.Names{Text: section(csrformat.RowText), Ends: mem.Cast[uint64](section(csrformat.RowEnds))}
+	csrformat.DecodeTraits(section(csrformat.Traits), &g)
+	if kept, present := l.Columns(); present {
+		rows := graph.Names{Text: section(kept.Text), Ends: mem.Cast[uint64](section(kept.Ends))}
 		g.Columns = &graph.Columns{Rows: rows}
-		err = csrformat.DecodeHeads(section(csrformat.ColumnHeads), g.Columns)
+		err = kept.DecodeHeads(section(kept.Heads), g.Columns)
 	}
 	return g, err
 }

@@ -56,8 +56,9 @@ func contents(g *graph.Graph, csr *graph.CSR) [csrformat.Kinds][]byte {
 		csrformat.Traits:    csrformat.EncodeTraits(g),
 	}
 	if c := g.Columns; c != nil && len(c.Headers) > 0 {
-		data[csrformat.ColumnHeads] = csrformat.EncodeHeads(c)
-		data[csrformat.RowEnds], data[csrformat.RowText] = mem.Cast[byte](c.Rows.Ends), c.Rows.Text
+		kept := csrformat.SectionsFor(c.Types != nil)
+		data[kept.Heads] = csrformat.EncodeHeads(c)
+		data[kept.Ends], data[kept.Text] = mem.Cast[byte](c.Rows.Ends), c.Rows.Text
 	}
 	return data
 }

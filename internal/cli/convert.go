@@ -1,38 +1,52 @@
 package cli
 
 import (
+	"cmp"
 	"context"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"cleave/engine"
+	"cleave/internal/budget"
 	"cleave/internal/graph"
 	"cleave/internal/input"
+	"cleave/internal/output"
+	"cleave/internal/parallel"
 	"cleave/mmapcsr"
 )
 
 var convertCommand = &command{
 	name:      "convert",
-	arguments: "GRAPH... -o FILE.csr [FLAGS]",
-	summary:   "build the memory-mapped graph file, to partition it many times",
+	arguments: "GRAPH... -o FILE [FLAGS]",
+	summary:   "build the memory-mapped graph file, or write the edges in another format",
 	about: `Build the memory-mapped graph file. It partitions to the same bytes as its
-source, with no parsing and no building.`,
+source, with no parsing and no building. An output that is named .tsv, .csv,
+.parquet or .npy gets the records as an edge list in that format instead.`,
 	examples: []string{
 		"cleave convert graph.txt.gz -o graph.csr",
 		"cleave partition graph.csr -k 32",
+		"cleave convert matrix.mtx -o edges.parquet --keep-columns",
 	},
 	define: defineConvert,
 }
 
+// csr is the value of --output-format that only convert takes.
+const csr output.Encoding = "csr"
+
 type convertFlags struct {
-	output string
+	outputFlags
 	common commonFlags
 	memory memoryFlag
 }
 
 func defineConvert(flags *flagSet) action {
-	f := &convertFlags{}
-	flags.VarP(fileName(&f.output), "output", "o", "the .csr file to write")
+	f := &convertFlags{outputFlags: outputFlags{layout: output.Edges}}
+	flags.VarP(fileName(&f.output), "output", "o", "the file to write; its name chooses the format")
 	flags.require("output")
+	flags.Var(oneOf(&f.format.Encoding, csr, output.TSV, output.CSV, output.Parquet, output.NPY), "output-format",
+		"csr, tsv, csv, parquet or npy (default by the output's name, else csr)")
+	f.defineCompress(flags)
 	defineInput(flags)
 	defineKeepColumns(flags)
 	f.memory.define(flags)
@@ -40,12 +54,49 @@ func defineConvert(flags *flagSet) action {
 	return f.run
 }
 
+// chooseFormat takes a name that promises no format for that of a .csr file.
+func (f *convertFlags) chooseFormat(keepColumns bool) error {
+	named, given := output.FormatOf(f.output), f.format.Encoding
+	extension := strings.ToLower(filepath.Ext(f.output))
+	if named.Compression != "" {
+		extension = strings.ToLower(filepath.Ext(strings.TrimSuffix(f.output, filepath.Ext(f.output))))
+	}
+	var promised output.Encoding
+	switch extension {
+	case ".csr":
+		promised = csr
+	case ".txt", ".tab", ".el", ".edges", ".edgelist":
+		promised = output.TSV
+	case ".pq", ".parq":
+		promised = output.Parquet
+	case ".mtx", ".graph", ".metis", ".gr", ".dimacs", ".adj", ".adjlist", ".binedgelist", ".json", ".jsonl", ".ndjson",
+		".gml", ".graphml", ".gexf", ".dot", ".net", ".xml", ".xlsx", ".npz", ".arrow", ".feather", ".orc", ".avro", ".bz2", ".xz", ".zip":
+		if given == "" {
+			return usagef("cleave does not write %s files; name the output .csr, .tsv, .csv, .parquet or .npy", extension)
+		}
+	}
+	compressed := named.Compression != "" || f.format.Compression != ""
+	if compressed && promised == "" {
+		promised = output.TSV
+	}
+	f.format.Encoding = cmp.Or(given, named.Encoding, promised, csr)
+	switch isCSR := f.format.Encoding == csr; {
+	case isCSR && compressed:
+		return usagef("a .csr file is mapped where it lies, so it cannot be compressed; name it .csr, and leave out --compress")
+	case isCSR && f.output == standardStream:
+		return usagef("a .csr file is binary and is not written to standard output; name a file with -o, or give --output-format tsv")
+	case !isCSR && promised == csr:
+		return usagef("--output-format %s does not suit the name %s; change one of them", given, f.output)
+	}
+	return f.checkOutput(false, keepColumns)
+}
+
 func (f *convertFlags) run(ctx context.Context, p *process, graphs []string) error {
 	if err := checkGraphs(graphs); err != nil {
 		return err
 	}
-	if f.output == standardStream {
-		return usagef("a .csr file is binary and is not written to standard output; name a file with -o")
+	if err := f.chooseFormat(p.reading.KeepColumns); err != nil {
+		return err
 	}
 	out, err := p.create(f.output, graphs)
 	if err != nil {
@@ -60,25 +111,48 @@ func (f *convertFlags) run(ctx context.Context, p *process, graphs []string) err
 	if err := f.memory.planGenerated(graphs, run); err != nil {
 		return err
 	}
-
+	write := f.writeEdges
+	if f.format.Encoding == csr {
+		write = f.writeCSR
+	}
 	return p.withGraph(ctx, pool, graphs, func(source *input.Source) error {
-		if err := f.memory.plan(p, runOn(source, run)); err != nil {
+		if err := write(ctx, pool, out, source.Graph, runOn(source, run)); err != nil {
 			return err
 		}
-		// The build is done here because it cannot be cancelled, and the writer must be.
-		g := *source.Graph
-		if g.CSR == nil {
-			p.meter.Phase("build")
-			g.CSR = graph.BuildCSR(pool, g.Records, len(g.Keys))
-			defer g.CSR.Free()
-		}
-		p.meter.Phase("write")
-		err := out.delegate(ctx, func() error { return mmapcsr.Write(ctx, f.output, graph.Wrap(&g), pool.Size()) })
-		if err != nil {
-			return err
-		}
-		return f.common.printSummary(p.summaryStream(f.output), convertSummary{sizeOf(&g), p.intake(), f.output})
+		return f.common.printSummary(p.summaryStream(f.output), convertSummary{sizeOf(source.Graph), p.intake(), displayName(f.output, p.stdout.name)})
 	})
+}
+
+func (f *convertFlags) writeCSR(ctx context.Context, pool *parallel.Pool, out *destination, source *graph.Graph, run budget.Run) error {
+	p := out.process
+	if err := f.memory.plan(p, run); err != nil {
+		return err
+	}
+	// The build is done here because it cannot be cancelled, and the writer must be.
+	g := *source
+	if g.CSR == nil {
+		p.meter.Phase("build")
+		g.CSR = graph.BuildCSR(pool, g.Records, len(g.Keys))
+		defer g.CSR.Free()
+	}
+	p.meter.Phase("write")
+	return out.delegate(ctx, func() error { return mmapcsr.Write(ctx, f.output, graph.Wrap(&g), pool.Size()) })
+}
+
+func (f *convertFlags) writeEdges(ctx context.Context, pool *parallel.Pool, out *destination, g *graph.Graph, run budget.Run) error {
+	p := out.process
+	options := output.Options{Layout: output.Edges, Format: f.format, KeepColumns: p.reading.KeepColumns}
+	s := &sink{process: p, path: f.output, file: out, options: options}
+	if err := f.memory.plan(p, s.addTo(run, g)); err != nil {
+		return err
+	}
+	if err := s.planFor(pool, g, 0); err != nil {
+		return err
+	}
+	if err := s.plan.Write(ctx, out, nil, p.meter.Phase("write")); err != nil {
+		return err
+	}
+	return out.commit(ctx)
 }
 
 type convertSummary struct {

@@ -24,9 +24,13 @@ func (f *outputFlags) defineOutput(flags *flagSet, name string) {
 		"assignment (u, v, part), ids (the part alone), parts (a file a part), dgl (for DistGNN) or none")
 	flags.Var(oneOf(&f.format.Encoding, output.TSV, output.CSV, output.Parquet, output.NPY), "output-format",
 		"tsv, csv, parquet or npy (default by the output's name, else tsv)")
+	f.defineCompress(flags)
+	flags.BoolVar(&f.masters, "masters", false, "with --layout parts, also write each part's vertices and their master parts")
+}
+
+func (f *outputFlags) defineCompress(flags *flagSet) {
 	flags.Var(oneOf(&f.format.Compression, output.Gzip, output.Zstd), "compress", "compress the output with gzip or zstd")
 	flags.Lookup("compress").NoOptDefVal = string(output.Gzip)
-	flags.BoolVar(&f.masters, "masters", false, "with --layout parts, also write each part's vertices and their master parts")
 }
 
 func defineKeepColumns(flags *flagSet) {

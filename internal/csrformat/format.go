@@ -53,6 +53,9 @@ const (
 	ColumnHeads
 	RowEnds
 	RowText
+	TypedHeads
+	TypedRowEnds
+	TypedRowText
 	Kinds
 )
 
@@ -63,16 +66,19 @@ var elements = [Kinds]struct {
 	name string
 	size int64
 }{
-	Keys:        {"keys", 8},
-	NameEnds:    {"name ends", 8},
-	NameText:    {"name text", 1},
-	Records:     {"records", 8},
-	Offsets:     {"offsets", 8},
-	Neighbors:   {"neighbours", 4},
-	Traits:      {"traits", 8},
-	ColumnHeads: {"column heads", 1},
-	RowEnds:     {"row ends", 8},
-	RowText:     {"row text", 1},
+	Keys:         {"keys", 8},
+	NameEnds:     {"name ends", 8},
+	NameText:     {"name text", 1},
+	Records:      {"records", 8},
+	Offsets:      {"offsets", 8},
+	Neighbors:    {"neighbours", 4},
+	Traits:       {"traits", 8},
+	ColumnHeads:  {"column heads", 1},
+	RowEnds:      {"row ends", 8},
+	RowText:      {"row text", 1},
+	TypedHeads:   {"typed column heads", 1},
+	TypedRowEnds: {"typed row ends", 8},
+	TypedRowText: {"typed rows", 1},
 }
 
 // A Span is the bytes of a file from Lo up to Hi.
@@ -225,7 +231,7 @@ func (l *Layout) checkCounts() error {
 	n, m, slots, named := l.Count(Keys), l.Count(Records), l.Count(Neighbors), l.Count(NameEnds)
 	vertexCountsAgree := n >= 1 && n <= graph.MaxVertices && l.Count(Offsets) == n+1
 	nameCountsAgree := named <= n && (named > 0 || l.Count(NameText) == 0)
-	rowCountsAgree := l.Count(RowEnds) == m && l.HasColumns() || l.Count(ColumnHeads)+l.Count(RowEnds)+l.Count(RowText) == 0
+	rowCountsAgree := SectionsFor(false).countsAgree(l) && SectionsFor(true).countsAgree(l)
 	if !vertexCountsAgree || !nameCountsAgree || !rowCountsAgree || l.Count(Traits) > 1 || slots < max(n, m) || slots > 2*m {
 		return Damaged("the sizes of its sections disagree")
 	}

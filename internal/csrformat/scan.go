@@ -81,6 +81,8 @@ func (l *Layout) valid(k Kind, piece Span, bytes []byte) bool {
 		return ascends(words, false) && endsWith(l.Count(NameText))
 	case RowEnds:
 		return ascends(words, false) && endsWith(l.Count(RowText))
+	case TypedRowEnds:
+		return ascends(words, false) && endsWith(l.Count(TypedRowText))
 	case Offsets:
 		return ascends(words, true) && endsWith(l.Count(Neighbors)) && (piece.Lo > section.Lo || words[0] == 0)
 	case Records, Neighbors:

@@ -9,11 +9,12 @@ import (
 // Columns copies the other columns of records lo up to hi, or returns nil if the
 // file has none. The arrays of its rows are for mem.Free to release.
 func (c *Cursor) Columns(lo, hi int64) *graph.Columns {
-	if !c.layout.HasColumns() {
+	sections, present := c.layout.Columns()
+	if !present {
 		return nil
 	}
 	columns := new(graph.Columns)
-	if err := DecodeHeads(c.Section(ColumnHeads), columns); err != nil {
+	if err := sections.DecodeHeads(c.Section(sections.Heads), columns); err != nil {
 		parallel.Abort(err)
 	}
 	rows, whole := &columns.Rows, false
@@ -25,18 +26,19 @@ func (c *Cursor) Columns(lo, hi int64) *graph.Columns {
 	}()
 	var start uint64
 	if lo > 0 {
-		start = c.Word(RowEnds, lo-1)
+		start = c.Word(sections.Ends, lo-1)
 	}
 	end := start
-	rows.Ends = mem.Alloc[uint64](int(hi - lo))[:0]
-	for piece := range c.Range(RowEnds, lo, hi) {
+	rows.Ends = mem.Streamed[uint64](int(hi - lo))[:0]
+	for piece := range c.Range(sections.Ends, lo, hi) {
 		for _, end = range mem.Cast[uint64](piece) {
 			rows.Ends = append(rows.Ends, end-start)
 		}
 	}
-	rows.Text = mem.Alloc[byte](int(c.locate(RowText, int64(start), int64(end)).Size()))[:0]
-	for piece := range c.Range(RowText, int64(start), int64(end)) {
+	rows.Text = mem.Streamed[byte](int(c.locate(sections.Text, int64(start), int64(end)).Size()))[:0]
+	for piece := range c.Range(sections.Text, int64(start), int64(end)) {
 		rows.Text = append(rows.Text, piece...)
+		mem.Relieve()
 	}
 	whole = true
 	return columns

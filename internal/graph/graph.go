@@ -45,6 +45,8 @@ type Graph struct {
 	// Bipartite says that every record's U is on the first side and its V on the
 	// second, so the same id may name one vertex on each.
 	Bipartite bool
+	// BinaryIDs says that the input declared its ids as bytes, which need not be text.
+	BinaryIDs bool
 	// CSR is set when the source already holds one, and nil otherwise.
 	CSR *CSR
 	// Columns is set when the reader was asked to keep them.

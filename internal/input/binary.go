@@ -7,15 +7,10 @@ import (
 	"io"
 	"os"
 	"slices"
-	"sync"
 
-	"cleave/internal/graph"
 	"cleave/internal/input/format"
 	"cleave/internal/input/share"
-	"cleave/internal/parallel"
 )
-
-var errMiscounted = errors.New("the file holds another number of records than it states; write or copy it again")
 
 // readBinary adds a piece's part of the records of a binary file.
 func (r *reading) readBinary(ctx context.Context, c *content, binary *format.Binary, piece share.Piece, o *outcome) error {
@@ -42,8 +37,13 @@ func (r *reading) readBinary(ctx context.Context, c *content, binary *format.Bin
 	if c.file.section != nil {
 		size = piece.To - piece.From
 	}
-	o.Records = int(hi - lo)
-	return r.readRuns(ctx, table, cutRuns(table.Cuts, lo, hi), size)
+	runs := &runs{reading: r, table: table, cuts: cutRuns(table.Cuts, lo, hi)}
+	if err := runs.place(ctx); err != nil {
+		return err
+	}
+	o.Records = runs.firsts[len(runs.firsts)-1] - runs.firsts[0]
+	o.Skipped = int(hi-lo) - o.Records
+	return runs.read(ctx, size)
 }
 
 // spool copies a stream to a temporary file that has no name.
@@ -76,66 +76,4 @@ func cutRuns(cheap []int64, lo, hi int64) []int64 {
 		cuts = append(cuts, cut)
 	}
 	return slices.Compact(append(cuts, hi))
-}
-
-// readRuns reads the records between each cut and the next, which stand for size
-// bytes. The error is that of the first run that has one.
-func (r *reading) readRuns(ctx context.Context, table *format.Table, cuts []int64, size int64) error {
-	var (
-		runs, records = len(cuts) - 1, cuts[len(cuts)-1] - cuts[0]
-		origin        = int64(r.builder.Reserve(int(records))) - cuts[0]
-		rows          = make([]graph.Names, runs)
-		start         = r.done
-
-		lock     sync.Mutex // for what follows
-		finished int64
-		failed   = runs
-		fault    error
-	)
-	r.pool.For(runs, 1, func(id, run, _ int) {
-		lock.Lock()
-		skip := failed < run
-		lock.Unlock()
-		if skip {
-			return
-		}
-		err := parallel.Catch(func() error {
-			return r.readRun(ctx, table, &r.worker(id).out, cuts[run], cuts[run+1], origin, &rows[run])
-		})
-		lock.Lock()
-		defer lock.Unlock()
-		if err != nil && run < failed {
-			failed, fault = run, err
-		}
-		finished += cuts[run+1] - cuts[run]
-		r.advance(start + int64(float64(finished)/float64(records)*float64(size)))
-	})
-	for run := 0; run < runs && fault == nil; run++ {
-		r.rows.add(int(origin+cuts[run]), rows[run])
-		rows[run] = graph.Names{}
-	}
-	return fault
-}
-
-// readRun puts the records from lo up to hi in the builder, each at origin plus its number.
-func (r *reading) readRun(ctx context.Context, table *format.Table, out *format.Output, lo, hi, origin int64, rows *graph.Names) error {
-	at := lo
-	flush := func() error {
-		if at+int64(out.Batch.Len()) > hi {
-			return errMiscounted
-		}
-		r.builder.Put(&out.Batch, int(origin+at))
-		at += int64(out.Batch.Len())
-		appendRows(rows, out.Rows)
-		out.Reset(nil)
-		return ctx.Err()
-	}
-	out.Reset(nil)
-	if err := table.Read(lo, hi, out, flush); err != nil {
-		return err
-	}
-	if err := flush(); err != nil || at == hi {
-		return err
-	}
-	return errMiscounted
 }

@@ -97,7 +97,7 @@ func (r *reading) readCSRShare(ctx context.Context, path string) (*Source, error
 	}
 	return r.build(ctx, "csr", func(source *Source) {
 		g := source.Graph
-		g.Bipartite = csrformat.IsBipartite(cursors[0].Section(csrformat.Traits))
+		csrformat.DecodeTraits(cursors[0].Section(csrformat.Traits), g)
 		if r.KeepColumns {
 			g.Columns = cursors[0].Columns(first, end)
 		}

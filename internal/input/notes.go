@@ -47,7 +47,7 @@ func (files notes) checkAlike(paths []string, opts Options) error {
 			cause = "its header names other id spaces than that of %s, and a graph has at most two; make the ids unique, and give --bipartite=false"
 		case n.Headless && differs >= 0:
 			other, cause = files[differs], "this file has no header, and %s has its ends in other columns; give --columns as numbers"
-		case opts.KeepColumns && (!slices.Equal(n.Headers, first.Headers) || !slices.Equal(n.Kinds, first.Kinds)):
+		case opts.KeepColumns && (!slices.Equal(n.Headers, first.Headers) || len(n.Types) != len(first.Types) || n.Types == nil && !slices.Equal(n.Kinds, first.Kinds)):
 			cause = "its other columns differ from those of %s; make them the same, or leave out --keep-columns"
 		default:
 			continue

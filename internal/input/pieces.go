@@ -49,6 +49,9 @@ func (r *reading) readFiles(ctx context.Context, paths []string, pieces []share.
 	if err := files.checkAlike(paths, r.Options); err != nil {
 		return nil, err
 	}
+	if err := files.settleTypes(paths); err != nil {
+		return nil, err
+	}
 	if files[0].Bipartite { // a rank without a piece has not heard yet
 		r.builder.SplitSides()
 	}
@@ -64,6 +67,7 @@ func (r *reading) readFiles(ctx context.Context, paths []string, pieces []share.
 	}
 	source.Facts = files.facts(paths, source.Graph.Bipartite)
 	source.Columns, source.Skipped = files[0].Taken, int64(skipped)
+	source.Graph.BinaryIDs = files[0].BinaryIDs
 	if r.KeepColumns {
 		r.rows.attach(source, files[0].Description, widest)
 	}

@@ -41,11 +41,14 @@ func (r *rows) padTo(count int) {
 	}
 }
 
+// appendRows needs room in to.
 func appendRows(to *graph.Names, more graph.Names) {
 	for _, end := range more.Ends {
 		to.Ends = append(to.Ends, uint64(len(to.Text))+end)
 	}
-	to.Text = append(to.Text, more.Text...)
+	size := len(to.Text)
+	to.Text = to.Text[:size+len(more.Text)]
+	mem.Copy(to.Text[size:], more.Text)
 }
 
 func (r *rows) free() {
@@ -57,7 +60,7 @@ func (r *rows) free() {
 // attach hands the rows over to source. Widest is the most cells on any rank.
 func (r *rows) attach(source *Source, d format.Description, widest int) {
 	r.padTo(len(source.Graph.Records))
-	columns := &graph.Columns{Headers: slices.Clone(d.Headers), Kinds: slices.Clone(d.Kinds), Rows: r.Names}
+	columns := &graph.Columns{Headers: slices.Clone(d.Headers), Kinds: slices.Clone(d.Kinds), Types: d.Types, Rows: r.Names}
 	for len(columns.Headers) < widest {
 		columns.Headers = append(columns.Headers, "")
 	}

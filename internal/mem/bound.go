@@ -34,6 +34,9 @@ func Bound(limit int64, folder string) {
 	bound.folder = folder
 }
 
+// Limit returns the bound, or 0 if there is none.
+func Limit() int64 { return bound.limit.Load() }
+
 // Reserve sets aside room for all that is not a bulk or a streamed array. Pass tight if the run as
 // a whole would pass the limit: the streamed arrays then move to files, so none may be in use.
 func Reserve(bytes int64, tight bool) {

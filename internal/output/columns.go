@@ -1,123 +1,79 @@
 package output
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
-	"slices"
-	"strconv"
 	"strings"
 	"unicode/utf8"
 
+	"cleave/internal/coltype"
 	"cleave/internal/gather"
 	"cleave/internal/graph"
+	"cleave/internal/mem"
 )
 
 // A column is one column of a table that is written.
 type column struct {
-	name     string
+	name     string // in Parquet, that of the field which it lies in
 	kind     graph.Kind
 	optional bool // a kept column, whose cells may be missing
-	raw      bool // text that is not UTF-8
+	binary   bool // ids that the input declared as bytes
+	// stored is the type of a kept column whose cells are values, and not text.
+	stored *coltype.Type
 }
 
-// A traits value says what is true of at least one cell of a column.
-type traits uint8
-
-const (
-	filled traits = 1 << iota
-	notInteger
-	notReal
-	notBoolean
-	notUTF8
-)
-
-// Beyond this, a float64 does not hold every integer.
-const exactReal = 1 << 53
-
-func traitsOf(cell []byte) traits {
-	if len(cell) == 0 {
-		return 0
+// text returns a kept cell as a text file holds it, in scratch unless it is text already.
+func (c *column) text(cell []byte, scratch *[]byte) []byte {
+	if c.stored == nil {
+		return cell
 	}
-	if n, ok := plainInteger(cell); ok {
-		if n > exactReal || n < -exactReal {
-			return filled | notBoolean | notReal
-		}
-		return filled | notBoolean
-	}
-	switch digits := bytes.TrimLeft(cell, "+-"); {
-	case bytes.EqualFold(cell, []byte("true")) || bytes.EqualFold(cell, []byte("false")):
-		return filled | notInteger | notReal
-	// A postal code such as 007 is no number, nor is a serial number too long for one.
-	case isDecimal(cell) && bytes.ContainsAny(digits, ".eE"):
-		return filled | notInteger | notBoolean
-	case utf8.Valid(cell):
-		return filled | notInteger | notReal | notBoolean
-	}
-	return filled | notInteger | notReal | notBoolean | notUTF8
+	v, _ := c.stored.NextValue(cell)
+	return c.stored.Text(v, scratch)
 }
 
-// plainInteger accepts only the text that printing the number gives back.
-func plainInteger(cell []byte) (int64, bool) {
-	digits := bytes.TrimPrefix(cell, []byte("-"))
-	if len(digits) == 0 || digits[0] < '0' || digits[0] > '9' || digits[0] == '0' && len(cell) > 1 {
-		return 0, false
+// storedType returns nil for a column of text.
+func storedType(c *graph.Columns, column int) (*coltype.Type, error) {
+	if !c.HasType(column) {
+		return nil, nil
 	}
-	n, err := strconv.ParseInt(string(cell), 10, 64)
-	return n, err == nil
+	return coltype.Decode(c.Types[column])
 }
 
-// isDecimal accepts a finite number in decimal digits, with or without an exponent.
-func isDecimal(cell []byte) bool {
-	if len(bytes.Trim(cell, "0123456789+-.eE")) > 0 {
-		return false
-	}
-	_, err := strconv.ParseFloat(string(cell), 64)
-	return err == nil
-}
-
-func (t traits) kind() graph.Kind {
-	switch {
-	case t&filled == 0:
-		return graph.Text
-	case t&notInteger == 0:
-		return graph.Integer
-	case t&notReal == 0:
-		return graph.Real
-	case t&notBoolean == 0:
-		return graph.Boolean
-	}
-	return graph.Text
-}
-
-// A survey is what one host has found in its share.
+// A survey is what one host has found in its share. All hosts have the same headers and types.
 type survey struct {
-	IDs      traits
-	Name     string // an id that is no integer
-	Headers  []string
-	Declared []graph.Kind
-	Cells    []traits
+	IDs     traits
+	Name    string // an id that is no integer, in quotes
+	NotText string // and one that is not UTF-8
+	Cells   []traits
+	Threads int
 }
 
 func (p *Plan) survey() survey {
-	s := survey{IDs: filled}
+	s := survey{IDs: filled, Threads: p.pool.Size()}
 	if p.Layout == IDs {
 		return s
 	}
 	if c := p.g.Columns; c != nil {
-		s.Headers, s.Declared, s.Cells = c.Headers, c.Kinds, make([]traits, len(c.Headers))
+		s.Cells = make([]traits, len(c.Headers))
 	}
 	if p.Format.Encoding.isText() {
 		return s
 	}
 	for i := range p.g.Names.Ends {
 		name := p.g.Names.At(i)
-		if s.IDs |= traitsOf(name); s.Name == "" && s.IDs&notInteger != 0 {
-			s.Name = string(name)
+		s.IDs |= traitsOf(name)
+		if s.Name == "" && s.IDs&notInteger != 0 {
+			s.Name = fmt.Sprintf("%.40q", name)
+		}
+		if s.NotText == "" && s.IDs&notUTF8 != 0 {
+			s.NotText = fmt.Sprintf("%.40q", name)
 		}
 	}
-	if len(s.Cells) > 0 {
-		p.surveyCells(s.Cells)
+	for column := range s.Cells {
+		if !p.g.Columns.HasType(column) {
+			p.surveyCells(s.Cells)
+			break
+		}
 	}
 	return s
 }
@@ -130,8 +86,13 @@ func (p *Plan) surveyCells(all []traits) {
 		for record := lo; record < hi; record++ {
 			i := 0
 			for cell := range p.g.Columns.Cells(record) {
-				mine[i] |= traitsOf(cell)
+				if !p.g.Columns.HasType(i) {
+					mine[i] |= traitsOf(cell)
+				}
 				i++
+			}
+			if p.longest > shortRow {
+				mem.Relieve()
 			}
 		}
 		found[worker] = mine
@@ -149,43 +110,81 @@ func (p *Plan) settleColumns() error {
 	if err != nil {
 		return err
 	}
-	whole := slices.MaxFunc(surveys, func(a, b survey) int { return len(a.Headers) - len(b.Headers) })
+	whole := surveys[0]
 	for _, s := range surveys {
-		whole.IDs, whole.Name = whole.IDs|s.IDs, cmp.Or(whole.Name, s.Name)
+		whole.IDs, whole.Name, whole.NotText = whole.IDs|s.IDs, cmp.Or(whole.Name, s.Name), cmp.Or(whole.NotText, s.NotText)
+		whole.Threads = min(whole.Threads, s.Threads)
 		for i, t := range s.Cells {
 			whole.Cells[i] |= t
 		}
 	}
-	if p.id = (column{kind: graph.Integer}); whole.IDs&notInteger != 0 {
-		if p.Format.Encoding == NPY {
-			return fmt.Errorf("a .npy file holds only 64-bit integers, but the graph has the id %.40q; write .parquet, .csv or .tsv, or use --layout ids", whole.Name)
-		}
-		p.id = column{kind: graph.Text, raw: whole.IDs&notUTF8 != 0}
+	p.id, p.fewestThreads = column{kind: graph.Text, binary: p.g.BinaryIDs && whole.IDs&notUTF8 != 0}, whole.Threads
+	switch {
+	case whole.IDs&notInteger == 0:
+		p.id.kind = graph.Integer
+	case p.Format.Encoding == NPY:
+		return fmt.Errorf("a .npy file holds only 64-bit integers, but the graph has the id %s; write .parquet, .csv or .tsv, or use --layout ids", whole.Name)
+	case whole.IDs&notUTF8 != 0 && !p.id.binary:
+		return errNotUTF8("the id " + whole.NotText)
 	}
-	if p.kept = whole.keptColumns(); p.KeepColumns && len(p.kept) == 0 {
+	if p.kept, err = p.keptColumns(whole.Cells); err != nil {
+		return err
+	}
+	if p.Format.Encoding == Parquet {
+		if err := checkFields(p.kept); err != nil {
+			return err
+		}
+	}
+	if p.KeepColumns && len(p.kept) == 0 {
 		p.Warnings = append(p.Warnings, "the graph has no other columns to keep; a .csr file has them only if convert was given --keep-columns")
 	}
 	p.warnOfFormulas()
 	return nil
 }
 
+func errNotUTF8(what string) error {
+	return fmt.Errorf("%s is not UTF-8, as text in Parquet must be; name the input's encoding with --encoding, such as windows-1252, or write .tsv", what)
+}
+
 // keptColumns keeps the names apart in any letter case, as Spark needs.
-func (s survey) keptColumns() (columns []column) {
-	taken := map[string]bool{sourceName: true, targetName: true, partName: true}
-	for i, header := range s.Headers {
-		header = cmp.Or(header, fmt.Sprint("c", i+3))
-		c := column{name: header, kind: s.Cells[i].kind(), optional: true, raw: s.Cells[i]&notUTF8 != 0}
-		for n := 2; taken[strings.ToLower(c.name)]; n++ {
-			c.name = fmt.Sprint(header, "_", n)
+func (p *Plan) keptColumns(cells []traits) (columns []column, err error) {
+	taken := map[string]bool{sourceName: true, targetName: true, partName: p.Layout != Edges}
+	toParquet := p.Format.Encoding == Parquet
+	for i := range cells {
+		header, declared := p.g.Columns.Headers[i], p.g.Columns.Kinds
+		c := column{name: cmp.Or(header, fmt.Sprint("c", i+3)), kind: cells[i].kind(), optional: true}
+		// Cells of any column can be text, and a real one may hold NaN or only whole numbers.
+		if i < len(declared) && (declared[i] == graph.Text || declared[i] == graph.Real || cells[i] == 0) {
+			c.kind = declared[i]
+		}
+		if c.stored, err = storedType(p.g.Columns, i); err != nil {
+			return nil, err
+		}
+		switch {
+		case !toParquet && c.stored != nil && c.stored.Repetition > 0:
+			return nil, fmt.Errorf("column %.40q holds lists or maps, which only Parquet can keep; write .parquet, or leave out --keep-columns", c.stored.Path[0].Name)
+		case toParquet && !utf8.ValidString(header):
+			return nil, errNotUTF8(fmt.Sprintf("the heading %.40q", header))
+		case toParquet && cells[i]&notUTF8 != 0:
+			return nil, errNotUTF8(fmt.Sprintf("a cell of column %.40q", c.name))
+		case toParquet && i > 0 && inOneField(columns[i-1].stored, c.stored):
+			c.name = columns[i-1].name
+			columns = append(columns, c)
+			continue
+		case toParquet && c.stored != nil && len(c.stored.Path) > 1:
+			c.name = c.stored.Path[0].Name
+		}
+		for n, first := 2, c.name; taken[strings.ToLower(c.name)]; n++ {
+			c.name = fmt.Sprint(first, "_", n)
 		}
 		taken[strings.ToLower(c.name)] = true
-		// Cells of any column can be text, and a real one may hold NaN or only whole numbers.
-		if i < len(s.Declared) && (s.Declared[i] == graph.Text || s.Declared[i] == graph.Real || s.Cells[i] == 0) {
-			c.kind = s.Declared[i]
-		}
 		columns = append(columns, c)
 	}
-	return columns
+	return columns, nil
+}
+
+func inOneField(a, b *coltype.Type) bool {
+	return a != nil && b != nil && min(len(a.Path), len(b.Path)) > 1 && a.Path[0].Name == b.Path[0].Name
 }
 
 func (p *Plan) warnOfFormulas() {

@@ -35,8 +35,17 @@ func (p *Plan) checkDGL() error {
 	if !p.weighted() {
 		return nil
 	}
+	stored, err := storedType(p.g.Columns, 0)
+	if err != nil {
+		return err
+	}
+	if stored != nil && stored.Repetition > 0 {
+		return fmt.Errorf("DistGNN takes the first kept column as the weight, but %.40q holds lists; leave out --keep-columns", stored.Path[0].Name)
+	}
+	p.kept = []column{{stored: stored}}
+	var scratch []byte
 	for record := range p.g.Records {
-		if weight := p.weight(record); !isDecimal(weight) {
+		if weight := p.weight(record, &scratch); !isDecimal(weight) {
 			return fmt.Errorf("DistGNN takes the first kept column as the weight, but record %d has %.40q there; leave out --keep-columns", record+1, weight)
 		}
 	}
@@ -50,11 +59,11 @@ func (p *Plan) weighted() bool { return p.g.Columns != nil && len(p.g.Columns.He
 
 var unitWeight = []byte("1")
 
-func (p *Plan) weight(record int) []byte {
+func (p *Plan) weight(record int, scratch *[]byte) []byte {
 	if p.weighted() {
 		for cell := range p.g.Columns.Cells(record) {
-			if len(cell) > 0 {
-				return cell
+			if text := p.kept[0].text(cell, scratch); len(text) > 0 {
+				return text
 			}
 			break
 		}
@@ -75,8 +84,9 @@ func (p *Plan) writeDGL(ctx context.Context, draft *folder.Draft, x *index, prog
 	}
 	ids := renderIDs(p.pool, dense, ',')
 	t := table{shape{headless: true}, func(buffer []byte, s selection) []byte {
+		var scratch []byte
 		return appendLonger(buffer, ids, s, func(buffer []byte, record int) []byte {
-			return append(append(buffer, ','), p.weight(record)...)
+			return append(append(buffer, ','), p.weight(record, &scratch)...)
 		})
 	}, ids.free}
 	if err := p.writeParts(ctx, draft, x, t, func(part int) string { return fmt.Sprintf("community%d.txt", part) }, progress); err != nil {
@@ -92,12 +102,13 @@ func (p *Plan) writeDGLMap(ctx context.Context, draft *folder.Draft) error {
 	}
 	file.Records = int64(len(p.g.Keys))
 	t := p.vertexTable(TSV)
-	err = ordered.Write(ctx, p.pool, file, ordered.Job{Items: len(p.g.Keys), Grain: rowsPerPiece, Format: func(buffer []byte, lo, hi int) []byte {
+	size := func(v int) int { return p.idSize(graph.Vertex(v)) }
+	err = ordered.Write(ctx, p.pool, file, p.inPieces(len(p.g.Keys), size, func(buffer []byte, lo, hi int) []byte {
 		for v := graph.Vertex(lo); int(v) < hi; v++ {
 			buffer = t.endRow(t.appendID(t.appendNumber(buffer, int(v)), v), v)
 		}
 		return buffer
-	}})
+	}, nil))
 	if err != nil {
 		return err
 	}

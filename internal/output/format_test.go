@@ -73,7 +73,7 @@ func decode(t *testing.T, f Format, file []byte) [][]string {
 	}
 	table := csv.NewReader(r)
 	if f.Encoding == TSV {
-		table.Comma, table.LazyQuotes, table.Comment = '\t', true, '#'
+		table.Comma, table.Comment = '\t', '#'
 	}
 	rows, err := table.ReadAll()
 	if check(t, err); f.Encoding == CSV {
@@ -164,7 +164,7 @@ func TestCellsStayText(t *testing.T) {
 	for _, c := range []struct{ cell, tsv, csv string }{
 		{"=1+1", "=1+1", `"'=1+1"`}, {"@bob", "@bob", `"'@bob"`}, {"+A1", "+A1", `"'+A1"`}, {"-2+3", "-2+3", `"'-2+3"`},
 		{"'=x", "'=x", `"''=x"`}, {"'tis", "'tis", "'tis"}, {"-3", "-3", "-3"}, {"-1.5e3", "-1.5e3", "-1.5e3"}, {"-", "-", "-"},
-		{"a b", "a b", "a b"}, {"a,b", "a,b", `"a,b"`}, {`a"b`, `a"b`, `"a""b"`}, {`"a`, `"""a"`, `"""a"`}, {"#a", `"#a"`, `"#a"`},
+		{"a b", "a b", "a b"}, {"a,b", "a,b", `"a,b"`}, {`a"b`, `"a""b"`, `"a""b"`}, {`"a`, `"""a"`, `"""a"`}, {"#a", `"#a"`, `"#a"`},
 		{"a\rb", "\"a\rb\"", "\"a\rb\""}, {"a ", `"a "`, `"a "`},
 	} {
 		if tsv, csv := tabs.appendCell(nil, []byte(c.cell)), commas.appendCell(nil, []byte(c.cell)); string(tsv) != c.tsv || string(csv) != c.csv {

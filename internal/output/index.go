@@ -64,6 +64,15 @@ type cursor struct {
 
 func (x *index) cursor(part int) cursor { return cursor{index: x, part: part, left: x.counts[part]} }
 
+// next passes one record, which must be there, and returns its index in the graph.
+func (c *cursor) next() int {
+	for c.done == len(c.index.run(c.span, c.part)) {
+		c.span, c.done = c.span+1, 0
+	}
+	c.done, c.left = c.done+1, c.left-1
+	return c.span*spanSize + int(c.index.run(c.span, c.part)[c.done-1])
+}
+
 // take hands up to n records to use, in one or more calls.
 func (c *cursor) take(n int, use func(selection)) {
 	var gathered [512]graph.Record

@@ -26,14 +26,15 @@ func (p *Plan) writeMasters(ctx context.Context, draft *folder.Draft, x *index) 
 			return err
 		}
 		var buffer []byte
-		for vertices := range slices.Chunk(members[part], rowsPerPiece) {
-			buffer = buffer[:0]
-			for _, v := range vertices {
-				buffer = t.endRow(t.appendNumber(t.appendID(buffer, v), int(masters[v])), v)
+		for i, v := range members[part] {
+			buffer = t.endRow(t.appendNumber(t.appendID(buffer, v), int(masters[v])), v)
+			if len(buffer) < memberSize && i < len(members[part])-1 {
+				continue
 			}
 			if _, err := file.Write(buffer); err != nil {
 				return err
 			}
+			buffer = buffer[:0]
 		}
 		return file.finish()
 	})

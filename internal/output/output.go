@@ -30,12 +30,16 @@ const (
 	Parts Layout = "parts"
 	// DGL is the folder that DGL's DistGNN reads.
 	DGL Layout = "dgl"
+	// Edges is u and v for each record: the graph without a partition.
+	Edges Layout = "edges"
 	// None writes nothing.
 	None Layout = "none"
 )
 
 // IsFolder reports whether the layout has a file for each part.
 func (l Layout) IsFolder() bool { return l == Parts || l == DGL }
+
+func (l Layout) hasPartColumn() bool { return l == Assignment || l == IDs }
 
 // Options say what to write.
 type Options struct {
@@ -60,21 +64,35 @@ type Plan struct {
 	pool *parallel.Pool
 	id   column // the type of the ids
 	kept []column
+	// longest bounds the size of a row on this host, and fewestThreads is the least of any host.
+	longest, fewestThreads int
+}
+
+// written returns g without the columns that are not written.
+func (o Options) written(g *graph.Graph) *graph.Graph {
+	if o.KeepColumns {
+		return g
+	}
+	bare := *g
+	bare.Columns = nil
+	return &bare
 }
 
 // NewPlan refuses a graph that the options cannot hold, so it comes before the
 // work. All hosts call it together.
 func NewPlan(pool *parallel.Pool, g *graph.Graph, options Options) (*Plan, error) {
-	p := &Plan{Options: options, g: g, pool: pool}
-	if !p.KeepColumns {
-		bare := *g
-		bare.Columns, p.g = nil, &bare
+	p := &Plan{Options: options, g: options.written(g), pool: pool, longest: wordSize}
+	if p.Layout != IDs {
+		p.longest = longestRow(p.g)
 	}
 	if p.Peers == nil {
 		p.Peers = exchange.NewMemory(1).Member(0)
 	}
 	if g.Bipartite && p.Layout == Parts {
 		p.Warnings = append(p.Warnings, "the graph has two sides, and the parts hold their ids as read; a program that loads them must keep the two columns' ids apart")
+	}
+	if g.Bipartite && p.Layout == Edges {
+		p.Warnings = append(p.Warnings, "the graph has two sides, which only a .csr file records; read the output with --bipartite")
 	}
 	if p.Layout == DGL {
 		p.Format = Format{Encoding: CSV}
@@ -83,33 +101,34 @@ func NewPlan(pool *parallel.Pool, g *graph.Graph, options Options) (*Plan, error
 	return p, p.settleColumns()
 }
 
-// A piece of this many rows stays in a core's cache until it is written.
-const rowsPerPiece = 16 << 10
-
-// Write writes the layout Assignment or IDs: a row for each record, in input
-// order. parts[i] is the part of record i. Progress, which may be nil, counts records.
+// Write writes the layout Assignment, IDs or Edges: a row for each record, in input order.
+// parts[i] is the part of record i; for Edges it is nil. Progress, which may be nil, counts records.
 func (p *Plan) Write(ctx context.Context, w io.Writer, parts []graph.Part, progress func(done, total int64)) error {
 	t := p.recordTable()
 	defer t.free()
 	// Pieces of text are joined into one file, which has one header.
 	t.headless = t.headless || p.Peers.Shard() > 0
-	return p.writeTable(ctx, w, t.shape, ordered.Job{Items: len(parts), Progress: progress, Format: func(buffer []byte, lo, hi int) []byte {
+	format := func(buffer []byte, lo, hi int) []byte {
 		defer mem.Done(p.g.Records[lo:hi])
-		return t.appendRows(buffer, selection{records: p.g.Records[lo:hi], parts: parts[lo:hi], base: lo})
-	}})
+		return t.appendRows(buffer, selection{records: p.g.Records[lo:hi], parts: within(parts, lo, hi), base: lo})
+	}
+	rows := len(p.g.Records)
+	return p.writeTable(ctx, w, t.shape, rows, p.inPieces(rows, p.recordSize, format, progress))
 }
 
 // writeTable makes one file of the rows of job, with all workers.
-func (p *Plan) writeTable(ctx context.Context, w io.Writer, s shape, job ordered.Job) error {
-	job.Grain = rowsPerPiece
+func (p *Plan) writeTable(ctx context.Context, w io.Writer, s shape, rows int, job ordered.Job) error {
 	if p.Format.Encoding == Parquet {
-		file := newParquetFile(w, s.columns, p.Format.Compression)
+		file, err := newParquetFile(w, s.columns, p.Format.Compression)
+		if err != nil {
+			return err
+		}
 		if err := ordered.Write(ctx, p.pool, file, job); err != nil {
 			return err
 		}
 		return file.Close()
 	}
-	if header := s.header(p.Format.Encoding, job.Items); len(header) > 0 || job.Items == 0 {
+	if header := s.header(p.Format.Encoding, rows); len(header) > 0 || rows == 0 {
 		if _, err := w.Write(p.Format.Compression.pack(header)); err != nil {
 			return err
 		}
@@ -122,7 +141,7 @@ func (p *Plan) writeTable(ctx context.Context, w io.Writer, s shape, job ordered
 // encoder returns a writer that makes one file of so many rows, on the caller's thread.
 func (p *Plan) encoder(w io.Writer, s shape, rows int) (io.WriteCloser, error) {
 	if p.Format.Encoding == Parquet {
-		return newParquetFile(w, s.columns, p.Format.Compression), nil
+		return newParquetFile(w, s.columns, p.Format.Compression)
 	}
 	file := &blockWriter{w: w, compression: p.Format.Compression}
 	_, err := file.Write(s.header(p.Format.Encoding, rows))

@@ -1,98 +1,134 @@
 package output
 
 import (
-	"bytes"
 	"encoding/binary"
+	"fmt"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/compress"
+	"github.com/parquet-go/parquet-go/deprecated"
+	meta "github.com/parquet-go/parquet-go/format"
 
+	"cleave/internal/coltype"
 	"cleave/internal/graph"
 )
 
 const (
-	// The library ends a page between two calls, so the calls have a fixed size.
-	rowsPerCall = 1 << 10
+	// The library ends a page between two calls, so the rows alone decide where a call ends.
+	rowsPerCall  = 1 << 10
+	bytesPerCall = 128 << 10
 	// A row group waits in memory until it is whole, in each open file.
-	rowsPerGroup = 1 << 18
+	rowsPerGroup  = 1 << 18
+	bytesPerGroup = 7 << 20
+	// The columns of a file share pageRoom for their open pages.
+	pageRoom = 1 << 20
 )
 
 // A parquetFile takes binary rows, whole ones in each Write.
 type parquetFile struct {
-	writer  *parquet.GenericWriter[any] // only its columns are used
-	columns []column
-	values  [][]parquet.Value // by column
-	rows    int
+	writer      *parquet.GenericWriter[any] // only its columns are used
+	columns     []column
+	values      [][]parquet.Value // by column, for the next call
+	text        []byte            // the bytes of those
+	call, group amount
 }
 
-// An orderedGroup keeps its fields in our order, where a Group sorts them by name.
-type orderedGroup struct {
-	parquet.Group
-	fields []parquet.Field
-}
+// An amount is what has been taken since a call or a row group began.
+type amount struct{ rows, bytes int }
 
-func (g orderedGroup) Fields() []parquet.Field { return g.fields }
-
-func newParquetFile(w io.Writer, columns []column, compression Compression) *parquetFile {
-	root := orderedGroup{Group: parquet.Group{}}
-	for _, c := range columns {
-		root.Group[c.name] = c.node()
-		root.fields = append(root.fields, parquet.Group{c.name: c.node()}.Fields()...)
+func newParquetFile(w io.Writer, columns []column, compression Compression) (_ *parquetFile, err error) {
+	defer func() {
+		// That is how the library refuses a schema.
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("%v", cause)
+		}
+	}()
+	schema, err := coltype.Open(schemaOf(columns))
+	if err != nil {
+		return nil, err
 	}
 	codec := map[Compression]compress.Codec{"": &parquet.Snappy, Gzip: &parquet.Gzip, Zstd: &parquet.Zstd}[compression]
-	writer := parquet.NewGenericWriter[any](w, parquet.NewSchema("cleave", root), parquet.Compression(codec), parquet.DataPageVersion(1))
-	return &parquetFile{writer: writer, columns: columns, values: make([][]parquet.Value, len(columns))}
+	// Every reader has plain values and the pages of version 1.
+	writer := parquet.NewGenericWriter[any](w, schema.Schema(), parquet.Compression(codec),
+		parquet.DefaultEncoding(&parquet.Plain), parquet.DataPageVersion(1), parquet.DataPageStatistics(false),
+		parquet.PageBufferSize(min(max(pageRoom/len(columns), 4<<10), parquet.DefaultPageBufferSize)))
+	return &parquetFile{writer: writer, columns: columns, values: make([][]parquet.Value, len(columns))}, nil
 }
 
-// node asks for the plain encoding, which every reader has.
-func (c column) node() parquet.Node {
-	node := parquet.String()
-	switch {
-	case c.kind == graph.Integer:
-		node = parquet.Int(64)
-	case c.kind == graph.Real:
-		node = parquet.Leaf(parquet.DoubleType)
-	case c.kind == graph.Boolean:
-		node = parquet.Leaf(parquet.BooleanType)
-	case c.raw:
-		node = parquet.Leaf(parquet.ByteArrayType)
-	}
-	if node = parquet.Encoded(node, &parquet.Plain); c.optional {
-		return parquet.Optional(node)
-	}
-	return node
-}
-
-// next takes one cell from the front of rows.
-func (c column) next(rows []byte) (value parquet.Value, defined int, rest []byte) {
-	if c.optional {
-		if defined, rows = int(rows[0]), rows[1:]; defined == 0 {
-			return parquet.NullValue(), 0, rows
+// checkFields refuses a field that breaks the format's rules, such as a map whose keys may be null.
+func checkFields(columns []column) error {
+	for len(columns) > 0 {
+		n := 1
+		for n < len(columns) && columns[n].name == columns[0].name {
+			n++
 		}
+		if stored := columns[0].stored; stored != nil && len(stored.Path) > 1 {
+			if _, err := newParquetFile(io.Discard, columns[:n], ""); err != nil {
+				return fmt.Errorf("column %.40q cannot be kept (%.120q); write the input again, or leave out --keep-columns", stored.Path[0].Name, err)
+			}
+		}
+		columns = columns[n:]
 	}
-	switch c.kind {
-	case graph.Text:
-		size, n := binary.Uvarint(rows)
-		return parquet.ByteArrayValue(bytes.Clone(rows[n:][:size])), defined, rows[n:][size:]
-	case graph.Real:
-		value = parquet.DoubleValue(math.Float64frombits(binary.LittleEndian.Uint64(rows)))
-	case graph.Boolean:
-		value = parquet.BooleanValue(rows[0] != 0)
-	case graph.Integer:
-		value = parquet.Int64Value(int64(binary.LittleEndian.Uint64(rows)))
+	return nil
+}
+
+// schemaOf joins the columns' paths into a tree, in which neighbours share the groups that they both lie in.
+func schemaOf(columns []column) (fields int, elements []meta.SchemaElement) {
+	var groups []int // of the last column, as places in elements
+	for _, c := range columns {
+		path := c.path()
+		shared := 0
+		for shared < min(len(groups), len(path)-1) && elements[groups[shared]].Name == path[shared].Name {
+			shared++
+		}
+		if shared == 0 {
+			fields++
+		} else {
+			elements[groups[shared-1]].NumChildren.V++
+		}
+		groups = groups[:shared]
+		for _, group := range path[shared : len(path)-1] {
+			groups, elements = append(groups, len(elements)), append(elements, group)
+		}
+		elements = append(elements, path[len(path)-1])
 	}
-	return value, defined, rows[8:]
+	return fields, elements
+}
+
+// path returns the elements of the schema from the column's field down to its leaf.
+func (c column) path() []meta.SchemaElement {
+	t := c.stored
+	switch {
+	case t != nil:
+	case c.kind == graph.Integer:
+		t = coltype.Flat("", meta.Int64, &meta.IntType{BitWidth: 64, IsSigned: true})
+	case c.kind == graph.Real:
+		t = coltype.Flat("", meta.Double, nil)
+	case c.kind == graph.Boolean:
+		t = coltype.Flat("", meta.Boolean, nil)
+	case c.binary:
+		t = coltype.Flat("", meta.ByteArray, nil)
+	default:
+		t = coltype.Flat("", meta.ByteArray, &meta.StringType{})
+	}
+	path := slices.Clone(t.Path)
+	path[0].Name = c.name
+	if !c.optional {
+		path[0].RepetitionType.Set(meta.Required)
+	}
+	return path
 }
 
 func (f *parquetFile) Write(rows []byte) (int, error) {
 	for rest := rows; len(rest) > 0; {
-		for i, c := range f.columns {
-			value, defined, after := c.next(rest)
-			f.values[i], rest = append(f.values[i], value.Level(0, defined, i)), after
+		for i := range f.columns {
+			rest = f.takeCell(i, rest)
 		}
-		if f.rows++; f.rows%rowsPerCall == 0 {
+		f.call.rows++
+		if f.call.rows == rowsPerCall || f.call.bytes >= bytesPerCall {
 			if err := f.flush(); err != nil {
 				return 0, err
 			}
@@ -101,8 +137,83 @@ func (f *parquetFile) Write(rows []byte) (int, error) {
 	return len(rows), nil
 }
 
+// takeCell takes the cell of column i from the front of rows.
+func (f *parquetFile) takeCell(i int, rows []byte) (rest []byte) {
+	c, defined := &f.columns[i], 0
+	if c.stored != nil {
+		cell, rest := cutCell(rows)
+		for more := true; more; more = len(cell) > 0 && c.stored.Repetition > 0 {
+			var v coltype.Value
+			v, cell = c.stored.NextValue(cell)
+			f.add(i, f.storedValue(c.stored, v), int(v.Repetition), c.stored.Definition-int(v.Missing))
+		}
+		return rest
+	}
+	if c.optional {
+		defined, rows = int(rows[0]), rows[1:]
+		if defined == 0 {
+			f.add(i, parquet.NullValue(), 0, 0)
+			return rows
+		}
+	}
+	switch c.kind {
+	case graph.Text:
+		cell, rest := cutCell(rows)
+		f.add(i, parquet.ByteArrayValue(f.hold(cell)), 0, defined)
+		return rest
+	case graph.Real:
+		f.add(i, parquet.DoubleValue(math.Float64frombits(binary.LittleEndian.Uint64(rows))), 0, defined)
+	case graph.Boolean:
+		f.add(i, parquet.BooleanValue(rows[0] != 0), 0, defined)
+	case graph.Integer:
+		f.add(i, parquet.Int64Value(int64(binary.LittleEndian.Uint64(rows))), 0, defined)
+	}
+	return rows[8:]
+}
+
+func cutCell(rows []byte) (cell, rest []byte) {
+	size, n := binary.Uvarint(rows)
+	return rows[n:][:size], rows[n:][size:]
+}
+
+func (f *parquetFile) storedValue(t *coltype.Type, v coltype.Value) parquet.Value {
+	if v.Missing > 0 {
+		return parquet.NullValue()
+	}
+	switch t.Physical {
+	case meta.Boolean:
+		return parquet.BooleanValue(v.Word != 0)
+	case meta.Int32:
+		return parquet.Int32Value(int32(v.Word))
+	case meta.Int64:
+		return parquet.Int64Value(int64(v.Word))
+	case meta.Float:
+		return parquet.FloatValue(math.Float32frombits(uint32(v.Word)))
+	case meta.Double:
+		return parquet.DoubleValue(math.Float64frombits(v.Word))
+	case meta.Int96:
+		word := binary.LittleEndian.Uint32
+		return parquet.Int96Value(deprecated.Int96{word(v.Bytes), word(v.Bytes[4:]), word(v.Bytes[8:])})
+	case meta.FixedLenByteArray:
+		return parquet.FixedLenByteArrayValue(f.hold(v.Bytes))
+	}
+	return parquet.ByteArrayValue(f.hold(v.Bytes))
+}
+
+// hold returns a copy of cell that lasts until the next call.
+func (f *parquetFile) hold(cell []byte) []byte {
+	f.call.bytes += len(cell)
+	f.text = append(f.text, cell...)
+	return f.text[len(f.text)-len(cell):]
+}
+
+func (f *parquetFile) add(column int, value parquet.Value, repetition, definition int) {
+	f.call.bytes += 8
+	f.values[column] = append(f.values[column], value.Level(repetition, definition, column))
+}
+
 func (f *parquetFile) flush() error {
-	if len(f.values[0]) == 0 {
+	if f.call.rows == 0 {
 		return nil
 	}
 	for i, writer := range f.writer.ColumnWriters() {
@@ -111,10 +222,13 @@ func (f *parquetFile) flush() error {
 		}
 		f.values[i] = f.values[i][:0]
 	}
-	if f.rows%rowsPerGroup == 0 {
-		return f.writer.Flush()
+	f.group = amount{f.group.rows + f.call.rows, f.group.bytes + f.call.bytes}
+	f.call, f.text = amount{}, f.text[:0]
+	if f.group.rows < rowsPerGroup && f.group.bytes < bytesPerGroup {
+		return nil
 	}
-	return nil
+	f.group = amount{}
+	return f.writer.Flush()
 }
 
 func (f *parquetFile) Close() error {

@@ -16,9 +16,18 @@ import (
 // in the order of their shares, which is input order: one makes rows, a batch
 // at a time, and the owners append them. One host is the same with one turn.
 const (
-	filesPerWave = 64 // on each host
-	rowsPerBatch = 1 << 19
+	mostFilesPerWave = 64 // on each host
+	rowsPerBatch     = 1 << 19
+	bytesPerBatch    = 8 << 20
 )
+
+// filesPerWave gives Parquet a file a thread, as each open one holds a row group.
+func (o Options) filesPerWave(threads int) int {
+	if o.Format.Encoding == Parquet {
+		return min(threads, mostFilesPerWave)
+	}
+	return mostFilesPerWave
+}
 
 // WriteFolder writes this host's files of the layout Parts or DGL. Its other
 // arguments are those of Write.
@@ -82,7 +91,7 @@ type router struct {
 func (p *Plan) writeParts(ctx context.Context, draft *folder.Draft, x *index, t table, name func(part int) string, progress func(done, total int64)) error {
 	defer t.free()
 	r := &router{Plan: p, table: t, me: p.Peers.Shard(), hosts: p.Peers.Shards(), scratch: make([][]byte, p.pool.Size())}
-	r.rows = make([][]byte, filesPerWave*r.hosts)
+	r.rows = make([][]byte, p.filesPerWave(p.fewestThreads)*r.hosts)
 	var done int64
 	r.advance = func(rows int) {
 		if done += int64(rows); progress != nil {
@@ -150,11 +159,13 @@ func (r *router) send(ctx context.Context) (more bool, err error) {
 	before, quota := r.left(), min(rowsPerBatch/len(r.cursors), 4*rowsPerPiece)
 	err = r.each(ctx, len(r.cursors), func(worker, i int) (err error) {
 		buffer, mine := &r.rows[i], i%r.hosts == r.me
+		room := min(bytesPerBatch/len(r.cursors), bytesPerPiece)
 		if mine {
-			buffer = &r.scratch[worker]
+			buffer, room = &r.scratch[worker], bytesPerPiece
 		}
-		rows := (*buffer)[:0]
-		r.cursors[i].take(quota, func(s selection) { rows = r.appendRows(rows, s) })
+		rows, ahead := (*buffer)[:0], r.cursors[i]
+		count := r.rowsWithin(room, min(quota, ahead.left), func(int) int { return r.recordSize(ahead.next()) })
+		r.cursors[i].take(count, func(s selection) { rows = r.appendRows(rows, s) })
 		if *buffer = rows; mine {
 			_, err = r.files[i/r.hosts].Write(rows)
 		}

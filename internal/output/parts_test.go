@@ -73,7 +73,7 @@ func TestPartsKeepInputOrderOnAnyNumberOfHosts(t *testing.T) {
 		format     Format
 		records, k int
 	}
-	jobs := []job{{tsv, 500, 3*filesPerWave + 2}, {Format{TSV, Gzip}, 12 * rowsPerPiece, 2}}
+	jobs := []job{{tsv, 500, 3*mostFilesPerWave + 2}, {Format{TSV, Gzip}, 12 * rowsPerPiece, 2}}
 	for _, f := range formats {
 		jobs = append(jobs, job{f, 5000, 4})
 	}

@@ -50,7 +50,7 @@ func (p *Plan) recordTable() table {
 	if p.Layout != IDs {
 		t.columns = []column{p.idColumn(sourceName), p.idColumn(targetName)}
 	}
-	if p.Layout != Parts {
+	if p.Layout.hasPartColumn() {
 		t.columns = append(t.columns, numberColumn(partName))
 	}
 	t.columns = append(t.columns, p.kept...)
@@ -66,9 +66,10 @@ func (p *Plan) recordTable() table {
 			if len(p.kept) == 0 {
 				return appendRecords(buffer, ids, s.records, s.parts)
 			}
+			var scratch []byte
 			return appendLonger(buffer, ids, s, func(buffer []byte, record int) []byte {
-				return p.appendKept(buffer, record, func(buffer, cell []byte, _ column) []byte {
-					return d.appendCell(append(buffer, d.separator), cell)
+				return p.appendKept(buffer, record, func(buffer, cell []byte, c *column) []byte {
+					return d.appendCell(append(buffer, d.separator), c.text(cell, &scratch))
 				})
 			})
 		}
@@ -89,23 +90,24 @@ func appendLonger(buffer []byte, ids idTable, s selection, more func(buffer []by
 }
 
 // appendKept fills a short row with empty cells.
-func (p *Plan) appendKept(buffer []byte, record int, put func(buffer, cell []byte, c column) []byte) []byte {
+func (p *Plan) appendKept(buffer []byte, record int, put func(buffer, cell []byte, c *column) []byte) []byte {
 	i := 0
 	if p.g.Columns != nil {
 		for cell := range p.g.Columns.Cells(record) {
-			buffer = put(buffer, cell, p.kept[i])
+			buffer = put(buffer, cell, &p.kept[i])
 			i++
 		}
 	}
-	for _, c := range p.kept[i:] {
-		buffer = put(buffer, nil, c)
+	for ; i < len(p.kept); i++ {
+		buffer = put(buffer, nil, &p.kept[i])
 	}
 	return buffer
 }
 
 // A binary row is its cells end to end. A number or a truth value takes eight
 // little-endian bytes, as .npy wants, and text follows its length. The cell of
-// an optional column starts with a byte that is 0 if nothing follows.
+// an optional column starts with a byte that is 0 if nothing follows. That of
+// a column with a stored type follows its length, as the graph has it.
 func (p *Plan) appendBinaryRows(buffer []byte, s selection) []byte {
 	for i, record := range s.records {
 		if p.Layout != IDs {
@@ -125,12 +127,18 @@ func (p *Plan) appendBinaryID(buffer []byte, v graph.Vertex) []byte {
 	if key := p.g.Keys[v]; key&graph.Named == 0 && p.id.kind == graph.Integer {
 		return binary.LittleEndian.AppendUint64(buffer, uint64(key&^graph.SecondSide))
 	}
-	var room [64]byte
-	return appendBinaryCell(buffer, p.g.AppendID(room[:0], v), p.id)
+	if i := int(v) - (len(p.g.Keys) - len(p.g.Names.Ends)); i >= 0 {
+		return appendBinaryCell(buffer, p.g.Names.At(i), &p.id)
+	}
+	var room [24]byte
+	return appendBinaryCell(buffer, p.g.AppendID(room[:0], v), &p.id)
 }
 
 // appendBinaryCell relies on the survey, which has seen that the cell is of the column's kind.
-func appendBinaryCell(buffer, cell []byte, c column) []byte {
+func appendBinaryCell(buffer, cell []byte, c *column) []byte {
+	if c.stored != nil {
+		return graph.AppendCell(buffer, cell)
+	}
 	if c.optional {
 		if len(cell) == 0 && c.kind != graph.Text {
 			return append(buffer, 0)

@@ -17,12 +17,12 @@ type dialect struct {
 
 var (
 	tabs   = newDialect('\t', "", false)
-	commas = newDialect(',', `";|`+"\t", true) // programs guess at the separator of a .csv file
+	commas = newDialect(',', ";|\t", true) // programs guess at the separator of a .csv file
 )
 
 func newDialect(separator byte, special string, guards bool) *dialect {
 	d := &dialect{separator: separator, guards: guards}
-	for _, b := range append([]byte("\r\n"+special), separator) {
+	for _, b := range append([]byte("\"\r\n"+special), separator) {
 		d.special[b] = true
 	}
 	return d
@@ -56,7 +56,7 @@ func (d *dialect) needsQuotes(cell []byte) bool {
 		return false
 	}
 	switch cell[0] {
-	case '"', '#', '%', ' ':
+	case '#', '%', ' ':
 		return true
 	}
 	for _, b := range cell {
@@ -86,17 +86,25 @@ func (d *dialect) appendCell(buffer, cell []byte) []byte {
 // spell returns g with each name as its cell, so that it is examined only once.
 func (d *dialect) spell(g *graph.Graph) *graph.Graph {
 	spelled := &graph.Graph{Keys: g.Keys, Names: g.Names}
-	for i := range g.Names.Ends {
-		if name := g.Names.At(i); d.needsQuotes(name) || d.guards && isFormula(name) {
-			spelled.Names = d.spellAll(g.Names)
-			break
-		}
+	if d.changesAny(g.Names) {
+		spelled.Names = d.spellAll(g.Names)
 	}
 	return spelled
 }
 
+func (d *dialect) changesAny(names graph.Names) bool {
+	for i := range names.Ends {
+		if name := names.At(i); d.needsQuotes(name) || d.guards && isFormula(name) {
+			return true
+		}
+	}
+	return false
+}
+
 func (d *dialect) spellAll(names graph.Names) graph.Names {
-	cells := graph.Names{Text: make([]byte, 0, len(names.Text)), Ends: make([]uint64, len(names.Ends))}
+	// Two quotes and an apostrophe may join a name, so this room is never outgrown.
+	room := len(names.Text) + bytes.Count(names.Text, []byte{'"'}) + 3*len(names.Ends)
+	cells := graph.Names{Text: make([]byte, 0, room), Ends: make([]uint64, len(names.Ends))}
 	for i := range names.Ends {
 		cells.Text = d.appendCell(cells.Text, names.At(i))
 		cells.Ends[i] = uint64(len(cells.Text))

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"cleave/internal/coltype"
 	"cleave/internal/graph"
 	"cleave/internal/input/format"
 	"cleave/internal/input/ids"
@@ -22,20 +23,32 @@ func Rows(t testing.TB, table *format.Table, lo, hi int64) ([]string, error) {
 	builder := ids.NewBuilder(1)
 	defer builder.Close()
 	var (
-		out  format.Output
-		rows []string
+		out     format.Output
+		rows    []string
+		types   []*coltype.Type
+		skipped int
 	)
+	for _, encoded := range table.Types {
+		decoded, err := coltype.Decode(encoded)
+		if err != nil {
+			t.Fatal(err)
+		}
+		types = append(types, decoded)
+	}
 	flush := func() error {
 		for i := range out.Batch.Len() {
 			var row []byte
 			if len(out.Rows.Ends) > 0 {
+				column := 0
 				for cell := range (&graph.Columns{Rows: out.Rows}).Cells(i) {
-					row = append(append(row, '|'), cell...)
+					row = appendCell(append(row, '|'), cell, types, column)
+					column++
 				}
 			}
 			rows = append(rows, string(row))
 		}
 		builder.Put(&out.Batch, builder.Reserve(out.Batch.Len()))
+		skipped += out.Skipped
 		out.Reset(nil)
 		return nil
 	}
@@ -44,7 +57,7 @@ func Rows(t testing.TB, table *format.Table, lo, hi int64) ([]string, error) {
 	}
 	_ = flush()
 	g, err := builder.Finish(t.Context(), parallel.NewPool(1, nil))
-	if err != nil || int64(len(g.Records)) != hi-lo {
+	if err != nil || int64(len(g.Records)+skipped) != hi-lo {
 		t.Fatalf("records %d up to %d gave %d: %v", lo, hi, len(rows), err)
 	}
 	defer ids.Free(g)
@@ -54,13 +67,31 @@ func Rows(t testing.TB, table *format.Table, lo, hi int64) ([]string, error) {
 	return rows, nil
 }
 
+// appendCell spells the values of a list with commas between.
+func appendCell(row, cell []byte, types []*coltype.Type, column int) []byte {
+	if types == nil {
+		return append(row, cell...)
+	}
+	for {
+		v, rest := types[column].NextValue(cell)
+		row, cell = append(row, types[column].Text(v, new([]byte))...), rest
+		if len(cell) == 0 {
+			return row
+		}
+		row = append(row, ',')
+	}
+}
+
 // Read returns the first rows of a file with spaces between, or its error.
 func Read(t testing.TB, f format.Binary, file []byte, opts format.Options) string {
 	const most = 1 << 14
 	table, err := Open(f, file, opts)
 	var rows []string
 	if err == nil {
-		rows, err = Rows(t, table, 0, min(table.Records, most))
+		err = parallel.Catch(func() (err error) {
+			rows, err = Rows(t, table, 0, min(table.Records, most))
+			return err
+		})
 	}
 	if err == nil {
 		return strings.Join(rows, " ")

@@ -38,12 +38,16 @@ type Column struct {
 	// Values has the cell of each sampled row, as text. A null is empty. It may be
 	// nil for a column of type NoID.
 	Values []string
+	// Load, if it is set, returns the Values once they are needed.
+	Load func() []string
 }
 
 // A Sample is some rows of a table, in the table's order and in long runs of
 // consecutive rows.
 type Sample struct {
 	Columns []Column
+	// Rows is needed only if the columns have a Load.
+	Rows int
 	// Spread is set if the rows are all of the table, or come from all over it. If
 	// they come from its start, a column that it is sorted by shows only its low values.
 	Spread bool
@@ -109,16 +113,25 @@ type table struct {
 }
 
 func newTable(sample Sample) *table {
-	t := &table{Sample: sample, profiles: make([]*profile, len(sample.Columns))}
+	t := &table{Sample: sample, rows: sample.Rows, profiles: make([]*profile, len(sample.Columns))}
 	for _, c := range sample.Columns {
 		t.rows = max(t.rows, len(c.Values))
 	}
 	return t
 }
 
+// loaded returns a column with its values.
+func (t *table) loaded(column int) Column {
+	c := &t.Columns[column]
+	if c.Load != nil {
+		c.Values, c.Load = c.Load(), nil
+	}
+	return *c
+}
+
 func (t *table) profile(column int) *profile {
 	if t.profiles[column] == nil {
-		t.profiles[column] = newProfile(t.Columns[column])
+		t.profiles[column] = newProfile(t.loaded(column))
 	}
 	return t.profiles[column]
 }
@@ -214,8 +227,8 @@ func (t *table) list() string {
 // firstRow spells the first row for a message.
 func (t *table) firstRow() string {
 	var cells []string
-	for _, c := range t.Columns[:min(len(t.Columns), mostShown)] {
-		cell := ""
+	for i := range min(len(t.Columns), mostShown) {
+		c, cell := t.loaded(i), ""
 		if len(c.Values) > 0 {
 			cell = c.Values[0]
 		}

@@ -78,10 +78,13 @@ type Description struct {
 	Taken []string
 	// Spaces are the names of the two id spaces, if the file declares any.
 	Spaces [2]string
-	// Headers and Kinds describe the cells of Output's rows, as in graph.Columns.
-	// Either may be nil.
+	// Headers, Kinds and Types describe the cells of Output's rows, as in graph.Columns.
+	// Each may be nil.
 	Headers []string
 	Kinds   []graph.Kind
+	Types   [][]byte
+	// BinaryIDs is as in graph.Graph.
+	BinaryIDs bool
 }
 
 // A Text is a format of lines.
@@ -187,6 +190,7 @@ type Binary struct {
 // A Table says how to read the records of one binary file.
 type Table struct {
 	Description
+	// Records counts those that Options.SkipIncomplete will leave out too.
 	Records int64
 	// Cuts are the records, ascending, at which a Read is cheap to start, such as
 	// those of row groups. If it is nil, any record is as good as another.

@@ -5,7 +5,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
-	"slices"
 	"sync"
 
 	"github.com/andybalholm/brotli"
@@ -18,65 +17,98 @@ import (
 
 var errSize = errors.New("wrong size")
 
-// The most that a byte can unpack to, under the codecs that need room in advance.
-const (
-	snappyRatio = 22
-	lz4Ratio    = 255
-	zstdRatio   = 32 << 10
-)
+// highestRatio returns the most bytes that one can unpack to.
+func highestRatio(codec meta.CompressionCodec) int64 {
+	switch codec {
+	case meta.Uncompressed:
+		return 1
+	case meta.Snappy:
+		return 22
+	case meta.Lz4, meta.Lz4Raw:
+		return 255
+	case meta.Gzip:
+		return 1032
+	case meta.Zstd:
+		return 32 << 10
+	case meta.Brotli:
+		return 4 << 20
+	}
+	refuse("the Parquet codec %s is not read; write the file with snappy, zstd, gzip, lz4 or brotli", codec)
+	return 0
+}
 
 var zstdDecoder = sync.OnceValues(func() (*zstd.Decoder, error) {
 	return zstd.NewReader(nil, zstd.WithDecoderConcurrency(0), zstd.WithDecodeAllCapLimit(true))
 })
 
-// unpack returns the size bytes that src stands for, in the room of dst if it has enough.
-func unpack(codec meta.CompressionCodec, dst, src []byte, size int) []byte {
-	room := func(ratio int) []byte {
-		if size < 0 || size/ratio > len(src) {
-			damaged("a page of %d bytes declares that it unpacks to %d", len(src), size)
-		}
-		return slices.Grow(dst[:0], size)[:size]
-	}
+// unpack fills dst, which src must stand for exactly. It does not use the codecs
+// of parquet-go, as they grow their buffer for as long as bytes come.
+func unpack(codec meta.CompressionCodec, dst, src []byte) {
 	var err error
-	switch codec {
-	case meta.Snappy:
-		if n, _ := s2.DecodedLen(src); n != size {
-			damaged("a page declares two sizes")
-		}
-		dst, err = s2.Decode(room(snappyRatio), src)
-	case meta.Zstd:
-		var decoder *zstd.Decoder
-		if decoder, err = zstdDecoder(); err == nil {
-			dst, err = decoder.DecodeAll(src, room(zstdRatio)[:0])
-		}
-	case meta.Lz4, meta.Lz4Raw:
-		if dst = room(lz4Ratio); codec == meta.Lz4Raw || !unpackHadoop(dst, src) {
-			err = unpackBlock(dst, src)
-		}
-	case meta.Gzip:
-		var reader *gzip.Reader
-		if reader, err = gzip.NewReader(bytes.NewReader(src)); err == nil {
-			dst, err = drain(dst, reader, size)
-		}
-	case meta.Brotli:
-		dst, err = drain(dst, brotli.NewReader(bytes.NewReader(src)), size)
-	default:
-		refuse("the Parquet codec %s is not read; write the file with snappy, zstd, gzip, lz4 or brotli", codec)
+	switch {
+	case len(dst) == 0:
+	case codec == meta.Uncompressed:
+		err = drain(dst, bytes.NewReader(src))
+	case codec == meta.Snappy:
+		err = unpackSnappy(dst, src)
+	case codec == meta.Zstd:
+		err = unpackZstd(dst, src)
+	case codec == meta.Gzip:
+		err = unpackGzip(dst, src)
+	case codec == meta.Brotli:
+		err = drain(dst, brotli.NewReader(bytes.NewReader(src)))
+	case codec == meta.Lz4Raw || !unpackHadoop(dst, src):
+		err = unpackLZ4(dst, src)
 	}
-	if err != nil || len(dst) != size {
-		damaged("a page cannot be unpacked with %s", codec)
+	if err != nil {
+		damaged("a page cannot be unpacked with %s to the size that it declares", codec)
 	}
-	return dst
 }
 
-// drain reads a byte more than size, if there is one, and grows only as bytes come.
-func drain(dst []byte, r io.Reader, size int) ([]byte, error) {
-	buffer := bytes.NewBuffer(dst[:0])
-	_, err := buffer.ReadFrom(io.LimitReader(r, int64(size)+1))
-	return buffer.Bytes(), err
+func unpackSnappy(dst, src []byte) error {
+	size, err := s2.DecodedLen(src)
+	if err != nil || size != len(dst) {
+		return errSize
+	}
+	_, err = s2.Decode(dst, src)
+	return err
 }
 
-func unpackBlock(dst, src []byte) error {
+func unpackZstd(dst, src []byte) error {
+	decoder, err := zstdDecoder()
+	if err != nil {
+		return err
+	}
+	unpacked, err := decoder.DecodeAll(src, dst[:0])
+	if err != nil || len(unpacked) != len(dst) {
+		return errSize
+	}
+	if &unpacked[0] != &dst[0] {
+		copy(dst, unpacked)
+	}
+	return nil
+}
+
+func unpackGzip(dst, src []byte) error {
+	reader, err := gzip.NewReader(bytes.NewReader(src))
+	if err != nil {
+		return err
+	}
+	return drain(dst, reader)
+}
+
+// drain reads on to the end of r, where its checksum is checked.
+func drain(dst []byte, r io.Reader) error {
+	if _, err := io.ReadFull(r, dst); err != nil {
+		return err
+	}
+	if _, err := io.ReadFull(r, make([]byte, 1)); !errors.Is(err, io.EOF) {
+		return errSize
+	}
+	return nil
+}
+
+func unpackLZ4(dst, src []byte) error {
 	n, err := lz4.UncompressBlock(src, dst)
 	if err == nil && n != len(dst) {
 		return errSize
@@ -89,7 +121,8 @@ func unpackBlock(dst, src []byte) error {
 func unpackHadoop(dst, src []byte) (ok bool) {
 	for len(src) >= 8 {
 		size, packed := int(binary.BigEndian.Uint32(src)), int(binary.BigEndian.Uint32(src[4:]))
-		if src = src[8:]; size > len(dst) || packed > len(src) || unpackBlock(dst[:size], src[:packed]) != nil {
+		src = src[8:]
+		if size > len(dst) || packed > len(src) || unpackLZ4(dst[:size], src[:packed]) != nil {
 			return false
 		}
 		dst, src = dst[size:], src[packed:]

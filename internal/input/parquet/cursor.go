@@ -1,220 +1,279 @@
 package parquet
 
 import (
-	"hash/crc32"
-	"io"
-	"math/bits"
+	"bytes"
+	"fmt"
+	"math"
 	"slices"
+	"sync"
 
+	library "github.com/parquet-go/parquet-go"
 	meta "github.com/parquet-go/parquet-go/format"
+
+	"cleave/internal/coltype"
+	"cleave/internal/input/scalar"
+	"cleave/internal/mem"
+	"cleave/internal/parallel"
 )
 
-const (
-	// step is the most rows that are decoded at a time.
-	step = 2048
-	// A page's header is short, but for its statistics.
-	usualHeaderSize = 256
-	maxHeaderSize   = 16 << 20
-)
+// A column is a leaf of the schema.
+type column struct {
+	*coltype.Type
+	index int
+	name  string
+	// decoder reads pages of this column that are not compressed, as their physical type.
+	decoder func() (*library.FileColumnChunk, error)
+}
 
-// A cursor reads one column of a row group, a page at a time.
+func newColumn(t *coltype.Type, index int) *column {
+	return &column{Type: t, index: index, name: t.Name(), decoder: sync.OnceValues(func() (*library.FileColumnChunk, error) {
+		path := slices.Clone(t.Path)
+		for i := range path {
+			path[i].LogicalType = meta.LogicalType{}
+			path[i].ConvertedType.Reset()
+		}
+		endless := meta.ColumnMetaData{Type: t.Physical, NumValues: math.MaxInt64, TotalCompressedSize: math.MaxInt64}
+		opened, err := coltype.Open(1, path, meta.RowGroup{Columns: []meta.ColumnChunk{{MetaData: endless}}})
+		if err != nil {
+			return nil, err
+		}
+		return opened.RowGroups()[0].ColumnChunks()[0].(*library.FileColumnChunk), nil
+	})}
+}
+
+// A cursor goes through the values of one column in a row group.
 type cursor struct {
 	*column
-	file     io.ReaderAt
-	codec    meta.CompressionCodec
-	at, end  int64 // the pages that are left
-	unread   int64 // the rows in them, by the footer
-	inPage   int   // the rows left in the current one
-	levels   runs
-	raw      []byte
-	unpacked []byte
+	feed   feed
+	reader *library.FilePages
+	unread int64 // values in the pages after this one
 
-	wordLane   lane[uint64]
-	stringLane lane[[]byte]
-	// nulls says which of the rows last read have no value. It is empty if all have.
-	nulls    []bool
-	levelsOf []uint64
+	page                     library.Page
+	left                     int    // its values, nulls included, that are still to come
+	repetitions, definitions []byte // of those; the definitions are empty if none is null
+	indexes                  []int32
+	next                     int // in indexes, or else in data
+	// data are the page's values that are not null, or its dictionary's.
+	data    []byte
+	offsets []uint32
+	words   []uint64 // for wordsAt
+	names   [][]byte // for a plainEnd
 }
 
-// A lane holds the values of a cursor, in one of their two forms.
-type lane[T any] struct {
-	dictionary []T
-	decode     decoder[T]
-	rows       []T // those last read
-}
-
-// read decodes n rows, of which present are not among nulls.
-func (l *lane[T]) read(n, present int, nulls []bool) {
-	if l.rows = resize(l.rows, n); present > 0 {
-		l.decode(l.rows[:present])
+// seek moves to a row of a chunk that has these pages, without unpacking those before it.
+func (c *cursor) seek(f *file, codec meta.CompressionCodec, pages []page, row int64) {
+	c.close()
+	dictionary := 0
+	if pages[0].Type == meta.DictionaryPage {
+		dictionary = 1
 	}
-	for i := len(nulls) - 1; present > 0 && i >= 0; i-- {
-		if !nulls[i] {
-			present--
-			l.rows[i] = l.rows[present]
+	first := dictionary
+	// Only a column without lists has as many rows in a page as values.
+	for c.Repetition == 0 && row >= pages[first].values {
+		row -= pages[first].values
+		first++
+	}
+	c.feed = feed{file: f, column: c.column, codec: codec, buffers: spareBuffers.Get().(*buffers)}
+	c.feed.pages = slices.Concat(pages[:dictionary], pages[first:])
+	c.unread, c.left = 0, 0
+	for _, p := range pages[first:] {
+		c.unread += p.values
+	}
+	decoder, err := c.decoder()
+	if err != nil {
+		damaged("the type of column %q is not valid (%.120q)", c.name, err)
+	}
+	c.reader = decoder.PagesFrom(&c.feed)
+	for range row {
+		c.skipRow()
+	}
+}
+
+func (c *cursor) skipRow() {
+	c.take()
+	for c.inRow() {
+		c.take()
+	}
+}
+
+func (c *cursor) close() {
+	if c.reader != nil {
+		library.Release(c.page)
+		_ = c.reader.Close() // it only frees memory
+		spareBuffers.Put(c.feed.buffers)
+	}
+	*c = cursor{column: c.column, words: c.words}
+}
+
+// readPage also turns the panics that a damaged page causes in the library into errors.
+func (c *cursor) readPage() (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("%v", cause)
 		}
+	}()
+	library.Release(c.page)
+	c.page = nil
+	page, err := c.reader.ReadPage()
+	if err != nil {
+		return err
 	}
+	c.page, c.left, c.next, c.indexes = page, int(page.NumValues()), 0, nil
+	c.repetitions, c.definitions = page.RepetitionLevels(), page.DefinitionLevels()
+	values := page.Data()
+	if dictionary := page.Dictionary(); dictionary != nil {
+		c.indexes = values.Int32()
+		values = dictionary.Page().Data()
+	}
+	c.data, c.offsets = values.Data()
+	return nil
 }
 
-// seek moves to a row of k, without unpacking the pages before it.
-func (c *cursor) seek(file io.ReaderAt, k *chunk, row int64) {
-	c.file, c.codec, c.at, c.end, c.unread = file, k.Pages.Codec, k.start(), k.start()+k.Pages.Size, k.Pages.Values
-	c.wordLane.dictionary, c.stringLane.dictionary = c.wordLane.dictionary[:0], c.stringLane.dictionary[:0]
-	for left := c.nextPage(row); left > 0; left -= step {
-		c.read(min(left, step))
+// turn moves to the next page if this one has no value left.
+func (c *cursor) turn() {
+	if c.left > 0 {
+		return
 	}
-}
-
-// available returns how many rows the next read may take, which is at least one.
-func (c *cursor) available() int {
-	if c.inPage == 0 {
-		c.nextPage(0)
-	}
-	return c.inPage
-}
-
-func (c *cursor) read(n int) {
-	c.inPage -= n
-	present, level := n, uint64(c.presentLevel)
-	if c.nulls = c.nulls[:0]; level > 0 && !c.levels.skipSame(n, level) {
-		c.levelsOf = resize(c.levelsOf, n)
-		c.levels.read(c.levelsOf)
-		for _, l := range c.levelsOf {
-			if c.nulls = append(c.nulls, l != level); l != level {
-				present--
-			}
-		}
-		if present == n {
-			c.nulls = c.nulls[:0]
-		}
-	}
-	if c.spellWord != nil {
-		c.wordLane.read(n, present, c.nulls)
-	} else {
-		c.stringLane.read(n, present, c.nulls)
-	}
-}
-
-func (c *cursor) isNull(i int) bool { return len(c.nulls) > 0 && c.nulls[i] }
-
-// text returns the i-th of the rows last read, in scratch unless it is text already.
-func (c *cursor) text(i int, scratch *[]byte) []byte {
-	switch {
-	case c.isNull(i):
-		return nil
-	case c.spellWord != nil:
-		*scratch = c.spellWord((*scratch)[:0], c.wordLane.rows[i])
-	case c.spellBytes != nil:
-		*scratch = c.spellBytes((*scratch)[:0], c.stringLane.rows[i])
-	default:
-		return c.stringLane.rows[i]
-	}
-	return *scratch
-}
-
-// nextPage opens the page of the row that is skip rows on, and returns its place there.
-func (c *cursor) nextPage(skip int64) int {
-	for {
-		h := c.header()
-		rows := int64(0)
-		switch h.Type {
-		case meta.DictionaryPage:
-			c.openDictionary(h)
-		case meta.DataPage:
-			rows = int64(h.DataPageHeader.V.NumValues)
-		case meta.DataPageV2:
-			rows = int64(h.DataPageHeaderV2.V.NumValues)
-		}
-		if c.unread -= rows; rows < 0 || c.unread < 0 {
-			damaged("column %q has more rows than the footer declares", c.name)
-		}
-		if skip < rows {
-			c.inPage = int(rows)
-			c.openData(h)
-			return int(skip)
-		}
-		skip -= rows
-	}
-}
-
-// header reads the header of the next page, and moves past the page.
-func (c *cursor) header() *meta.PageHeader {
-	if c.at >= c.end {
+	if c.unread == 0 {
 		damaged("column %q has fewer rows than the footer declares", c.name)
 	}
-	for window := int64(usualHeaderSize); ; window *= 16 {
-		c.raw = resize(c.raw, int(min(window, c.end-c.at)))
-		fill(c.file, c.raw, c.at)
-		h := new(meta.PageHeader)
-		size, err := decodeStruct(c.raw, h)
-		if body := int64(h.CompressedPageSize); err == nil && body >= 0 && body <= c.end-c.at-int64(size) {
-			c.at += int64(size) + body
-			return h
-		}
-		if err == nil || window >= min(maxHeaderSize, c.end-c.at) {
-			damaged("the page of column %q at byte %d has no valid header", c.name, c.at)
-		}
+	err := c.readPage()
+	if c.feed.err != nil {
+		parallel.Abort(c.feed.err)
+	}
+	if err != nil {
+		damaged("a page of column %q cannot be decoded (%.160q)", c.name, err)
+	}
+	present := c.left
+	if c.Definition > 0 {
+		present = bytes.Count(c.definitions, []byte{byte(c.Definition)})
+	}
+	if !c.holds(present) {
+		damaged("a page of column %q holds other values than it declares", c.name)
+	}
+	c.unread -= int64(c.left)
+	if present == c.left {
+		c.definitions = nil
 	}
 }
 
-// body reads the page whose header was the last.
-func (c *cursor) body(h *meta.PageHeader) stream {
-	c.raw = resize(c.raw, int(h.CompressedPageSize))
-	fill(c.file, c.raw, c.at-int64(len(c.raw)))
-	if h.CRC != 0 && uint32(h.CRC) != crc32.ChecksumIEEE(c.raw) {
-		damaged("a page of column %q fails its checksum", c.name)
+// holds checks what the library leaves to its caller: that the page's levels are
+// in range, and that it has the values which they call for.
+func (c *cursor) holds(present int) bool {
+	stored := len(c.offsets) - 1
+	if c.Physical == meta.Boolean {
+		stored = 8 * len(c.data)
+	} else if c.Size > 0 {
+		stored = len(c.data) / c.Size
 	}
-	return c.raw
+	switch {
+	case c.left == 0 || int64(c.left) > c.unread:
+		return false
+	case c.Repetition > 0 && (len(c.repetitions) != c.left || int(slices.Max(c.repetitions)) > c.Repetition):
+		return false
+	case present < c.left && (len(c.definitions) != c.left || int(slices.Max(c.definitions)) > c.Definition):
+		return false
+	case c.page.Dictionary() != nil:
+		return len(c.indexes) >= present
+	}
+	return present == 0 || stored >= present
 }
 
-func (c *cursor) unpack(packed stream, size int) stream {
-	if c.codec == meta.Uncompressed || size == 0 {
-		return packed
+// inRow reports whether the next value belongs to the same row as the last.
+func (c *cursor) inRow() bool {
+	if c.Repetition == 0 || c.left == 0 && c.unread == 0 {
+		return false
 	}
-	c.unpacked = unpack(c.codec, c.unpacked, packed, size)
-	return c.unpacked
+	c.turn()
+	return c.repetitions[0] > 0
 }
 
-func (c *cursor) openDictionary(h *meta.PageHeader) {
-	page, count := c.unpack(c.body(h), int(h.UncompressedPageSize)), int(h.DictionaryPageHeader.V.NumValues)
-	if count < 0 || count > len(page) && count > 2 { // two booleans share a byte
-		damaged("a dictionary of %d bytes declares %d values", len(page), count)
+// take returns the next value, whose bytes last until the cursor is used again.
+func (c *cursor) take() (v coltype.Value) {
+	if c.left == 0 {
+		c.turn()
 	}
-	if c.spellWord != nil {
-		c.wordLane.dictionary = resize(c.wordLane.dictionary, count)
-		c.words(meta.Plain, page, nil)(c.wordLane.dictionary)
-	} else {
-		c.stringLane.dictionary = resize(c.stringLane.dictionary, count)
-		c.strings(meta.Plain, slices.Clone(page), nil)(c.stringLane.dictionary)
+	c.left--
+	if len(c.repetitions) > 0 {
+		v.Repetition, c.repetitions = c.repetitions[0], c.repetitions[1:]
 	}
-}
-
-func (c *cursor) openData(h *meta.PageHeader) {
-	page, size := c.body(h), int(h.UncompressedPageSize)
-	c.levels = runs{width: uint64(bits.Len(uint(c.presentLevel)))}
-	var encoding meta.Encoding
-	if v1 := &h.DataPageHeader.V; h.Type == meta.DataPage {
-		if page, encoding = c.unpack(page, size), v1.Encoding; c.presentLevel > 0 {
-			if v1.DefinitionLevelEncoding != meta.RLE {
-				c.refuseEncoding(v1.DefinitionLevelEncoding)
-			}
-			c.levels.rest = page.sized()
-		}
-	} else {
-		// Here the levels come first, and are never packed.
-		v2 := &h.DataPageHeaderV2.V
-		size -= len(page.take(uint64(v2.RepetitionLevelsByteLength)))
-		c.levels.rest, encoding = page.take(uint64(v2.DefinitionLevelsByteLength)), v2.Encoding
-		if !v2.IsCompressed.Valid || v2.IsCompressed.V {
-			page = c.unpack(page, size-len(c.levels.rest))
+	if len(c.definitions) > 0 {
+		v.Missing, c.definitions = uint8(c.Definition)-c.definitions[0], c.definitions[1:]
+		if v.Missing > 0 {
+			return v
 		}
 	}
-	if len(page) == 0 { // all its rows are null, in any encoding
-		encoding = meta.Plain
+	i := c.next
+	c.next++
+	if c.indexes != nil {
+		i = int(c.indexes[i])
 	}
-	if c.spellWord != nil {
-		c.wordLane.decode = c.words(encoding, page, c.wordLane.dictionary)
-	} else {
-		c.stringLane.decode = c.strings(encoding, page, c.stringLane.dictionary)
+	switch {
+	case c.Physical == meta.ByteArray:
+		v.Bytes = c.data[c.offsets[i]:c.offsets[i+1]]
+	case c.Physical == meta.Boolean:
+		v.Word = uint64(c.data[i/8] >> (i % 8) & 1)
+	case !c.HasWords():
+		v.Bytes = c.data[i*c.Size:][:c.Size]
+	case c.Size == 8:
+		v.Word = mem.Cast[uint64](c.data)[i]
+	case c.Number.Class == scalar.Signed:
+		v.Word = uint64(mem.Cast[int32](c.data)[i])
+	default:
+		v.Word = uint64(mem.Cast[uint32](c.data)[i])
+	}
+	return v
+}
+
+// ready returns how many of the next rows lie in this page, before any null. It looks at no more than most.
+func (c *cursor) ready(most int) int {
+	c.turn()
+	most = min(most, c.left)
+	for i, level := range c.definitions[:min(most, len(c.definitions))] {
+		if int(level) < c.Definition {
+			return i
+		}
+	}
+	return most
+}
+
+// pass moves over n rows that are ready.
+func (c *cursor) pass(n int) {
+	c.next, c.left, c.definitions = c.next+n, c.left-n, c.definitions[min(n, len(c.definitions)):]
+}
+
+// bytesAt returns the value at a place of the page, in a column of byte arrays.
+func (c *cursor) bytesAt(place int) []byte {
+	if c.indexes != nil {
+		place = int(c.indexes[place])
+	}
+	return c.data[c.offsets[place]:c.offsets[place+1]]
+}
+
+// wordsAt returns n values from a place of the page on, in a column of numbers.
+func (c *cursor) wordsAt(first, n int) []uint64 {
+	c.words = slices.Grow(c.words[:0], n)[:n]
+	switch {
+	case c.Size == 8 && c.indexes == nil:
+		return mem.Cast[uint64](c.data)[first:][:n]
+	case c.Size == 8:
+		widen(c.words, mem.Cast[uint64](c.data), c.indexes, first)
+	case c.Number.Class == scalar.Signed:
+		widen(c.words, mem.Cast[int32](c.data), c.indexes, first)
+	default:
+		widen(c.words, mem.Cast[uint32](c.data), c.indexes, first)
+	}
+	return c.words
+}
+
+func widen[T int32 | uint32 | uint64](dst []uint64, values []T, indexes []int32, first int) {
+	if indexes == nil {
+		for i, value := range values[first:][:len(dst)] {
+			dst[i] = uint64(value)
+		}
+		return
+	}
+	for i, index := range indexes[first:][:len(dst)] {
+		dst[i] = uint64(values[index])
 	}
 }

@@ -1,110 +1,77 @@
 package parquet
 
 import (
-	"fmt"
-	"regexp"
 	"slices"
-	"strconv"
-	"strings"
 
 	"cleave/internal/graph"
+	"cleave/internal/input/ends"
 	"cleave/internal/input/format"
-	csv "cleave/internal/input/table"
+	"cleave/internal/parallel"
 )
 
-// choose returns the columns to read, U and V first, and says how it chose.
-func choose(columns []*column, opts format.Options) (wanted []*column, d format.Description) {
-	if len(columns) < 2 {
-		refuse("an edge needs two columns, and the table has %d; write each end in a column of its own", len(columns))
+// sampleRuns is the number of places in a file from which its sample is taken.
+const sampleRuns = 8
+
+// choose returns the columns to read, U and V first, and says how they were chosen.
+func (f *file) choose(opts format.Options) (wanted []*column, d format.Description) {
+	choice, err := ends.Choose(f.sample(), opts)
+	if err != nil {
+		parallel.Abort(err)
 	}
-	names := make([]string, len(columns))
-	for i, c := range columns {
-		names[i] = c.name
-	}
-	ends, how := endpoints(columns, names, opts.Columns)
-	wanted = []*column{columns[ends[0]], columns[ends[1]]}
-	d = format.Description{Title: "Parquet", Endpoints: true, Facts: []format.Fact{
-		{Name: "endpoints", Value: fmt.Sprintf("%q and %q, %s", wanted[0].name, wanted[1].name, how)},
-	}}
+	d.Title = "Parquet"
+	choice.Describe(&d)
+	wanted = []*column{f.columns[choice.Ends[0]], f.columns[choice.Ends[1]]}
 	for _, c := range wanted {
-		if c.repeated {
+		if c.Repetition > 0 {
 			refuse("column %q holds lists, not ids; explode it to a row for each edge, or choose others with --columns", c.name)
 		}
+		d.BinaryIDs = d.BinaryIDs || c.IsBinary()
 	}
-	for _, c := range columns {
-		if !opts.KeepColumns || c == wanted[0] || c == wanted[1] {
-			continue
+	for _, c := range f.columns {
+		if opts.KeepColumns && !slices.Contains(wanted[:2], c) {
+			wanted = append(wanted, c)
+			d.Headers, d.Kinds, d.Types = append(d.Headers, c.name), append(d.Kinds, c.Kind), append(d.Types, c.Encode())
 		}
-		if c.repeated {
-			refuse("column %q holds lists, which cannot be kept; drop it, write it as text, or leave out --keep-columns", c.name)
-		}
-		wanted, d.Headers, d.Kinds = append(wanted, c), append(d.Headers, c.name), append(d.Kinds, c.kind)
 	}
 	return wanted, d
 }
 
-func endpoints(columns []*column, names []string, chosen [2]string) (ends [2]int, how string) {
-	if chosen[0] != "" {
-		if ends = [2]int{find(names, chosen[0]), find(names, chosen[1])}; ends[0] == ends[1] {
-			refuse("--columns gives %q twice; give two different columns", names[ends[0]])
+// sample reads a column only when the chooser asks for its values.
+func (f *file) sample() ends.Sample {
+	s := ends.Sample{Rows: int(min(f.footer.Rows, ends.SampleRows)), Spread: true}
+	for _, c := range f.columns {
+		sampled := ends.Column{Name: c.name, Type: ends.Scalar}
+		if c.Repetition > 0 || c.Kind == graph.Boolean || c.IsTime {
+			sampled.Type = ends.NoID
 		}
-		return ends, "by --columns"
+		if c.Repetition == 0 {
+			sampled.Load = func() []string { return f.sampleColumn(c, int64(s.Rows)) }
+		}
+		s.Columns = append(s.Columns, sampled)
 	}
-	pairs := csv.NamedEnds(names, chosen)
-	if len(pairs) == 1 {
-		return pairs[0], "by their names"
-	}
-	if len(pairs) > 1 || !firstTwoStandOut(columns) {
-		refuse("it is not clear which columns are the endpoints; choose two of %s with --columns A,B", list(names))
-	}
-	return [2]int{0, 1}, "the first two columns"
+	return s
 }
 
-var (
-	// rowName is that of a column that numbers the rows.
-	rowName = regexp.MustCompile(`(?i)^(|id|index|idx|row|key|(edge|e|row)[ _]?id|unnamed.*|__index_level_\d+__)$`)
-	// attributeName is that of a column that is no endpoint, or was made up for a table with no header.
-	attributeName = regexp.MustCompile(`(?i)weight|time|date|year|rating|score|count|value|cost|length|distance|label|type|^(w|t|ts)$|^__index_level_\d+__$|^(_c|f|column_?|)0*[23]$`)
-)
-
-// firstTwoStandOut reports whether the first two columns are alike, and the
-// third could not as well be an endpoint.
-func firstTwoStandOut(columns []*column) bool {
-	if len(columns) == 2 {
-		return true
+func (f *file) sampleColumn(c *column, rows int64) (values []string) {
+	const longest = 256 // of a value's bytes, so many tell it from the others
+	s := f.newScanner([]*column{c})
+	defer s.close()
+	var (
+		cursor   = &s.cursors[0]
+		row, end int64
+		scratch  []byte
+	)
+	for i := range rows {
+		next := i + (f.footer.Rows-rows)/(sampleRuns-1)*(i*sampleRuns/rows)
+		if next >= end || next-row > int64(cursor.left) {
+			row, end = next, s.seek(next)
+		}
+		for ; row < next; row++ {
+			cursor.take()
+		}
+		value := c.ID(cursor.take(), &scratch)
+		values = append(values, string(value[max(len(value)-longest, 0):]))
+		row++
 	}
-	first, second, third := columns[0], columns[1], columns[2]
-	alike := func(a, b *column) bool {
-		return a.kind == b.kind && a.isNumber == b.isNumber && (a.spellWord == nil) == (b.spellWord == nil)
-	}
-	if rowName.MatchString(first.name) || !alike(first, second) || first.kind == graph.Boolean {
-		return false
-	}
-	return !alike(second, third) || attributeName.MatchString(third.name) && !attributeName.MatchString(first.name)
-}
-
-func find(names []string, choice string) int {
-	if i := slices.Index(names, choice); i >= 0 {
-		return i
-	}
-	if i := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, choice) }); i >= 0 {
-		return i
-	}
-	position, err := strconv.Atoi(choice)
-	if err != nil || position < 1 || position > len(names) {
-		refuse("there is no column %q; give --columns two of %s, by name or by position from 1", choice, list(names))
-	}
-	return position - 1
-}
-
-func list(names []string) string {
-	const most = 12
-	var quoted []string
-	for _, name := range names[:min(len(names), most)] {
-		quoted = append(quoted, format.Quote([]byte(name)))
-	}
-	if len(names) > most {
-		quoted = append(quoted, "...")
-	}
-	return strings.Join(quoted, ", ")
+	return values
 }

@@ -3,28 +3,26 @@ package parquet
 import (
 	"encoding/binary"
 	"io"
+	"slices"
 
 	meta "github.com/parquet-go/parquet-go/format"
 
+	"cleave/internal/coltype"
 	"cleave/internal/input/format"
 )
 
 const (
-	magic          = "PAR1"
 	encryptedMagic = "PARE"
 	maxFooterSize  = 256 << 20
-	maxNameSize    = 1024 // with the names above it, so it bounds the depth too
-	// Runs let a few bytes stand for many rows. Above denseRows to a byte, the
-	// pages must confirm the footer; no writer comes near maxDenseRows.
-	denseRows    = 8
-	maxDenseRows = 1 << 16
+	maxNameSize    = 1024 // with the names above it
 )
 
 // A footer is the metadata at the end of a file, as far as it is needed.
 type footer struct {
-	Schema []meta.SchemaElement `thrift:"2,required"`
-	Rows   int64                `thrift:"3,required"`
-	Groups []rowGroup           `thrift:"4,required"`
+	Schema    []meta.SchemaElement `thrift:"2,required"`
+	Rows      int64                `thrift:"3,required"`
+	Groups    []rowGroup           `thrift:"4,required"`
+	CreatedBy string               `thrift:"6,optional"`
 }
 
 type rowGroup struct {
@@ -58,14 +56,15 @@ func refuseEncrypted() { refuse("the Parquet file is encrypted; write it again w
 
 func readFooter(file io.ReaderAt, size int64) *footer {
 	var tail [8]byte
-	if size >= int64(len(magic)+len(tail)) {
+	room := size - int64(len(coltype.Magic)+len(tail))
+	if room >= 0 {
 		fill(file, tail[:], size-int64(len(tail)))
 	}
-	length, room := int64(binary.LittleEndian.Uint32(tail[:])), size-int64(len(magic)+len(tail))
+	length := int64(binary.LittleEndian.Uint32(tail[:]))
 	switch end := string(tail[4:]); {
 	case end == encryptedMagic:
 		refuseEncrypted()
-	case end != magic:
+	case end != coltype.Magic:
 		refuse("the file does not end as a Parquet file does; check that it is one, and that it was written and copied to its end")
 	case length > room:
 		damaged("its footer declares more bytes than the file has")
@@ -74,7 +73,7 @@ func readFooter(file io.ReaderAt, size int64) *footer {
 	}
 	data, f := make([]byte, length), new(footer)
 	fill(file, data, size-int64(len(tail))-length)
-	if _, err := decodeStruct(data, f); err != nil {
+	if _, err := coltype.DecodeStruct(data, f); err != nil {
 		damaged("its footer cannot be decoded")
 	}
 	return f
@@ -83,66 +82,71 @@ func readFooter(file io.ReaderAt, size int64) *footer {
 // columns returns the leaves of the schema, in the order of their chunks.
 func (f *footer) columns() (leaves []*column) {
 	rest := f.Schema
-	next := func() (element *meta.SchemaElement) {
+	next := func() (element meta.SchemaElement) {
 		if len(rest) == 0 {
 			damaged("its schema is not a tree")
 		}
-		element, rest = &rest[0], rest[1:]
+		element, rest = rest[0], rest[1:]
 		return element
 	}
-	var descend func(group *meta.SchemaElement, above column)
-	descend = func(group *meta.SchemaElement, above column) {
-		for range group.NumChildren.V {
-			element, c := next(), above
-			c.index, c.name = len(leaves), above.name+element.Name
-			c.repeated = c.repeated || element.RepetitionType.V == meta.Repeated
-			if element.RepetitionType.V != meta.Required {
-				c.presentLevel++
-			}
+	var descend func(children int32, above []meta.SchemaElement, prefix string)
+	descend = func(children int32, above []meta.SchemaElement, prefix string) {
+		for range children {
+			element := next()
+			path, name := append(slices.Clip(above), element), prefix+element.Name
 			switch {
-			case len(c.name) > maxNameSize:
+			case len(name) > maxNameSize:
 				refuse("the name of a column is over the limit of %d bytes; shorten it", maxNameSize)
+			case len(path) > coltype.MaxDepth:
+				refuse("the columns nest deeper than the limit of %d levels; flatten them", coltype.MaxDepth)
 			case element.NumChildren.V > 0 || !element.Type.Valid:
-				c.name += "."
-				descend(element, c)
+				descend(element.NumChildren.V, path, name+".")
 			case len(leaves) == format.MaxColumns:
 				refuse("the table has more columns than the limit of %d; write only those that are needed", format.MaxColumns)
 			default:
-				c.setType(element)
-				leaves = append(leaves, &c)
+				t, err := coltype.New(path)
+				if err != nil {
+					damaged("%v", err)
+				}
+				leaves = append(leaves, newColumn(t, len(leaves)))
 			}
 		}
 	}
-	descend(next(), column{})
+	descend(next().NumChildren.V, nil, "")
 	return leaves
 }
 
-// check makes sure that the chunks of the wanted columns can hold their group's rows.
-func (g *rowGroup) check(file io.ReaderAt, size int64, columns int, wanted []*column) {
-	if len(g.Chunks) != columns || g.Rows < 0 {
-		damaged("a row group disagrees with the schema")
-	}
-	if g.Rows == 0 {
-		return
-	}
-	for _, c := range wanted {
-		switch k := &g.Chunks[c.index]; {
-		case k.OtherFile != "":
-			refuse("this Parquet file only points to others; give those, or their folder")
-		case len(k.Encrypted) > 0:
-			refuseEncrypted()
-		case k.start() < int64(len(magic)) || k.start() > size || k.Pages.Size <= 0 || k.Pages.Size > size-k.start():
-			damaged("column %q lies outside it", c.name)
-		case k.Pages.Values != g.Rows:
-			damaged("column %q has %d values in a group of %d rows", c.name, k.Pages.Values, g.Rows)
+// groupEnds returns the row after each group.
+func (f *footer) groupEnds(columns int) (ends []int64) {
+	var rows int64
+	for _, g := range f.Groups {
+		if len(g.Chunks) != columns || g.Rows < 0 {
+			damaged("a row group disagrees with the schema")
 		}
+		if g.Rows > f.Rows-rows {
+			damaged("its row groups hold more than the %d rows that it declares", f.Rows)
+		}
+		rows += g.Rows
+		ends = append(ends, rows)
 	}
-	u, v := &g.Chunks[wanted[0].index], &g.Chunks[wanted[1].index]
-	switch bytes := u.Pages.Size + v.Pages.Size; {
-	case g.Rows/maxDenseRows > bytes:
-		damaged("it declares %d rows in %d bytes", g.Rows, bytes)
-	case g.Rows/denseRows > bytes:
-		c := cursor{column: wanted[0]}
-		c.seek(file, u, g.Rows-1)
+	if rows != f.Rows {
+		damaged("it declares %d rows, but its row groups hold %d", f.Rows, rows)
 	}
+	return ends
+}
+
+// chunk returns the chunk of c, once it is sure that it can hold the group's rows.
+func (g *rowGroup) chunk(c *column, fileSize int64) *chunk {
+	k := &g.Chunks[c.index]
+	switch {
+	case k.OtherFile != "":
+		refuse("this Parquet file only points to others; give those, or their folder")
+	case len(k.Encrypted) > 0:
+		refuseEncrypted()
+	case k.start() < int64(len(coltype.Magic)) || k.start() > fileSize || k.Pages.Size <= 0 || k.Pages.Size > fileSize-k.start():
+		damaged("column %q lies outside it", c.name)
+	case k.Pages.Values < g.Rows || k.Pages.Values > g.Rows && c.Repetition == 0:
+		damaged("column %q has %d values in a group of %d rows", c.name, k.Pages.Values, g.Rows)
+	}
+	return k
 }

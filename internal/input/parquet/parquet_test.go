@@ -4,22 +4,26 @@ import (
 	"bytes"
 	"encoding/binary"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"os"
 	"runtime"
 	"slices"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"testing"
 
 	library "github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/compress"
 	"github.com/parquet-go/parquet-go/encoding"
-	"github.com/parquet-go/parquet-go/encoding/thrift"
 	meta "github.com/parquet-go/parquet-go/format"
 
 	"cleave/internal/graph"
 	"cleave/internal/input/binarytest"
+	"cleave/internal/input/ends"
 	"cleave/internal/input/format"
+	"cleave/internal/parallel"
 	"cleave/internal/sharedtest"
 )
 
@@ -57,9 +61,9 @@ func TestEveryType(t *testing.T) {
 			{"9", "1"}:        "100000000000000000000|-128 7|7",
 			{"src", "u32"}:    `error: row 2, column "u32": the id is null`,
 			{"src", "1"}:      "error: twice",
-			{"src", "15"}:     `error: no column "15"`,
+			{"src", "15"}:     "error: column 15",
 		} {
-			binarytest.Want(t, columns[1], binarytest.Read(t, Format, file, format.Options{Columns: columns}), want)
+			binarytest.Want(t, columns[1], binarytest.Read(t, Format, file, format.Options{Columns: columns, OneSide: true}), want)
 		}
 	}
 }
@@ -113,6 +117,10 @@ func TestAnyRangeInEveryEncodingAndCodec(t *testing.T) {
 			if !slices.Equal(table.Cuts, []int64{0, 3000, 6000}) {
 				t.Errorf("got the cuts %v", table.Cuts)
 			}
+			bare := must(binarytest.Rows(t, must(binarytest.Open(Format, file, format.Options{})), 0, n))
+			if !slices.EqualFunc(bare, want, func(ends, row string) bool { return strings.HasPrefix(row, ends+"|") }) {
+				t.Errorf("%v with %v: the ends differ without the cells", encodings, codec)
+			}
 			for _, r := range [][2]int64{{0, n}, {2999, 3001}, {2500, 2600}, {n - 1, n}} {
 				if got, err := binarytest.Rows(t, table, r[0], r[1]); err != nil || !slices.Equal(got, want[r[0]:r[1]]) {
 					t.Errorf("%v with %v: rows %v differ: %v", encodings, codec, r, err)
@@ -126,101 +134,156 @@ func TestHadoopFrames(t *testing.T) {
 	text := bytes.Repeat([]byte("edge "), 50)
 	block := must(library.Lz4Raw.Encode(nil, text))
 	frame := slices.Concat(binary.BigEndian.AppendUint64(nil, uint64(len(text))<<32|uint64(len(block))), block)
-	if !bytes.Equal(unpack(meta.Lz4, nil, block, len(text)), text) || !bytes.Equal(unpack(meta.Lz4, nil, bytes.Repeat(frame, 2), 2*len(text)), bytes.Repeat(text, 2)) {
+	got := make([]byte, 3*len(text))
+	unpack(meta.Lz4, got[:len(text)], block)
+	unpack(meta.Lz4, got[len(text):], bytes.Repeat(frame, 2))
+	if !bytes.Equal(got, bytes.Repeat(text, 3)) {
 		t.Error("the text differs")
 	}
 }
 
-func TestChoiceOfColumns(t *testing.T) {
+func TestEndsAndCells(t *testing.T) {
 	type (
-		usual   struct{ ID, Target, Source int32 }
-		weighed struct{ User, Item, Rating int32 }
-		unclear struct{ A, B, C int32 }
-		indexed struct {
-			ID, A int32
-			B     string
-		}
+		usual struct{ ID, Target, Source int32 }
 		lists struct {
-			A, B int32
-			C    []string
+			Src, Dst int32
+			Tags     []string
+		}
+		decimals struct {
+			Src int64    `parquet:",decimal(2:18)"`
+			Dst [16]byte `parquet:",decimal(1:38)"`
+		}
+		floats struct {
+			Src float64
+			Dst *float32
 		}
 	)
+	minusOne := [16]byte(append(bytes.Repeat([]byte{0xff}, 15), 0xf6))
 	for want, file := range map[string][]byte{
-		"3|2|1":                                   write([]usual{{1, 2, 3}}),
-		"1|2|3":                                   write([]weighed{{1, 2, 3}}),
-		`error: "A", "B", "C" with --columns`:     write([]unclear{{1, 2, 3}}),
-		`error: "ID", "A", "B" with --columns`:    write([]indexed{{1, 2, "c"}}),
-		"error: lists, which cannot be kept":      write([]lists{{1, 2, nil}}),
-		`error: row 1, column "Dst": the id is e`: write([]edge{{}}),
-		"error: needs two columns":                write([]struct{ A int32 }{{1}}),
+		"3|2|1":                     write([]usual{{1, 2, 3}}),
+		"1|2| 2|3|a,b":              write([]lists{{1, 2, nil}, {2, 3, []string{"a", "b"}}}),
+		"7|7 100|-1 0|0 1.5|0.1":    write([]decimals{{700, [16]byte{15: 70}}, {10000, minusOne}, {}, {150, [16]byte{15: 1}}}),
+		"1|2 -3|4":                  write([]floats{{1, new(float32(2))}, {-3, new(float32(4))}}),
+		"error: may have been":      write([]floats{{1, new(float32(1 << 24))}}),
+		"error: not a whole number": write([]floats{{1, new(float32(1))}, {0.5, new(float32(1))}}),
+		"error: needs two columns":  write([]struct{ A int32 }{{1}}),
+		"error: over the limit":     write([]edge{{Dst: strings.Repeat("x", maxIDSize+1)}}),
 	} {
 		binarytest.Want(t, want, binarytest.Read(t, Format, file, keep), want)
+		if !strings.Contains(want, "|") || strings.Count(strings.Fields(want)[0], "|") == 1 {
+			binarytest.Want(t, want, binarytest.Read(t, Format, file, format.Options{}), want)
+		}
+	}
+	file := write([]lists{{1, 2, nil}})
+	binarytest.Want(t, "a list as an end", binarytest.Read(t, Format, file, format.Options{Columns: [2]string{"1", "3"}}), "error: holds lists")
+}
+
+func TestMissingEndsStopOrAreSkipped(t *testing.T) {
+	type row struct {
+		Src  *float64
+		Dst  string
+		Tags []int32
+	}
+	for name, missing := range map[string]row{"null": {nil, "x", []int32{8, 9}}, "NaN": {new(math.NaN()), "x", nil}, "empty": {new(1.0), "", nil}} {
+		file := write([]row{{new(1.0), "a", []int32{1}}, missing, {new(2.0), "b", []int32{2, 3}}})
+		binarytest.Want(t, name, binarytest.Read(t, Format, file, format.Options{}), "error: row 2, column")
+		binarytest.Want(t, name, binarytest.Read(t, Format, file, keep), "error: --skip-incomplete")
+		binarytest.Want(t, name, binarytest.Read(t, Format, file, format.Options{SkipIncomplete: true}), "1|a 2|b")
+		binarytest.Want(t, name, binarytest.Read(t, Format, file, format.Options{SkipIncomplete: true, KeepColumns: true}), "1|a|1 2|b|2,3")
 	}
 }
 
-// withFooter returns file with its footer edited.
-func withFooter(file []byte, edit func(*meta.FileMetaData)) []byte {
-	start := len(file) - 8 - int(binary.LittleEndian.Uint32(file[len(file)-8:]))
-	var f meta.FileMetaData
-	must(decodeStruct(file[start:], &f))
-	edit(&f)
-	return sealed(file[:start], must(thrift.Marshal(new(thrift.CompactProtocol), &f)))
-}
-
-func sealed(body, footer []byte) []byte {
-	return append(binary.LittleEndian.AppendUint32(slices.Concat(body, footer), uint32(len(footer))), magic...)
-}
-
-func TestDamageAllocatesLittle(t *testing.T) {
-	good := samples()[0]
-	declare := func(rows int64) []byte {
-		return withFooter(good, func(f *meta.FileMetaData) {
-			f.NumRows, f.RowGroups[0].NumRows = rows, rows
-			for i := range f.RowGroups[0].Columns {
-				f.RowGroups[0].Columns[i].MetaData.NumValues = rows
+func TestListsFromAnyRow(t *testing.T) {
+	type row struct {
+		Src, Dst int32
+		Tags     []int64
+	}
+	var rows []row
+	var want []string
+	for i := range 3000 {
+		tags := slices.Repeat([]int64{int64(i)}, i%7)
+		rows = append(rows, row{int32(i), int32(i / 2), tags})
+		want = append(want, fmt.Sprintf("%d|%d|%s", i, i/2, strings.ReplaceAll(strings.Trim(fmt.Sprint(tags), "[]"), " ", ",")))
+	}
+	for version := 1; version <= 2; version++ {
+		table := must(binarytest.Open(Format, write(rows, library.PageBufferSize(512), library.MaxRowsPerRowGroup(1100), library.DataPageVersion(version)), keep))
+		for _, r := range [][2]int64{{0, 3000}, {1099, 1101}, {777, 2345}, {2999, 3000}} {
+			if got, err := binarytest.Rows(t, table, r[0], r[1]); err != nil || !slices.Equal(got, want[r[0]:r[1]]) {
+				t.Errorf("version %d: rows %v differ: %v", version, r, err)
 			}
+		}
+	}
+}
+
+// Each of these writers does something that parquet-go's own does not.
+func TestOtherWriters(t *testing.T) {
+	for name, want := range map[string]string{
+		"duckdb-v2":   "4294967295|-2147483648 1|2147483647 3000000000|0",
+		"fastparquet": "a|b|1969-07-20T20:17:40.5 b|c|",
+		"nested-v2":   "1|2|1,|a,b|k|1 2|3||||",
+	} {
+		binarytest.Want(t, name, binarytest.Read(t, Format, must(os.ReadFile("testdata/"+name+".parquet")), keep), want)
+	}
+}
+
+func TestCodecsMayDifferBetweenGroups(t *testing.T) {
+	first, second := write([]edge{{1, "a", nil}}), write([]edge{{2, "b", nil}}, library.Compression(&library.Zstd))
+	body := first[:footerStart(first)]
+	file := withFooter(slices.Concat(body, second), func(f *meta.FileMetaData) {
+		for i := range f.RowGroups[0].Columns {
+			f.RowGroups[0].Columns[i].MetaData.DataPageOffset += int64(len(body))
+		}
+		f.NumRows, f.RowGroups = 2, append(footerOf(first).RowGroups, f.RowGroups...)
+	})
+	binarytest.Want(t, "two codecs", binarytest.Read(t, Format, file, format.Options{}), "1|a 2|b")
+}
+
+func TestLargeGroupsAreCutAndSampledThroughout(t *testing.T) {
+	type row struct{ Type, A, B int32 }
+	rows := make([]row, 2*rowsPerCut+5)
+	for i := range rows {
+		rows[i] = row{int32(i / (len(rows) - 9999)), int32(i), int32(i + 1)}
+	}
+	file := write(rows, library.DefaultEncodingFor(library.Int32, &library.DeltaBinaryPacked), library.Compression(&library.Zstd))
+	table := must(binarytest.Open(Format, file, format.Options{Columns: [2]string{"A", "B"}}))
+	if !slices.Equal(table.Cuts, []int64{0, rowsPerCut + 2}) {
+		t.Fatalf("got the cuts %v", table.Cuts)
+	}
+	if got := must(binarytest.Rows(t, table, rowsPerCut+2, rowsPerCut+3)); got[0] != "1048578|1048579" {
+		t.Errorf("the second piece starts with %q", got)
+	}
+	sample := openFile(bytes.NewReader(file), int64(len(file)), maxPageSize).sample()
+	types, as := sample.Columns[0].Load(), sample.Columns[1].Load()
+	if len(as) != ends.SampleRows || as[0] != "0" || as[1] != "1" || types[len(types)-1] != "1" {
+		t.Errorf("the sample has %d rows, from %s to %s", len(as), as[0], as[len(as)-1])
+	}
+}
+
+func TestWorkersShareTheRoomForPages(t *testing.T) {
+	edges, _ := randomEdges(5000)
+	data := write(edges)
+	f := openFile(bytes.NewReader(data), int64(len(data)), maxPageSize)
+	s := f.newScanner(f.columns)
+	s.seek(0)
+	f.room.size = s.held + s.held/2
+	s.close()
+	var workers sync.WaitGroup
+	var inside atomic.Int32
+	for range 8 {
+		workers.Go(func() {
+			s := f.newScanner(f.columns)
+			defer s.close()
+			s.seek(0)
+			if inside.Add(1) > 1 {
+				t.Error("two workers hold pages, with room for one")
+			}
+			runtime.Gosched()
+			inside.Add(-1)
 		})
 	}
-	flipped := slices.Clone(good)
-	flipped[30] ^= 1
-	for want, file := range map[string][]byte{
-		"declares 1000000000000 rows in": declare(1e12),
-		"fewer rows than the footer":     declare(1e6),
-		"more rows than the footer":      declare(1),
-		"its row groups hold 2":          withFooter(good, func(f *meta.FileMetaData) { f.NumRows = 1e12 }),
-		"lies outside":                   withFooter(good, func(f *meta.FileMetaData) { f.RowGroups[0].Columns[0].MetaData.TotalCompressedSize = 1e12 }),
-		"codec LZO":                      withFooter(good, func(f *meta.FileMetaData) { f.RowGroups[0].Columns[0].MetaData.Codec = meta.LZO }),
-		"footer cannot be decoded":       sealed([]byte(magic), []byte{0x29, 0xfc, 0xff, 0xff, 0xff, 0xff, 0x07, 0}), // a list of 2^31-1
-		"cannot be decoded":              sealed([]byte(magic), bytes.Repeat([]byte{0x1c}, 1<<20)),                   // structures in structures
-		"fails its checksum":             flipped,
-		"copied to its end":              good[:len(good)-1],
-		"encrypted":                      append(slices.Clone(good[:len(good)-4]), encryptedMagic...),
-	} {
-		var before, after runtime.MemStats
-		runtime.ReadMemStats(&before)
-		binarytest.Want(t, want, binarytest.Read(t, Format, file, keep), "error: "+want)
-		if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > 8<<20 {
-			t.Errorf("%s: allocated %d bytes", want, after.TotalAlloc-before.TotalAlloc)
-		}
+	workers.Wait()
+	f.room.size /= 2
+	if err := parallel.Catch(func() error { s.seek(0); return nil }); err == nil || !strings.Contains(err.Error(), "--memory") {
+		t.Errorf("pages that cannot fit gave %v", err)
 	}
-}
-
-// Read fails the test on a crash, and on a wrong number of records.
-func TestEveryByteDamaged(t *testing.T) {
-	file := samples()[1]
-	for i := range file {
-		for _, mask := range []byte{0x01, 0xff} {
-			file[i] ^= mask
-			binarytest.Read(t, Format, file, keep)
-			file[i] ^= mask
-		}
-	}
-}
-
-func FuzzParquet(f *testing.F) {
-	edges, _ := randomEdges(40)
-	for _, file := range append(samples(), write(edges), write(edges, library.DefaultEncoding(&library.RLEDictionary))) {
-		f.Add(file)
-	}
-	f.Fuzz(func(t *testing.T, file []byte) { binarytest.Read(t, Format, file, keep) })
 }

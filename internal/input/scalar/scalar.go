@@ -102,6 +102,15 @@ func (t Type) float(word uint64) (value float64, precision int) {
 	return value * (1 - 2*float64(word>>15&1)), 11
 }
 
+// IsNaN reports whether a number is none.
+func (t Type) IsNaN(word uint64) bool {
+	if t.Class != Float {
+		return false
+	}
+	value, _ := t.float(word)
+	return math.IsNaN(value)
+}
+
 // Append appends a number as short text that reads back as the same number.
 func (t Type) Append(dst []byte, word uint64) []byte {
 	switch t.Class {
@@ -116,6 +125,19 @@ func (t Type) Append(dst []byte, word uint64) []byte {
 		style = 'f'
 	}
 	return strconv.AppendFloat(dst, value, style, -1, max(32, 8*t.Size))
+}
+
+// Integers appends floats to dst as signed integers, up to the first that is not fit to be an id. Dst may be floats[:0].
+func (t Type) Integers(dst, floats []uint64) []uint64 {
+	for _, word := range floats {
+		value, precision := t.float(word)
+		whole := int64(value)
+		if float64(whole) != value || math.Abs(value) >= float64(uint64(1)<<precision) {
+			break
+		}
+		dst = append(dst, uint64(whole))
+	}
+	return dst
 }
 
 // AddID adds a number to batch as an id, which a float must be fit for.

@@ -1,9 +1,11 @@
-"""Writes the test files with Apache Arrow, which shares no code with the reader."""
+"""Writes the test files with Apache Arrow, DuckDB and fastparquet, which share no code with the reader."""
 
 import datetime as dt
 import uuid
 from decimal import Decimal
 
+import duckdb
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
@@ -35,3 +37,20 @@ pq.write_table(
         "nothing": "DELTA_LENGTH_BYTE_ARRAY",
     },
 )
+
+NESTED = pa.table({
+    "src": [1, 2],
+    "dst": [2, 3],
+    "items": [[{"n": 1, "s": "a"}, {"n": None, "s": "b"}], []],
+    "tags": pa.array([[("k", 1)], None], pa.map_(pa.string(), pa.int32())),
+})
+pq.write_table(NESTED, "nested-v2.parquet", store_schema=False, compression="none", data_page_version="2.0", use_dictionary=False)
+
+duckdb.sql("""
+    copy (select src::uinteger src, dst::integer dst from (values (4294967295, -2147483648), (1, 2147483647), (3000000000, 0)) t(src, dst))
+    to 'duckdb-v2.parquet' (parquet_version v2, compression uncompressed)
+""")
+
+pd.options.future.infer_string = False
+FRAME = pd.DataFrame({"src": ["a", "b"], "dst": ["b", "c"], "at": pd.Series([MOMENT, None], dtype="datetime64[ns]")})
+FRAME.to_parquet("fastparquet.parquet", engine="fastparquet", times="int96")
