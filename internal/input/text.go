@@ -84,7 +84,7 @@ func (t *textPiece) openBody() (headedBody, error) {
 	}
 	head := format.Head{Path: t.path, Text: text, Whole: c.whole, Skipped: t.Skip}
 	head.Sample = func(from int) ([][]byte, bool, error) {
-		runs, spread, err := c.sample(c.plain, text, from)
+		runs, spread, err := c.sample(text, from, t.piece.File == 0)
 		return runs, spread, t.locate(err)
 	}
 	body, err := t.openText(head)

@@ -64,7 +64,7 @@ func (d *dialect) needsQuotes(cell []byte) bool {
 			return true
 		}
 	}
-	return cell[len(cell)-1] == ' ' || bytes.HasPrefix(cell, []byte("\uFEFF")) || len(cell) <= format.LongestMissing && format.IsMissing(string(cell))
+	return cell[len(cell)-1] == ' ' || bytes.HasPrefix(cell, []byte("\uFEFF")) || format.IsMissing(cell)
 }
 
 func (d *dialect) appendCell(buffer, cell []byte) []byte {

@@ -173,7 +173,7 @@ func (d *dialect) add(batch *ids.Batch, value uint64, line []byte, offset int, i
 		batch.AddNumber(value)
 	case d.IDs == format.NumberIDs:
 		return batch.AddByValue(text)
-	case d.IDs == "" && len(text) <= format.LongestMissing && format.IsMissing(string(text)):
+	case d.IDs == "" && format.IsMissing(text):
 		return fmt.Errorf("%s stands for a missing value; remove it, or give --ids text if it is a name", text)
 	default:
 		batch.AddName(offset+id.lo, offset+id.hi)

@@ -75,9 +75,6 @@ func classify(value string) (key float64, k kind) {
 	}
 	k = names
 	if c := value[0]; c-'0' <= 9 || c == '-' || c == '+' || c == '.' {
-		if n, err := strconv.Atoi(value); err == nil {
-			return float64(n), integers
-		}
 		x, err := strconv.ParseFloat(value, 64)
 		switch {
 		case err == nil && x == math.Trunc(x) && !math.IsInf(x, 0):

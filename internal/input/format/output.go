@@ -3,6 +3,7 @@ package format
 import (
 	"bytes"
 	"fmt"
+	"slices"
 
 	"cleave/internal/graph"
 	"cleave/internal/input/ids"
@@ -88,14 +89,13 @@ func Quote(text []byte) string {
 	return fmt.Sprintf("%q", text)
 }
 
-// LongestMissing is the length of the longest cell for which IsMissing holds.
-const LongestMissing = 4
+// MissingValues returns how R, pandas, databases and spreadsheets write a value that is missing.
+func MissingValues() []string {
+	return []string{"NA", "<NA>", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "None", `\N`}
+}
 
-// IsMissing reports whether a cell is how R, pandas, a database or a spreadsheet writes a missing value.
-func IsMissing(cell string) bool {
-	switch cell {
-	case "NA", "<NA>", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "None", `\N`:
-		return true
-	}
-	return false
+// IsMissing reports whether a cell is one of the MissingValues.
+func IsMissing[Cell string | []byte](cell Cell) bool {
+	const longest = 4
+	return 1 < len(cell) && len(cell) <= longest && cell[len(cell)-1] > '9' && slices.Contains(MissingValues(), string(cell))
 }

@@ -1,10 +1,6 @@
 package ids
 
-import (
-	"iter"
-
-	"cleave/internal/graph"
-)
+import "cleave/internal/graph"
 
 const (
 	// NumberLimit bounds the ids that are their own keys.
@@ -46,21 +42,6 @@ func (b *Batch) Reset(text []byte) {
 
 // Len returns the number of records.
 func (b *Batch) Len() int { return len(b.Ends) / 2 }
-
-// Waiting returns a place in the sequence of the ids that are no small numbers.
-func (b *Batch) Waiting() int { return len(b.pending) }
-
-// Names returns the names that were added since a place that Waiting gave. One that
-// AddNameLines found to repeat the line above is left out.
-func (b *Batch) Names(since int) iter.Seq[[]byte] {
-	return func(yield func([]byte) bool) {
-		for _, id := range b.pending[since:] {
-			if id.size != numberSize && !yield(b.text[id.value:][:id.size]) {
-				return
-			}
-		}
-	}
-}
 
 // AddNumber adds an id below NumberLimit.
 func (b *Batch) AddNumber(n uint64) {

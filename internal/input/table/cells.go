@@ -48,10 +48,11 @@ type splitter struct {
 	text []byte // whole lines, then padding
 	size int    // of the lines
 
-	stop     byte // the first of the separator
-	opener   int  // the first of the quote, or -1
-	atBlanks bool
-	padsTabs bool
+	stop      byte // the first of the separator
+	usualStop byte // the separator if it is one byte, and else a line feed
+	opener    int  // the first of the quote, or -1
+	atBlanks  bool
+	padsTabs  bool
 
 	cells  []cell // of the last record
 	breaks int    // line feeds within them
@@ -61,6 +62,10 @@ type splitter struct {
 func newSplitter(text []byte, s syntax) splitter {
 	split := splitter{syntax: s, text: text[:cap(text)], size: len(text), stop: s.separator[0], opener: -1, atBlanks: s.separator == blanks}
 	split.padsTabs = split.stop != '\t' && !s.tabular
+	split.usualStop = '\n'
+	if len(s.separator) == 1 {
+		split.usualStop = split.stop
+	}
 	if s.quote != "" {
 		split.opener = int(s.quote[0])
 	}
@@ -102,25 +107,30 @@ func (s *splitter) split(start int) (next int, err error) {
 	for at := start; len(s.cells) < format.MaxColumns; {
 		var c cell
 		at = s.skipPadding(at)
-		if s.atBlanks && len(s.cells) > 0 && s.endsRow(at) {
+		if s.atBlanks && len(s.cells) > 0 && (text[at] <= '%' || s.comment != "") && s.endsRow(at) {
 			return s.lineEnd(at)
 		}
-		if int(text[at]) == s.opener && s.has(at, s.quote) {
+		if int(text[at]) == s.opener && (len(s.quote) == 1 || s.has(at, s.quote)) {
 			if c, at, err = s.quotedCell(start, at); err != nil {
 				return 0, err
 			}
 		}
 		if !c.quoted {
-			c, at = s.bareCell(at)
+			c.lo, c.hi = at, edgelist.CellEnd(text, at, s.stop)
+			at = c.hi
+			// Most cells end at the first separator or line feed, and have no blanks behind them.
+			if text[at] != s.usualStop && text[at] != '\n' || at > c.lo && (text[at-1] == ' ' || text[c.lo] == '{') {
+				c, at = s.bareCell(c.lo)
+			}
 		}
 		s.cells = append(s.cells, c)
-		switch {
-		case text[at] == '\n':
+		switch end := text[at]; {
+		case end == '\n':
 			return at + 1, nil
-		case text[at] == '\r':
+		case end == '\r':
 			return s.lineEnd(at)
-		case !s.separatesAt(at):
-			return 0, edgelist.ControlError(text[at])
+		case end != s.stop && !s.separatesAt(at):
+			return 0, edgelist.ControlError(end)
 		case s.tabular && text[s.skipPadding(at)] == '\t':
 			at = s.skipPadding(at)
 		}
@@ -129,7 +139,7 @@ func (s *splitter) split(start int) (next int, err error) {
 	return 0, errManyColumns
 }
 
-// bareCell reads a cell without quotes, and returns the place of what ends it.
+// bareCell reads any cell without quotes, and returns the place of what ends it.
 func (s *splitter) bareCell(lo int) (c cell, end int) {
 	text := s.text
 	end = edgelist.CellEnd(text, lo, s.stop)
@@ -201,6 +211,11 @@ func (s *splitter) lineEnd(at int) (next int, err error) {
 func (s *splitter) quotedCell(record, open int) (c cell, end int, err error) {
 	text, limit, width := s.text, min(s.size, record+lines.MaxLength), len(s.quote)
 	c = cell{lo: open + width, hi: open + width, quoted: true}
+	// Most have no quote and no line break within them.
+	if hi := edgelist.CellEnd(text, c.lo, s.quote[0]); width == 1 && text[hi] == s.quote[0] && (text[hi+1] == s.usualStop || text[hi+1] == '\n') {
+		c.hi, s.quoted = hi, true
+		return c, hi + 1, nil
+	}
 	for {
 		i := bytes.IndexByte(text[min(c.hi, limit):limit], s.quote[0])
 		if i < 0 && s.size > record+lines.MaxLength {

@@ -67,7 +67,11 @@ func (l *layout) transpose(rows []row, width int, spread bool) ends.Sample {
 	}
 	// A few long rows must not make all rows cost as much.
 	const mostCells = 1 << 20
-	for _, r := range rows[:min(len(rows), mostCells/width)] {
+	rows = rows[:min(len(rows), mostCells/width)]
+	for i := range s.Columns {
+		s.Columns[i].Values = make([]string, 0, len(rows))
+	}
+	for _, r := range rows {
 		if len(r.cells) < 2 || l.header != nil && slices.Equal(r.cells, l.header.cells) {
 			continue
 		}

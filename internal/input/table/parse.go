@@ -10,6 +10,7 @@ import (
 
 	"cleave/internal/input/edgelist"
 	"cleave/internal/input/format"
+	"cleave/internal/input/ids"
 	"cleave/internal/input/lines"
 )
 
@@ -24,13 +25,15 @@ type dialect struct {
 	width int
 	// watched are two words, whose uses as ids are counted in Sums[watchedUses].
 	watched [2]string
+	// notable are those words and the missing values.
+	notable ids.Words
 
 	numbered     bool // the ids of the first rows are numbers
 	optional     bool // a number may follow the last column
 	markedIDs    bool // an id may start with a comment's mark
 	trustsQuotes bool
 
-	ids            string
+	idKind         string // as format.Options.IDs
 	skipIncomplete bool
 	keep           bool
 }
@@ -47,17 +50,21 @@ const (
 // errorCell matches what a spreadsheet puts for a formula that has failed.
 var errorCell = regexp.MustCompile(`^#(N/A|NAME\?|(DIV/0|NULL|NUM|REF|VALUE)!)$`)
 
-var errReparse = errors.New("the kernel has taken a line that the parser must judge")
-
 // A parser reads one chunk.
 type parser struct {
 	*dialect
 	splitter
-	out   *format.Output
-	lines int // good ones so far
-	// What the ids of the last line were tells which shortcut the next may take.
-	numbers, common bool
-	hasQuotes       bool
+	out       *format.Output
+	lines     int // good ones so far
+	hasQuotes bool
+}
+
+// watch sets the words to be counted.
+func (d *dialect) watch(words [2]string) {
+	d.watched = words
+	for _, word := range slices.Concat(words[:], format.MissingValues()) {
+		d.notable.Add(word)
+	}
 }
 
 // parse implements format.Body.Parse.
@@ -70,14 +77,7 @@ func (d *dialect) parse(text []byte, _ int64, out *format.Output) (good int, err
 	return good, err
 }
 
-// hasShortcuts reports whether the usual lines can be read without finding all their cells.
-func (d *dialect) hasShortcuts() bool {
-	isPunctuation := func(text string) bool { return text[0] < '0' || '9' < text[0] && text[0] < 'A' }
-	return d.ends == firstTwo && !d.keep && (d.cutting.quote == "" || d.cutting.quote == `"`) &&
-		separatorNames[d.cutting.separator] != "" && (d.cutting.comment == "" || d.cutting.comment == format.None || isPunctuation(d.cutting.comment))
-}
-
-func (d *dialect) parseWith(text []byte, out *format.Output, shortcuts, nameKernel bool) (good int, err error) {
+func (d *dialect) parseWith(text []byte, out *format.Output, shortcuts, useNameKernel bool) (good int, err error) {
 	hasQuotes := d.cutting.quote != "" && bytes.Contains(text, []byte(d.cutting.quote))
 	// Quotes are undoubled in place, but the text may have to be parsed again.
 	if hasQuotes && bytes.Contains(text, []byte(d.cutting.quote+d.cutting.quote)) {
@@ -85,93 +85,17 @@ func (d *dialect) parseWith(text []byte, out *format.Output, shortcuts, nameKern
 		text = out.Scratch
 		out.Batch.Reset(text)
 	}
-	p := parser{dialect: d, splitter: newSplitter(text, d.cutting), out: out, numbers: true, common: true, hasQuotes: hasQuotes}
-	nameKernel = nameKernel && !d.numbered && d.ids != format.NumberIDs && d.form.narrowest <= 2
+	p := parser{dialect: d, splitter: newSplitter(text, d.cutting), out: out, hasQuotes: hasQuotes}
 	for at := 0; at < len(text) && err == nil; {
-		switch {
-		case shortcuts && p.numbers:
-			at = p.numberLines(at)
-		case shortcuts && nameKernel:
-			at, err = p.nameLines(at)
+		// After a line with quotes, the next likely has them too.
+		if shortcuts && !p.quoted {
+			at, err = p.plainLines(at, useNameKernel)
 		}
 		if at < len(text) && err == nil {
 			at, err = p.record(at)
 		}
 	}
 	return p.lines, err
-}
-
-// numberLines adds lines for as long as they open with two plain numbers, and returns where it stopped.
-func (p *parser) numberLines(at int) int {
-	text, wide := p.text, p.width != 2 || p.optional
-	for at < p.size {
-		// After a line that the kernel would refuse, it will likely refuse the next.
-		if p.common {
-			used, records := edgelist.AddCommonLines(&p.out.Batch, text[at:p.size], p.stop, wide)
-			at, p.lines = at+used, p.lines+records
-			if at == p.size {
-				break
-			}
-		}
-		uEnd := edgelist.CellEnd(text, at, p.stop)
-		if uEnd == at || !p.separatesAt(uEnd) {
-			break
-		}
-		vStart := uEnd + 1
-		for text[vStart] == ' ' {
-			vStart++
-		}
-		vEnd := edgelist.CellEnd(text, vStart, p.stop)
-		u, isU := edgelist.PlainNumber(text, at, uEnd)
-		v, isV := edgelist.PlainNumber(text, vStart, vEnd)
-		next := p.skipRest(vEnd, wide)
-		if !isU || !isV || vStart == vEnd || next == 0 {
-			break
-		}
-		p.out.Batch.AddNumber(u)
-		p.out.Batch.AddNumber(v)
-		p.common = edgelist.IsCommon(max(uEnd-at, vEnd-vStart), next-at) && vStart == uEnd+1
-		at, p.lines = next, p.lines+1
-	}
-	return at
-}
-
-// skipRest returns the start of the next line, or 0 if what follows the ids must be split.
-func (p *parser) skipRest(at int, wide bool) (next int) {
-	switch text := p.text; {
-	case text[at] == '\n':
-		return at + 1
-	case text[at] == '\r' && text[at+1] == '\n':
-		return at + 2
-	case !wide || !p.separatesAt(at):
-		return 0
-	}
-	rest := p.text[at : at+bytes.IndexByte(p.text[at:], '\n')]
-	if bytes.IndexByte(rest[:len(rest)-1], '\r') >= 0 || p.hasQuotes && bytes.IndexByte(rest, '"') >= 0 {
-		return 0
-	}
-	return at + len(rest) + 1
-}
-
-// nameLines adds lines for as long as they are two plain names, and returns where it stopped.
-func (p *parser) nameLines(at int) (next int, err error) {
-	other, batch := p.stop, &p.out.Batch
-	if p.atBlanks {
-		other = '\t'
-	}
-	since := batch.Waiting()
-	next, records := batch.AddNameLines(at, p.size, p.stop, other)
-	p.lines += records
-	for name := range batch.Names(since) {
-		if p.isMissing(name) || p.isWatched(name) {
-			return 0, errReparse
-		}
-	}
-	return next, nil
-}
-
-func (p *parser) isMissing(id []byte) bool {
-	return len(id) <= format.LongestMissing && format.IsMissing(string(id)) && p.ids != format.TextIDs
 }
 
 func (p *parser) isWatched(id []byte) bool {
@@ -199,7 +123,7 @@ func (p *parser) record(at int) (next int, err error) {
 	if comment {
 		p.breaks = 0
 		next, err = p.lineEnd(at)
-	} else if next, err = p.split(at); err == nil && p.filled() > 0 {
+	} else if next, err = p.split(at); err == nil {
 		err = p.addRecord(p.text[at:next])
 	}
 	if err == nil {
@@ -211,6 +135,9 @@ func (p *parser) record(at int) (next int, err error) {
 // addRecord adds the record whose cells the splitter has.
 func (p *parser) addRecord(record []byte) error {
 	filled := p.filled()
+	if filled == 0 {
+		return nil
+	}
 	if p.quoted {
 		if err := p.unquote(record, filled); err != nil {
 			return err
@@ -277,7 +204,10 @@ func (p *parser) lacksID(column int) bool {
 	if len(id) == 0 {
 		return true
 	}
-	return p.isMissing(id) && !p.cells[column].quoted || id[0] == '#' && p.ids != format.TextIDs && errorCell.Match(id)
+	if id[0] != '#' && !p.notable.MayHave(id) || p.idKind == format.TextIDs {
+		return false
+	}
+	return format.IsMissing(id) && !p.cells[column].quoted || id[0] == '#' && errorCell.Match(id)
 }
 
 func (p *parser) explainLack(column int) error {
@@ -315,18 +245,15 @@ func (p *parser) checkWidth(filled int) error {
 }
 
 func (p *parser) addEnds(record []byte) error {
-	batch, numbers, words := &p.out.Batch, true, false
+	batch, words := &p.out.Batch, false
 	for _, column := range p.ends {
 		c := p.cells[column]
 		id := p.text[c.lo:c.hi]
-		if id[0]-'0' <= 9 {
-			if value, ok := edgelist.PlainNumber(p.text, c.lo, c.hi); ok {
-				batch.AddNumber(value)
-				continue
-			}
+		if value, ok := plainNumber(p.text, c.lo, c.hi); ok {
+			batch.AddNumber(value)
+			continue
 		}
-		numbers = false
-		if p.ids == format.NumberIDs {
+		if p.idKind == format.NumberIDs {
 			if err := batch.AddByValue(id); err != nil {
 				return err
 			}
@@ -334,13 +261,12 @@ func (p *parser) addEnds(record []byte) error {
 		}
 		batch.AddName(c.lo, c.hi)
 		words = words || p.numbered && !edgelist.IsNumeric(id)
-		if p.isWatched(id) {
+		if p.notable.MayHave(id) && p.isWatched(id) {
 			p.out.Sums[watchedUses]++
 		}
 	}
 	if words {
 		p.sight(wordsAmongNumbers, bytes.TrimSpace(record))
 	}
-	p.numbers = numbers && !p.cells[0].quoted
 	return nil
 }

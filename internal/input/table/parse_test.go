@@ -13,7 +13,8 @@ import (
 
 func checkShortcutsAgree(t *testing.T, text string, separator string, width int) {
 	t.Helper()
-	d := dialect{cutting: syntax{separator: separator, quote: `"`}, form: &form{2, width, width, nil}, ends: firstTwo, width: width, watched: [2]string{"Wu", "Wv"}}
+	d := dialect{cutting: syntax{separator: separator, quote: `"`}, form: &form{2, width, width, nil}, ends: firstTwo, width: width}
+	d.watch([2]string{"Wu", "Wv"})
 	var results [2]string
 	for i := range results {
 		var out format.Output
@@ -39,7 +40,7 @@ func checkShortcutsAgree(t *testing.T, text string, separator string, width int)
 
 // Every byte value, in every place of lines of every shape.
 func TestShortcutsAgreeWithTheParser(t *testing.T) {
-	for _, line := range []string{"1,2", "10,200\r", "123456789,987654321,0.5,abcdefg", "0,0,0\r", "12345678901,2,a", "Na,Wx"} {
+	for _, line := range []string{"1,2", "10,200\r", "123456789,987654321,0.5,abcdefg", "0,0,0\r", "12345678901,2,a", "Na,Wx", "Ab,1c,0.5\r"} {
 		for _, separator := range []string{",", blanks} {
 			line := strings.ReplaceAll(line, ",", separator)
 			for at := range line {

@@ -72,7 +72,7 @@ func (s sample) with(separator string) *sample {
 // take returns s with up to so many rows and bytes. A line that cannot be split
 // becomes one cell, as the separator may be wrong; the parser will judge it.
 func (s sample) take(rows, size int) *sample {
-	s.comments, s.rows = nil, nil
+	s.comments, s.rows = nil, make([]row, 0, min(rows, bytes.Count(s.text[:min(len(s.text), size)], []byte{'\n'})))
 	text, split := s.text, newSplitter(s.text, s.syntax)
 	line, at := 1+s.linesAbove+bytes.Count(text[:s.start], []byte{'\n'}), s.start
 	for at < len(text) && len(s.rows) < rows && (len(s.rows) < 2 || at-s.rows[0].start < size) {

@@ -111,7 +111,7 @@ func (l *layout) bodyStart() int {
 }
 
 func (l *layout) dialect(columns [2]int, opts format.Options) *dialect {
-	d := &dialect{cutting: l.syntax, form: formOf(l.body), ends: columns, ids: opts.IDs, skipIncomplete: opts.SkipIncomplete, keep: opts.KeepColumns}
+	d := &dialect{cutting: l.syntax, form: formOf(l.body), ends: columns, idKind: opts.IDs, skipIncomplete: opts.SkipIncomplete, keep: opts.KeepColumns}
 	records := l.body
 	if l.header != nil && l.header.counts() == nil {
 		d.header = l.header.cells
@@ -122,13 +122,15 @@ func (l *layout) dialect(columns [2]int, opts format.Options) *dialect {
 	const mostOdd = 3
 	d.numbered = opts.IDs == format.NumberIDs || opts.IDs == "" && odd <= mostOdd && 3*odd < len(records)
 
+	var watched [2]string
 	switch {
 	case d.numbered:
 	case l.header != nil:
-		d.watched = [2]string{l.header.cell(columns[0]), l.header.cell(columns[1])}
+		watched = [2]string{l.header.cell(columns[0]), l.header.cell(columns[1])}
 	case opts.Header == "" && len(l.body) > 0 && l.mayBeHeader(columns):
-		d.watched = [2]string{l.body[0].cell(columns[0]), l.body[0].cell(columns[1])}
+		watched = [2]string{l.body[0].cell(columns[0]), l.body[0].cell(columns[1])}
 	}
+	d.watch(watched)
 	d.markedIDs = hasMarkedIDs(l.body) || l.header != nil && l.separator != blanks && !d.form.opensWithFigure() && !l.strikesOut(columns)
 	d.trustsQuotes = opts.Quote != "" || len(l.body) > 0 && all(l.body, func(r row) bool { return r.quoted }) ||
 		slices.ContainsFunc(l.body, func(r row) bool { return r.needsQuotes && len(r.cells) >= d.form.usual })
