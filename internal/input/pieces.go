@@ -7,8 +7,10 @@ import (
 	"slices"
 	"strings"
 
+	"cleave/internal/graph"
 	"cleave/internal/input/format"
 	"cleave/internal/input/share"
+	"cleave/internal/parallel"
 )
 
 // An outcome is what has been learnt from one piece.
@@ -65,6 +67,9 @@ func (r *reading) readFiles(ctx context.Context, paths []string, pieces []share.
 	if err != nil {
 		return nil, err
 	}
+	if err := r.checkLoops(source.Graph, files, paths); err != nil {
+		return nil, errors.Join(err, source.Close())
+	}
 	source.Facts = files.facts(paths, source.Graph.Bipartite)
 	source.Columns, source.Skipped = files[0].Taken, int64(skipped)
 	source.Graph.BinaryIDs = files[0].BinaryIDs
@@ -72,6 +77,21 @@ func (r *reading) readFiles(ctx context.Context, paths []string, pieces []share.
 		r.rows.attach(source, files[0].Description, widest)
 	}
 	return source, nil
+}
+
+// checkLoops refuses ends that were taken for one kind of vertex on the condition that they never meet.
+func (r *reading) checkLoops(g *graph.Graph, files notes, paths []string) error {
+	i := slices.IndexFunc(files, func(n note) bool { return n.IfLoops != "" })
+	if i < 0 {
+		return nil
+	}
+	hasLoop := slices.ContainsFunc(g.Records, func(r graph.Record) bool { return r.U == r.V })
+	return parallel.Catch(func() error {
+		if !slices.Contains(slices.Concat(share.Collect(r.group, []bool{hasLoop})...), true) {
+			return nil
+		}
+		return inFile(paths[files[i].Index], errors.New(files[i].IfLoops))
+	})
 }
 
 // readPieces returns the notes of the files that start in this share and have

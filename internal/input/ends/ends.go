@@ -62,6 +62,7 @@ type Choice struct {
 
 	names    [2]string
 	spaces   [2]string
+	ifLoops  string
 	byValues bool
 	width    int
 }
@@ -76,8 +77,7 @@ func Choose(sample Sample, opts format.Options) (Choice, error) {
 	choice := Choice{Ends: ends, byValues: byValues, width: len(t.Columns)}
 	choice.names = [2]string{t.Columns[ends[0]].Name, t.Columns[ends[1]].Name}
 	if !opts.Bipartite && !opts.OneSide {
-		choice.spaces, err = t.idSpaces(ends)
-		choice.Bipartite = choice.spaces[0] != choice.spaces[1]
+		err = t.judgeSides(&choice)
 	}
 	return choice, err
 }
@@ -85,7 +85,7 @@ func Choose(sample Sample, opts format.Options) (Choice, error) {
 // Describe notes the choice in the description of its file.
 func (c Choice) Describe(d *format.Description) {
 	d.Endpoints, d.Bipartite = true, d.Bipartite || c.Bipartite
-	d.Ends, d.Spaces = c.Ends, c.spaces
+	d.Ends, d.Spaces, d.IfLoops = c.Ends, c.spaces, c.ifLoops
 	fact := format.Fact{Name: "endpoints", Value: spell(c.Ends, c.names)}
 	if c.byValues {
 		fact.Value += ", by their values"

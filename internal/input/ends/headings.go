@@ -21,7 +21,7 @@ var (
 
 var (
 	// annotation is the type or the id space that a heading may end in.
-	annotation = regexp.MustCompile(`\s*[(\[].*$|:(long|int|string)$`)
+	annotation = regexp.MustCompile(`\s*[(\[].*$|:(long|int|string|token)$`)
 	// neo4j matches the headings by which Neo4j's importer knows the ends, and their id spaces.
 	neo4j = regexp.MustCompile(`(?i):(START|END)_ID(?:\((.*)\))?`)
 	// measure matches the heading of a column that is no end, whatever its values.

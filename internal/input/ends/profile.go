@@ -178,11 +178,14 @@ func neverAbove(a, b *profile) bool {
 	return true
 }
 
+// earliestTime is 1973, in seconds of Unix time.
+const earliestTime = 1e8
+
 // arePeriods reports whether each row has two years or two Unix times, the earlier first.
 func arePeriods(from, to *profile) bool {
 	if from.kind != integers || to.kind != integers || !neverAbove(from, to) {
 		return false
 	}
 	within := func(lo, hi float64) bool { return lo <= from.least() && to.most() <= hi }
-	return within(1800, 2100) || within(1e8, 3e9) || within(1e11, 3e12)
+	return within(1800, 2100) || within(earliestTime, 3e9) || within(1e11, 3e12)
 }

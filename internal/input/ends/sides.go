@@ -1,54 +1,54 @@
 package ends
 
 import (
+	"errors"
 	"fmt"
+	"math"
 	"strings"
 )
 
-// idSpaces returns the id spaces that the headings declare for the ends. It
-// refuses headings that name two kinds of thing, such as user and film, above
-// numbers that would make user 1 and film 1 one vertex.
-func (t *table) idSpaces(ends pair) (spaces [2]string, err error) {
-	headings := []string{t.Columns[ends[0]].Name, t.Columns[ends[1]].Name}
-	start, end := neo4j.FindStringSubmatch(headings[0]), neo4j.FindStringSubmatch(headings[1])
+// judgeSides finds out whether the ends have an id space each. Neo4j's headings declare
+// that. Others that name two kinds of thing, such as user and film, are refused above
+// numbers that could make user 1 and film 1 one vertex.
+func (t *table) judgeSides(c *Choice) error {
+	start, end := neo4j.FindStringSubmatch(c.names[0]), neo4j.FindStringSubmatch(c.names[1])
 	if start != nil && end != nil {
-		return [2]string{start[2], end[2]}, nil
+		c.spaces, c.Bipartite = [2]string{start[2], end[2]}, start[2] != end[2]
+		return nil
 	}
-	a, aIsID := strings.CutSuffix(plain(headings[0]), "id")
-	b, bIsID := strings.CutSuffix(plain(headings[1]), "id")
-	if isOneKind(a, b) || len(namedPairs(headings)) > 0 {
-		return spaces, nil
+	a, aIsID := strings.CutSuffix(plain(c.names[0]), "id")
+	b, bIsID := strings.CutSuffix(plain(c.names[1]), "id")
+	if isOneKind(a, b) || len(namedPairs(c.names[:])) > 0 {
+		return nil
 	}
-	u, v := t.both(ends)
+	u, v := t.both(c.Ends)
 	if u.kind != integers || v.kind != integers || t.areApart(u, v) {
-		return spaces, nil
+		return nil
 	}
-	// Few graphs have self loops, but two id spaces meet by chance.
-	const beyondChance = 5
-	loops, expected := selfLoops(u, v)
-	if loops == 0 && (expected >= beyondChance || !(aIsID && bIsID) && likeness(u, v) >= alike) {
-		return spaces, nil
+	doubt := fmt.Sprintf("in the row %s, %s may number two kinds of vertex; give --bipartite if they do, or --bipartite=false if the same number is the same vertex",
+		t.firstRow(), t.spell(c.Ends))
+	// Two id spaces meet in self loops by chance, as often as a vertex has edges. A few rows may have none.
+	const enoughRows = 100
+	if haveLoop(u, v) || !haveOneRange(u, v) || aIsID && bIsID && t.rows < enoughRows {
+		return errors.New(doubt)
 	}
-	return spaces, fmt.Errorf("in the row %s, %s may number two kinds of vertex; give --bipartite if they do, or --bipartite=false if the same number is the same vertex",
-		t.firstRow(), t.spell(ends))
+	c.ifLoops = doubt
+	return nil
 }
 
 // isOneKind reports whether two headings name nothing, or one thing, as paper and
 // citedpaper or caller and callee do.
 func isOneKind(a, b string) bool {
-	const stem = 3
-	if len(a) < stem || len(b) < stem {
+	const shortest = 3
+	a, b = strings.TrimRight(a, "0123456789"), strings.TrimRight(b, "0123456789")
+	stem := 0
+	for stem < min(len(a), len(b)) && a[stem] == b[stem] {
+		stem++
+	}
+	if len(a) < shortest || len(b) < shortest || strings.Contains(a, b) || strings.Contains(b, a) {
 		return true
 	}
-	return strings.Contains(a, b) || strings.Contains(b, a) || a[:stem] == b[:stem] && !strings.ContainsAny(a+b, "0123456789") && min(len(a), len(b)) <= 2*commonPrefix(a, b) ||
-		strings.TrimRight(a, "0123456789") == strings.TrimRight(b, "0123456789")
-}
-
-func commonPrefix(a, b string) (n int) {
-	for n < min(len(a), len(b)) && a[n] == b[n] {
-		n++
-	}
-	return n
+	return stem >= shortest && 2*stem >= min(len(a), len(b))
 }
 
 // areApart reports whether the numbers of one column lie below those of the other, throughout the table.
@@ -59,17 +59,18 @@ func (t *table) areApart(u, v *profile) bool {
 	return u.most() < v.least() && (t.Spread || !u.ascends())
 }
 
-// selfLoops returns the rows with the same value twice, and how many there would be if the columns were independent.
-func selfLoops(u, v *profile) (loops int, expected float64) {
-	counts := make(map[float64]int, len(u.distinct))
-	for _, key := range u.sorted {
-		counts[key]++
-	}
-	for i, key := range v.keys[:min(len(u.keys), len(v.keys))] {
-		expected += float64(counts[key]) / float64(len(u.keys))
-		if key == u.keys[i] {
-			loops++
+func haveLoop(u, v *profile) bool {
+	for i := range min(len(u.keys), len(v.keys)) {
+		if u.keys[i] == v.keys[i] {
+			return true
 		}
 	}
-	return loops, expected
+	return false
+}
+
+// haveOneRange reports whether two columns reach about equally far, as two kinds of thing would only by chance.
+func haveOneRange(u, v *profile) bool {
+	span := max(u.most(), v.most()) - min(u.least(), v.least())
+	gap := span / float64(min(len(u.distinct), len(v.distinct)))
+	return math.Abs(u.most()-v.most()) <= span/10+gap
 }

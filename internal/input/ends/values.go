@@ -1,6 +1,7 @@
 package ends
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 )
@@ -60,98 +61,9 @@ func (t *table) byValues() (pair, error) {
 	case len(rivals) > 1 && t.listsNeighbours(first):
 		return first, fmt.Errorf("the row %s may be an edge, or a vertex and its neighbours; give --columns %d,%d or --format adjacency", t.firstRow(), first[0]+1, first[1]+1)
 	case len(rivals) > 0:
-		return first, t.doubt(first, rivals[0])
+		return first, t.doubt(first, slices.MaxFunc(rivals, func(a, b pair) int { return cmp.Compare(t.promise(a), t.promise(b)) }))
 	}
 	return first, t.checkAlone(first)
-}
-
-// rivals returns the pairs that look more like the ends than the first two columns do.
-func (t *table) rivals(first pair) (rivals []pair) {
-	for u := first[0]; u < min(len(t.Columns), mostRivals); u++ {
-		for v := u + 1; v < min(len(t.Columns), mostRivals); v++ {
-			if p := (pair{u, v}); p != first && t.beats(p, first) {
-				rivals = append(rivals, p)
-			}
-		}
-	}
-	return rivals
-}
-
-func (t *table) beats(rival, first pair) bool {
-	u, v := t.both(first)
-	a, b := t.both(rival)
-	switch {
-	case !t.areEnds(rival):
-		return t.beatsInSortedHead(rival, first)
-	case !t.mayBeIDs(first):
-		return true
-	case t.areProperties(rival, first):
-		return false
-	case t.startsWithKey(first):
-		// A tree has each vertex once in its first column, and the same ids in its second.
-		return rival[0] == first[1] || !t.areEnds(first)
-	case a.kind == integers:
-		return t.beatsByRange(rival, first)
-	case !t.areEnds(first):
-		return true
-	}
-	// Names are not shared by chance: a third column of the same ones could as well be an end.
-	return rival[0] <= first[1] && likeness(u, v) < min(likeness(a, b), alike)
-}
-
-// beatsByRange reports whether two columns of numbers are far more alike than the first two.
-func (t *table) beatsByRange(rival, first pair) bool {
-	u, v := t.both(first)
-	a, b := t.both(rival)
-	switch {
-	case likeness(a, b) < 2*likeness(u, v), u.kind == names && t.areEnds(first):
-		return false
-	case u.kind != v.kind:
-		return t.rows >= manyRows || isLabel(u, a) || isLabel(v, b) || likeness(a, b) >= surelyAlike
-	}
-	twice := repeats(u, v)
-	// The start of a list that is sorted by one end shows few ids there, but no edge twice.
-	if twice == 0 && !t.Spread && (isSortedEnd(u, v) || isSortedEnd(v, u)) {
-		return false
-	}
-	return t.rows >= manyRows || twice > repeats(a, b)+1
-}
-
-// areProperties reports whether a pair has so few values that it only describes the first two columns.
-func (t *table) areProperties(p, first pair) bool {
-	if a, b := t.both(p); min(len(a.distinct), len(b.distinct)) >= manyValues || t.startsWithKey(first) {
-		return false
-	}
-	// A column that ascends may be a time, and has many values anyway.
-	hasMore := func(column int) bool {
-		c := t.profile(column)
-		return !c.ascends() && len(c.distinct) > 2*t.distinct(p)
-	}
-	return hasMore(first[0]) || hasMore(first[1])
-}
-
-// beatsInSortedHead reports whether rival may be a pair of ends of which the sample,
-// being the start of a sorted table, shows only the low ids in one column.
-func (t *table) beatsInSortedHead(rival, first pair) bool {
-	u, v := t.both(first)
-	a, b := t.both(rival)
-	if t.Spread || !isSortedEnd(a, b) && !isSortedEnd(b, a) {
-		return false
-	}
-	label := v
-	if isLabel(u, b) {
-		label = u
-	}
-	if !isLabel(label, b) {
-		return false
-	}
-	// An end that the table is sorted by has few values here too, but repeats no edge.
-	return !label.ascends() || 2*repeats(a, b) < repeats(u, v)
-}
-
-func isSortedEnd(p, other *profile) bool {
-	const highestMeanDegree = 1000
-	return p.ascends() && p.startsWithin(other) && highestMeanDegree*len(p.distinct) >= len(p.sorted)
 }
 
 // isLabel reports whether p has as few values as a relation or a type has, beside a column of ids.
@@ -195,59 +107,81 @@ func (t *table) listsNeighbours(first pair) bool {
 	return t.Columns[0].Name == "" && t.profile(0).isUnique() && t.areEnds(first) && t.areEnds(pair{0, last})
 }
 
-// isBeyondDoubt reports whether each of the first two columns that the rival leaves
-// out is plainly no end: no id, a counter of the rows, or one of a few words.
+// isBeyondDoubt reports whether each of the first two columns that the rival leaves out is plainly no end.
 func (t *table) isBeyondDoubt(rival, first pair) bool {
 	a, b := t.both(rival)
 	if a.kind == integers && likeness(a, b) < surelyAlike {
 		return false
 	}
-	for _, column := range first {
-		p := t.profile(column)
-		switch {
-		case p.kind == marks: // an arrow may lead to a list
-			return false
-		case slices.Contains(rival[:], column), !p.holdsIDs():
-		case p.counts() && t.isKey(column) && likeness(p, a) < alike:
-		case p.kind == names && isLabel(p, a) && isLabel(p, b):
-			// A word that opens each row may also tell rows of vertices from rows of edges.
-			if column == first[0] && (len(p.distinct) > 1 || !t.Spread) {
-				return false
-			}
-		default:
-			return false
-		}
+	isEnd := func(column int) bool { return slices.Contains(rival[:], column) }
+	return (isEnd(first[0]) || t.isNoEnd(first[0], rival, true)) && (isEnd(first[1]) || t.isNoEnd(first[1], rival, false))
+}
+
+// isNoEnd reports whether a column holds no ids, counts the rows, or has a few words beside the ids of ends.
+func (t *table) isNoEnd(column int, ends pair, opensRow bool) bool {
+	p := t.profile(column)
+	a, b := t.both(ends)
+	switch {
+	case p.kind == marks: // an arrow may lead to a list
+		return false
+	case p.kind == integers:
+		return p.counts() && t.isKey(column) && likeness(p, a) < alike
+	case p.kind != names:
+		return true
+	case opensRow: // several such words may tell rows of vertices from rows of edges
+		return len(p.distinct) == 1 && t.Spread && t.rows > 1
 	}
-	return true
+	isApart := shared(p, a)+shared(p, b) == 0 && 2*len(p.distinct) <= t.distinct(ends)
+	return isLabel(p, a) && isLabel(p, b) || isApart && likeness(a, b) >= alike/2
 }
 
 // checkAlone refuses first two columns that are no ends, though no other pair shares ids either.
 func (t *table) checkAlone(first pair) error {
-	u, v := t.both(first)
 	third := first[1] + 1
-	if v.kind == marks && third < len(t.Columns) {
-		return t.doubt(first, pair{first[0], third})
-	}
-	if !t.mayBeIDs(first) {
-		return fmt.Errorf("in the row %s, %s do not both look like ids; name the two ends with --columns", t.firstRow(), t.spell(first))
-	}
-	if third == len(t.Columns) || !t.profile(third).holdsIDs() {
-		return nil
-	}
-	w := t.profile(third)
+	hasThird := third < len(t.Columns) && t.profile(third).holdsIDs()
 	switch {
-	case v.kind == names && w.kind == u.kind && isLabel(v, w) && len(v.distinct) < len(u.distinct) && (!t.areEnds(first) || isLabel(v, u)):
+	case hasThird && t.isRelation(first):
 		return t.doubt(first, pair{first[0], third})
-	case t.startsWithKey(first) && t.mayFollowKey(first, w):
-		return t.doubt(first, pair{first[1], third})
-	case t.areEnds(first):
-		return nil
-	case u.kind == names && v.kind == integers && w.kind == integers && isLabel(u, v) && len(u.distinct) < manyValues:
-		return t.doubt(first, pair{first[1], third})
-	case u.kind == names && w.kind == names && isLabel(u, v) && isLabel(u, w) && repeats(u, v) > repeats(v, w):
+	case !t.mayBeIDs(first):
+		return fmt.Errorf("in the row %s, %s do not both look like ids; name the two ends with --columns", t.firstRow(), t.spell(first))
+	case hasThird && (t.startsWithKey(first) && t.mayFollowKey(first, t.profile(third)) || t.startsWithType(first)):
 		return t.doubt(first, pair{first[1], third})
 	}
 	return nil
+}
+
+// isRelation reports whether the second column may stand between a head and a tail that share few ids.
+func (t *table) isRelation(first pair) bool {
+	u, v := t.both(first)
+	w := t.profile(first[1] + 1)
+	switch {
+	case v.kind == marks:
+		return true
+	case w.kind != u.kind || !isLabel(v, w) || len(v.distinct) >= len(u.distinct):
+		return false
+	case v.kind == integers:
+		isSortedBy := !t.Spread && isSortedEnd(v, u) && repeats(u, v) == 0
+		return !isSortedBy && t.rows >= manyRows && isLabel(v, u) && likeness(u, w) > 2*likeness(u, v)
+	}
+	return v.kind == names && (!t.areEnds(first) || isLabel(v, u))
+}
+
+// startsWithType reports whether the first column may be the type of edges whose ends share few ids.
+func (t *table) startsWithType(first pair) bool {
+	u, v := t.both(first)
+	w := t.profile(first[1] + 1)
+	switch {
+	case t.areEnds(first) || !isLabel(u, v):
+		return false
+	case u.kind == names && v.kind == integers && w.kind == integers:
+		return len(u.distinct) < manyValues
+	case !isLabel(u, w) || w.kind != v.kind:
+		return false
+	case u.kind == names:
+		return repeats(u, v) > repeats(v, w)
+	}
+	// A few hubs have few ids too, but seldom an edge twice, and their numbers are not those of a time.
+	return len(u.distinct) < manyValues && t.rows >= manyRows && (likeness(v, w) > 0 || w.least() < earliestTime) && repeats(u, v) > 2*repeats(v, w)
 }
 
 // mayFollowKey reports whether w could be the second end of a table that starts with a key.

@@ -78,6 +78,8 @@ type Description struct {
 	Taken []string
 	// Spaces are the names of the two id spaces, if the file declares any.
 	Spaces [2]string
+	// IfLoops, unless it is empty, is why the file must be refused if the graph has a self loop.
+	IfLoops string
 	// Headers, Kinds and Types describe the cells of Output's rows, as in graph.Columns.
 	// Each may be nil.
 	Headers []string

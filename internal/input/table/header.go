@@ -48,6 +48,9 @@ func (s *sample) findHeader(opts format.Options) *layout {
 	case typed >= 0:
 		l.headedBy(typed)
 		l.guessed = opts.Header == ""
+	case s.opensWithMarkedHeader():
+		l.headedBy(0)
+		l.guessed = opts.Header == ""
 	case opts.Header == "yes" || isFrameHeader(s.rows[titles], s.rows[titles+1:]):
 		l.headedBy(titles)
 	default:
@@ -143,6 +146,18 @@ func (s *sample) typedHeader() int {
 	return header
 }
 
+// opensWithMarkedHeader reports whether the one row that starts with a comment's mark is the
+// first, and has words above ids with digits.
+func (s *sample) opensWithMarkedHeader() bool {
+	first, below := s.rows[0], s.rows[1:]
+	isPlain := func(r row) bool { return !r.marked && r.hasDigits(firstTwo) }
+	return first.marked && !first.hasDigits(firstTwo) && len(below) >= fewestRows && all(below, isPlain)
+}
+
+func (r row) hasDigits(columns [2]int) bool {
+	return strings.ContainsAny(r.cell(columns[0]), digits) || strings.ContainsAny(r.cell(columns[1]), digits)
+}
+
 // isFrameHeader reports whether r holds the numbers that pandas writes for columns
 // without names: beside the empty heading of its index, or above names.
 func isFrameHeader(r row, below []row) bool {
@@ -201,35 +216,39 @@ func (r row) headerDoubt() error {
 	return fmt.Errorf("%s may be a header or an edge; give --header yes or --header no", format.Quote(r.text))
 }
 
-// checkTop refuses titles and a header that could as well be records, and the reverse.
-func (l *layout) checkTop(d *dialect, opts format.Options) error {
+// checkTitles refuses a title that could as well be a record, and short rows at the top that could be titles.
+func (l *layout) checkTitles(d *dialect, opts format.Options) error {
 	for _, r := range l.titles {
-		fits := len(r.cells) == d.form.usual && (d.form.hasFigures(r.cell, 0) || l.guessed) && len(r.cells) > 1
-		if !r.marked && (fits || !isNumber(r.cell(0)) && r.recursIn(d.ends, l.body)) && !(opts.SkipIncomplete && len(r.cells) == 1) {
+		fits := len(r.cells) > 1 && len(r.cells) == d.form.usual && (d.form.hasFigures(r.cell, 0) || l.guessed)
+		recurs := !isNumber(r.cell(0)) && r.recursIn(d.ends, l.body) && (len(r.cells) > 1 || !opts.SkipIncomplete)
+		if !r.marked && (fits || recurs) {
 			last := l.titles[len(l.titles)-1].line
 			return r.fault(fmt.Errorf("%s may be a title or an edge; give --skip %d if it is a title, or else --header no", format.Quote(r.text), last))
 		}
 	}
-	if len(l.body) == 0 || opts.Header != "" {
+	short := slices.IndexFunc(l.body, func(r row) bool { return len(r.cells) > max(d.ends[0], d.ends[1]) })
+	if short > 0 && short <= mostTitleRows && !opts.SkipIncomplete {
+		return l.body[0].fault(fmt.Errorf("%s lacks an end; give --skip %d if the table starts below it, or --skip-incomplete to leave such rows out",
+			format.Quote(l.body[0].text), l.body[short].line-1))
+	}
+	return nil
+}
+
+// checkHeader refuses a header that could as well be a record, and a first record that could be a second header.
+func (l *layout) checkHeader(d *dialect, opts format.Options) error {
+	if l.header == nil || len(l.body) == 0 || opts.Header != "" {
 		return nil
 	}
-	if n := slices.IndexFunc(l.body, func(r row) bool { return len(r.cells) > max(d.ends[0], d.ends[1]) }); 0 < n && n <= mostTitleRows && !opts.SkipIncomplete && l.body[0].all < l.body[n].all {
-		return l.body[0].fault(fmt.Errorf("%s lacks an end; complete the line, or give --skip %d if the table starts below", format.Quote(l.body[0].text), l.body[n].line-1))
+	header, first := *l.header, l.body[0]
+	hasFigure := func(r row) bool {
+		return slices.ContainsFunc(d.form.figures, func(column int) bool { return isFigure(r.cell(column)) })
 	}
-	if l.header == nil {
-		return nil
+	fits := d.form.hasFigures(header.cell, 0) && !header.marked && !isName(opts.Columns[0]) && header.cell(0) != ""
+	if fits && (hasFigure(header) || header.recursIn(d.ends, l.body)) {
+		return header.fault(header.headerDoubt())
 	}
-	fits := d.form.hasFigures(l.header.cell, 0) && !l.header.marked && !isName(opts.Columns[0]) && l.header.cell(0) != ""
-	hasFigure := slices.ContainsFunc(d.form.figures, func(column int) bool { return isFigure(l.header.cell(column)) })
-	if fits && (hasFigure || l.header.recursIn(d.ends, l.body)) {
-		return l.header.fault(l.header.headerDoubt())
-	}
-	first, figures := l.body[0], d.form.figures
-	isWordAt := func(column int) bool {
-		return isWord(first.cell(column)) || first.cell(column) == "-" && slices.Contains(d.ends[:], column)
-	}
-	isFigureAt := func(column int) bool { return isFigure(first.cell(column)) }
-	isOdd := slices.ContainsFunc(figures, isWordAt) && !slices.ContainsFunc(figures, isFigureAt) && !slices.Equal(first.cells, l.header.cells)
+	isRuled := first.cell(d.ends[0]) == "-" && first.cell(d.ends[1]) == "-"
+	isOdd := (!d.form.hasFigures(first.cell, 0) || isRuled) && !hasFigure(first) && !slices.Equal(first.cells, header.cells)
 	if isOdd && len(l.body) > fewestRows && !first.recursIn(d.ends, l.body) && !first.isNumberedLike(d.ends, l.body) {
 		return first.fault(fmt.Errorf("%s looks like a second header; remove it, or give --header yes if it is an edge", format.Quote(first.text)))
 	}
@@ -250,7 +269,7 @@ func (l *layout) mayBeHeader(columns [2]int) bool {
 	if !l.whole || l.separator != blanks && l.separator != "\t" {
 		return true
 	}
-	hasDigits := func(r row) bool { return strings.ContainsAny(r.cell(columns[0])+r.cell(columns[1]), digits) }
+	hasDigits := func(r row) bool { return r.hasDigits(columns) }
 	recurs := func(r row) bool { return r.recursIn(columns, below) }
 	return len(below) > 0 && !hasDigits(first) && all(below, hasDigits) || len(below) > 1 && most(below, recurs)
 }

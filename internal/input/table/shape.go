@@ -28,6 +28,9 @@ var openings = []struct {
 
 // checkOpening refuses a file that starts as another format does.
 func (s *sample) checkOpening() error {
+	if len(s.rows) > 1 && s.rows[0].cell(0) == "t" && s.rows[1].cell(0) == "v" && isNumber(s.rows[1].cell(1)) {
+		return s.rows[0].fault(format.Unread("a labelled graph in lines of t, v and e"))
+	}
 	for _, opening := range openings {
 		if len(s.rows) > 0 && opening.pattern.Match(s.rows[0].text) {
 			return s.rows[0].fault(format.Unread(opening.kind))

@@ -51,7 +51,7 @@ func Open(head format.Head, opts format.Options) (*format.Body, error) {
 		return nil, err
 	}
 	d := l.dialect(choice.Ends, opts)
-	if err := l.checkTop(d, opts); err != nil {
+	if err := cmp.Or(l.checkTitles(d, opts), l.checkHeader(d, opts)); err != nil {
 		return nil, err
 	}
 	return &format.Body{
@@ -112,16 +112,10 @@ func (l *layout) bodyStart() int {
 
 func (l *layout) dialect(columns [2]int, opts format.Options) *dialect {
 	d := &dialect{cutting: l.syntax, form: formOf(l.body), ends: columns, idKind: opts.IDs, skipIncomplete: opts.SkipIncomplete, keep: opts.KeepColumns}
-	records := l.body
 	if l.header != nil && l.header.counts() == nil {
 		d.header = l.header.cells
-		records = slices.DeleteFunc(slices.Clone(records), func(r row) bool { return slices.Equal(r.cells, d.header) })
 	}
-	isNumberOrNone := func(id string) bool { return isNumber(id) || id == "" || format.IsMissing(id) }
-	odd := count(records, func(r row) bool { return !isNumberOrNone(r.cell(columns[0])) || !isNumberOrNone(r.cell(columns[1])) })
-	const mostOdd = 3
-	d.numbered = opts.IDs == format.NumberIDs || opts.IDs == "" && odd <= mostOdd && 3*odd < len(records)
-
+	d.numbered = opts.IDs == format.NumberIDs || opts.IDs == "" && l.isNumbered(columns)
 	var watched [2]string
 	switch {
 	case d.numbered:
@@ -131,16 +125,35 @@ func (l *layout) dialect(columns [2]int, opts format.Options) *dialect {
 		watched = [2]string{l.body[0].cell(columns[0]), l.body[0].cell(columns[1])}
 	}
 	d.watch(watched)
-	d.markedIDs = hasMarkedIDs(l.body) || l.header != nil && l.separator != blanks && !d.form.opensWithFigure() && !l.strikesOut(columns)
-	d.trustsQuotes = opts.Quote != "" || len(l.body) > 0 && all(l.body, func(r row) bool { return r.quoted }) ||
-		slices.ContainsFunc(l.body, func(r row) bool { return r.needsQuotes && len(r.cells) >= d.form.usual })
+	// A CSV file with a header has no comments, by its standard.
+	isStandard := l.header != nil && l.separator != blanks && !d.form.opensWithFigure()
+	d.markedIDs = hasMarkedIDs(l.body) || isStandard && !l.strikesOut(columns)
+	d.trustsQuotes = opts.Quote != "" || l.usesQuotes(d.form.usual)
 	if _, counted := ends.Position(opts.Columns[0]); !counted && opts.Format != edgeListName {
 		d.width = l.width()
-		d.optional = l.konect() != "" || slices.ContainsFunc(l.body, func(r row) bool {
-			return r.all > d.width || bytes.HasSuffix(bytes.TrimRight(l.text[r.start:r.next], "\r\n"), []byte{' '})
-		})
+		d.optional = l.konect() != "" || slices.ContainsFunc(l.body, func(r row) bool { return r.all > d.width || l.endsInSeparator(r) })
 	}
 	return d
+}
+
+// isNumbered reports whether the ids are numbers, in all rows but a few.
+func (l *layout) isNumbered(columns [2]int) bool {
+	const mostOdd = 3
+	isNumberOrNone := func(id string) bool { return isNumber(id) || id == "" || format.IsMissing(id) }
+	records := slices.DeleteFunc(slices.Clone(l.body), func(r row) bool { return l.header != nil && slices.Equal(r.cells, l.header.cells) })
+	odd := count(records, func(r row) bool { return !isNumberOrNone(r.cell(columns[0])) || !isNumberOrNone(r.cell(columns[1])) })
+	return odd <= mostOdd && 3*odd < len(records)
+}
+
+// usesQuotes reports whether the writer of the table quotes its cells: all rows, or a whole one that needs it.
+func (l *layout) usesQuotes(width int) bool {
+	return len(l.body) > 0 && all(l.body, func(r row) bool { return r.quoted }) ||
+		slices.ContainsFunc(l.body, func(r row) bool { return r.needsQuotes && len(r.cells) >= width })
+}
+
+func (l *layout) endsInSeparator(r row) bool {
+	line := bytes.TrimRight(l.text[r.start:r.next], "\r\n")
+	return l.separator == blanks && len(bytes.TrimRight(line, " \t")) < len(line)
 }
 
 // width returns the number of columns.
