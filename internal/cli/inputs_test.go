@@ -39,9 +39,6 @@ func TestInputsThatWentWrong(t *testing.T) {
 		name, flags, records, vertices, firstEdge, mayStopWith, then := row[0], row[1], row[2], row[3], row[4], row[5], row[6]
 		t.Run(name, func(t *testing.T) {
 			path := sharedtest.Path(t, "inputs/"+name)
-			if info, err := os.Stat(path); err == nil && info.IsDir() || strings.HasSuffix(name, ".parquet") {
-				t.Skip("Parquet files and folders are not judged by their values yet")
-			}
 			check := func(flags, mayStopWith string) {
 				rows, last, err := readAs(slices.Concat([]string{"partition", path, "-k", "1", "-o", "-"}, strings.Fields(flags))...)
 				if err != nil {

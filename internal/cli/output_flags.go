@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"cleave/internal/input"
 	"cleave/internal/output"
 )
 
@@ -39,6 +40,9 @@ func defineKeepColumns(flags *flagSet) {
 
 // checkOutput refuses what cannot be written, before any work, and settles the format.
 func (f *outputFlags) checkOutput(manyHosts, keepColumns bool) error {
+	if err := input.CheckLocal(f.output); err != nil {
+		return usagef("cannot write %s: %v", f.output, err)
+	}
 	switch chosen := f.format != (output.Format{}); {
 	case f.masters && f.layout != output.Parts:
 		return usagef("--masters needs --layout parts")

@@ -78,7 +78,7 @@ func reaches(root, target string, seen map[string]bool) (found bool) {
 	seen[root] = true
 	for path := target; !found; path = filepath.Dir(path) {
 		found = isSame(root, path)
-		if isSkipped(filepath.Base(path)) || path == filepath.Dir(path) {
+		if input.IsHidden(filepath.Base(path)) || path == filepath.Dir(path) {
 			break
 		}
 	}
@@ -88,18 +88,15 @@ func reaches(root, target string, seen map[string]bool) (found bool) {
 		case found || entry == nil:
 			return fs.SkipAll
 		case path == root:
-		case isSkipped(entry.Name()) && entry.IsDir():
+		case input.IsHidden(entry.Name()) && entry.IsDir():
 			return fs.SkipDir
-		case !isSkipped(entry.Name()) && entry.Type() == fs.ModeSymlink:
+		case !input.IsHidden(entry.Name()) && entry.Type() == fs.ModeSymlink:
 			found = reaches(resolved(path), target, seen)
 		}
 		return nil
 	})
 	return found
 }
-
-// isSkipped reports whether the reader of a folder leaves out a name.
-func isSkipped(name string) bool { return strings.HasPrefix(name, ".") || strings.HasPrefix(name, "_") }
 
 // isSame also knows two names of a folder that is mounted twice, or on a disk that ignores case.
 func isSame(a, b string) bool {

@@ -1,6 +1,7 @@
 package folder
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -14,9 +15,40 @@ import (
 	"cleave/internal/parallel"
 )
 
+// IsOutput reports whether the folder at path has a manifest of ours, sound or not.
+func IsOutput(path string) bool {
+	for _, name := range []string{ManifestName, manifestCopyName} {
+		info, err := os.Stat(filepath.Join(path, name))
+		if err != nil || !info.Mode().IsRegular() || info.Size() > maxManifest {
+			continue
+		}
+		text, _ := os.ReadFile(filepath.Join(path, name)) // what cannot be read shows nothing
+		if bytes.Contains(text, []byte(`"`+format+`"`)) {
+			return true
+		}
+	}
+	return false
+}
+
 // Verify returns the manifest of the folder at path, once it has proved that
 // our files there are exactly those listed. Its errors do not repeat the path.
 func Verify(ctx context.Context, pool *parallel.Pool, path string) (*Manifest, error) {
+	// Sizes come first: a missing file should not wait for the reading of the rest.
+	m, err := Check(path)
+	if err != nil {
+		return nil, err
+	}
+	files := slices.Concat(m.Files, m.VertexFiles)
+	errs := make([]error, len(files))
+	pool.For(len(errs), 1, func(_, i, _ int) { errs[i] = files[i].checkContent(ctx, path) })
+	if err := cmp.Or(errs...); err != nil {
+		return nil, err
+	}
+	return m, nil
+}
+
+// Check is Verify by the names and sizes of the files alone.
+func Check(path string) (*Manifest, error) {
 	m, err := readManifest(filepath.Join(path, ManifestName))
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("the folder has no %s, so it is not a finished output; partition again, or copy that file from the host of rank 0", ManifestName)
@@ -37,16 +69,10 @@ func Verify(ctx context.Context, pool *parallel.Pool, path string) (*Manifest, e
 			return nil, fmt.Errorf("%s is not in %s, so it is left from another run; remove it", name, ManifestName)
 		}
 	}
-	// Sizes come first: a missing file should not wait for the reading of the rest.
 	for _, file := range files {
 		if err := file.checkSize(path); err != nil {
 			return nil, err
 		}
-	}
-	errs := make([]error, len(files))
-	pool.For(len(errs), 1, func(_, i, _ int) { errs[i] = files[i].checkContent(ctx, path) })
-	if err := cmp.Or(errs...); err != nil {
-		return nil, err
 	}
 	return m, nil
 }

@@ -51,6 +51,9 @@ func (s *runs) each(job func(run int, out *format.Output) error) (fault error) {
 // scan hands the records of a run to take, some at a time.
 func (s *runs) scan(ctx context.Context, run int, out *format.Output, take func() error) error {
 	flush := func() error {
+		if err := s.putKeyEnd(out); err != nil {
+			return err
+		}
 		if err := take(); err != nil {
 			return err
 		}
@@ -69,7 +72,7 @@ func (s *runs) place(ctx context.Context) error {
 	counts := make([]int, len(s.cuts)-1)
 	err := s.each(func(run int, out *format.Output) error {
 		counts[run] = int(s.cuts[run+1] - s.cuts[run])
-		if !s.formatOptions().SkipIncomplete {
+		if !s.SkipIncomplete {
 			return nil
 		}
 		return s.scan(ctx, run, out, func() error {

@@ -100,6 +100,9 @@ func (q *queue) parse(w *worker, text []byte) {
 	w.text, w.lines, w.fault = text, 0, nil
 	if w.out.Reset(text); q.keep || q.body.Spans {
 		w.lines, w.fault = q.body.Parse(text, w.before, &w.out)
+		if err := q.putKeyEnd(&w.out); err != nil {
+			w.lines, w.fault = 0, err
+		}
 	}
 }
 

@@ -107,6 +107,9 @@ func (r *reading) blameReach() int64 {
 
 // begin notes how a file is understood, before its first record is added.
 func (r *reading) begin(d format.Description, o *outcome) error {
+	if r.peeking {
+		return errPeeked
+	}
 	if r.Columns[0] != "" && !d.Endpoints {
 		return errNoColumns(d.Title)
 	}

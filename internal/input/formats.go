@@ -38,6 +38,7 @@ func (o Options) formatOptions() format.Options {
 	return format.Options{
 		Format: o.Format, Columns: o.Columns, Header: o.Header, Separator: o.Separator, Comment: o.Comment, Quote: o.Quote,
 		IDs: o.IDs, Bipartite: o.Bipartite, OneSide: o.OneSide, SkipIncomplete: o.SkipIncomplete, KeepColumns: o.KeepColumns, Arcs: o.arcs,
+		Choose: o.choose, Keyed: o.keyed,
 	}
 }
 

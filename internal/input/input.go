@@ -57,7 +57,9 @@ type Options struct {
 	// Read fails on one of them, its caller must make the others' Swap fail.
 	Peers exchange.Exchange
 
-	arcs bool // as in format.Options
+	// These are as in format.Options.
+	arcs, keyed bool
+	choose      func(format.Sample) (format.Choice, error)
 }
 
 // A Source is a graph that has been read.
@@ -122,6 +124,14 @@ type reading struct {
 	warnings    []string
 	skipped     int
 	rows        rows
+	// given are the options as the user gave them. Those of one file may differ.
+	given   Options
+	listing *listing
+	spans   []span
+	keyEnd  *keyEnd // of the file that is being read, or nil
+	samples []fileSample
+	agreed  map[string]agreement // by the headings
+	peeking bool                 // no record is to be read
 	// job ends with the whole reading, and not at the first bad line.
 	job context.Context
 }
@@ -158,10 +168,14 @@ func (r *reading) readAll(ctx context.Context, paths []string) (*Source, error) 
 		}
 		return r.generate(ctx, paths[0])
 	}
-	paths, err := Files(paths)
+	files, err := listFiles(paths)
 	if err != nil {
 		return nil, err
 	}
+	if err := r.checkOutputs(ctx, files); err != nil {
+		return nil, err
+	}
+	paths, r.listing, r.given = files.paths(), &files, r.Options
 	if r.Stdin == nil {
 		r.Stdin = os.Stdin
 	}

@@ -48,6 +48,9 @@ func (r *reading) readFiles(ctx context.Context, paths []string, pieces []share.
 		}
 		return nil, inFile(paths[0], errNoEdges)
 	}
+	if err := files.checkEnds(r.listing, r.Options); err != nil {
+		return nil, err
+	}
 	if err := files.checkAlike(paths, r.Options); err != nil {
 		return nil, err
 	}
@@ -70,11 +73,13 @@ func (r *reading) readFiles(ctx context.Context, paths []string, pieces []share.
 	if err := r.checkLoops(source.Graph, files, paths); err != nil {
 		return nil, errors.Join(err, source.Close())
 	}
-	source.Facts = files.facts(paths, source.Graph.Bipartite)
+	source.Facts = append(files.facts(paths, source.Graph.Bipartite), r.listing.facts()...)
 	source.Columns, source.Skipped = files[0].Taken, int64(skipped)
 	source.Graph.BinaryIDs = files[0].BinaryIDs
 	if r.KeepColumns {
 		r.rows.attach(source, files[0].Description, widest)
+		keys := r.listing.keyNames(slices.Concat(files[0].Headers, files[0].Names[:]))
+		r.listing.keepKeys(source.Graph.Columns, keys, r.spans)
 	}
 	return source, nil
 }
@@ -112,9 +117,13 @@ func (r *reading) readPieces(ctx context.Context, paths []string, pieces []share
 	}
 	for _, piece = range pieces {
 		last = outcome{Count: share.Count{File: piece.File}}
-		if fault = r.readPiece(ctx, paths[piece.File], piece, &last); fault == nil && piece.Whole() {
+		leave := r.enter(&r.listing.files[piece.File])
+		fault = r.readPiece(ctx, paths[piece.File], piece, &last)
+		leave()
+		if fault == nil && piece.Whole() {
 			fault = review(last.Totals)
 		}
+		r.spans = append(r.spans, span{piece.File, r.builder.Len()})
 		r.skipped += last.Skipped
 		if last.Stopped = fault != nil; !piece.Whole() {
 			shared = append(shared, last.Count)

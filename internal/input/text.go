@@ -82,6 +82,7 @@ func (t *textPiece) openBody() (headedBody, error) {
 	if err != nil {
 		return headedBody{}, t.locate(err)
 	}
+	t.heedKeys(text)
 	head := format.Head{Path: t.path, Text: text, Whole: c.whole, Skipped: t.Skip}
 	head.Sample = func(from int) ([][]byte, bool, error) {
 		runs, spread, err := c.sample(text, from, t.piece.File == 0)

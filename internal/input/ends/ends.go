@@ -8,6 +8,7 @@
 package ends
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -19,87 +20,44 @@ import (
 // SampleRows is as many rows as Choose has use for.
 const SampleRows = 1 << 14
 
-// A Type is what a file declares of a column.
-type Type int
-
-const (
-	// Undeclared is the type of a column of text, which is judged by its values.
-	Undeclared Type = iota
-	// Scalar is that of integers, floats, decimals, strings and bytes. Their values decide too.
-	Scalar
-	// NoID is that of booleans, dates, times and lists, which are ends only if the user says so.
-	NoID
+// What Choose takes and gives is declared with the options, which can stand in for it.
+type (
+	Column = format.Column
+	Sample = format.Sample
+	Choice = format.Choice
 )
 
-// A Column is what is known of one column.
-type Column struct {
-	Name string // or empty
-	Type Type
-	// Values has the cell of each sampled row, as text. A null is empty. It may be
-	// nil for a column of type NoID.
-	Values []string
-	// Load, if it is set, returns the Values once they are needed.
-	Load func() []string
-}
+// The types of columns.
+const (
+	Undeclared = format.Undeclared
+	Scalar     = format.Scalar
+	NoID       = format.NoID
+)
 
-// A Sample is some rows of a table, in the table's order and in long runs of
-// consecutive rows.
-type Sample struct {
-	Columns []Column
-	// Rows is needed only if the columns have a Load.
-	Rows int
-	// Spread is set if the rows are all of the table, or come from all over it. If
-	// they come from its start, a column that it is sorted by shows only its low values.
-	Spread bool
-}
-
-// A Choice is how to read a table as edges.
-type Choice struct {
-	// Ends are the columns of U and V, from 0.
-	Ends [2]int
-	// Bipartite is set if the headings declare two id spaces, as those of Neo4j can.
-	Bipartite bool
-
-	names    [2]string
-	spaces   [2]string
-	ifLoops  string
-	byValues bool
-	width    int
-}
-
-// Choose returns the ends of a table. It heeds the Columns, Bipartite and OneSide of opts.
+// Choose returns the ends of a table. It heeds the Choose, Columns, Bipartite and OneSide of opts.
 func Choose(sample Sample, opts format.Options) (Choice, error) {
+	if opts.Choose != nil {
+		return opts.Choose(sample)
+	}
 	t := newTable(sample)
 	ends, byValues, err := t.choose(opts.Columns)
 	if err != nil {
 		return Choice{}, err
 	}
-	choice := Choice{Ends: ends, byValues: byValues, width: len(t.Columns)}
-	choice.names = [2]string{t.Columns[ends[0]].Name, t.Columns[ends[1]].Name}
+	choice := Choice{Ends: ends, Names: [2]string{t.Columns[ends[0]].Name, t.Columns[ends[1]].Name}}
+	choice.Fact = format.Fact{Name: "endpoints", Value: t.spell(ends)}
+	if byValues {
+		choice.Fact.Value += ", by their values"
+	}
+	for i, name := range choice.Names {
+		if len(t.Columns) > 2 {
+			choice.Taken = append(choice.Taken, cmp.Or(name, strconv.Itoa(ends[i]+1)))
+		}
+	}
 	if !opts.Bipartite && !opts.OneSide {
 		err = t.judgeSides(&choice)
 	}
 	return choice, err
-}
-
-// Describe notes the choice in the description of its file.
-func (c Choice) Describe(d *format.Description) {
-	d.Endpoints, d.Bipartite = true, d.Bipartite || c.Bipartite
-	d.Ends, d.Spaces, d.IfLoops = c.Ends, c.spaces, c.ifLoops
-	fact := format.Fact{Name: "endpoints", Value: spell(c.Ends, c.names)}
-	if c.byValues {
-		fact.Value += ", by their values"
-	}
-	d.Facts = append(d.Facts, fact)
-	if c.width <= 2 {
-		return
-	}
-	d.Taken = c.names[:]
-	for i, name := range d.Taken {
-		if name == "" {
-			d.Taken[i] = strconv.Itoa(c.Ends[i] + 1)
-		}
-	}
 }
 
 // A pair is two columns, from 0.

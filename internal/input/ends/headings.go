@@ -177,3 +177,13 @@ func (t *table) isEnumerated(p pair) bool {
 }
 
 func sorted(p pair) pair { return pair{min(p[0], p[1]), max(p[0], p[1])} }
+
+// MayBeEnd reports whether a column could be an end by its heading, and by a value beside that of a column of ids.
+func MayBeEnd(heading, value, id string) bool {
+	_, own := classify(value)
+	_, other := classify(id)
+	name := plain(heading)
+	isRole := func(role [2]string) bool { return strings.HasPrefix(name, role[0]) || strings.HasPrefix(name, role[1]) }
+	isWeakRole := func(role [2]string) bool { return slices.Contains(role[:], strings.TrimSuffix(name, "id")) }
+	return own == other && (slices.ContainsFunc(roles, isRole) || slices.ContainsFunc(weakRoles, isWeakRole) || strings.HasSuffix(name, "id"))
+}

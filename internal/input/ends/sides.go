@@ -11,14 +11,14 @@ import (
 // that. Others that name two kinds of thing, such as user and film, are refused above
 // numbers that could make user 1 and film 1 one vertex.
 func (t *table) judgeSides(c *Choice) error {
-	start, end := neo4j.FindStringSubmatch(c.names[0]), neo4j.FindStringSubmatch(c.names[1])
+	start, end := neo4j.FindStringSubmatch(c.Names[0]), neo4j.FindStringSubmatch(c.Names[1])
 	if start != nil && end != nil {
-		c.spaces, c.Bipartite = [2]string{start[2], end[2]}, start[2] != end[2]
+		c.Spaces, c.Bipartite = [2]string{start[2], end[2]}, start[2] != end[2]
 		return nil
 	}
-	a, aIsID := strings.CutSuffix(plain(c.names[0]), "id")
-	b, bIsID := strings.CutSuffix(plain(c.names[1]), "id")
-	if isOneKind(a, b) || len(namedPairs(c.names[:])) > 0 {
+	a, aIsID := strings.CutSuffix(plain(c.Names[0]), "id")
+	b, bIsID := strings.CutSuffix(plain(c.Names[1]), "id")
+	if isOneKind(a, b) || len(namedPairs(c.Names[:])) > 0 {
 		return nil
 	}
 	u, v := t.both(c.Ends)
@@ -32,7 +32,7 @@ func (t *table) judgeSides(c *Choice) error {
 	if haveLoop(u, v) || !haveOneRange(u, v) || aIsID && bIsID && t.rows < enoughRows {
 		return errors.New(doubt)
 	}
-	c.ifLoops = doubt
+	c.IfLoops = doubt
 	return nil
 }
 

@@ -42,6 +42,10 @@ type Options struct {
 	SkipIncomplete bool
 	// KeepColumns asks for a row of each record's other cells.
 	KeepColumns bool
+	// Choose, if it is set, chooses the ends of a table of which this file is a piece. It gives
+	// one column twice if the name of a folder is the other end. With Keyed, one column may be all.
+	Choose func(Sample) (Choice, error)
+	Keyed  bool
 	// Arcs asks a METIS file for a record from each end of an edge.
 	Arcs bool
 }
@@ -73,8 +77,9 @@ type Description struct {
 	// Headless is set for a table that has no header, and FirstRow is then its first row.
 	Headless bool
 	FirstRow string
-	// Ends are the columns of the endpoints. Taken names them for the summary, if there are others.
+	// Ends are the columns of the endpoints, and Names their headings. Taken names them for the summary, if there are others.
 	Ends  [2]int
+	Names [2]string
 	Taken []string
 	// Spaces are the names of the two id spaces, if the file declares any.
 	Spaces [2]string

@@ -22,7 +22,7 @@ func (l *layout) chooseEnds(head format.Head, opts format.Options) (ends.Choice,
 		return ends.Choice{}, err
 	}
 	headings := l.headings()
-	width := max(len(headings), usualWidth(l.body), 2)
+	width := max(len(headings), usualWidth(l.body), fewestColumns(opts))
 	if opts.Columns[0] != "" {
 		width = max(width, widest(l.rows))
 	}
@@ -41,6 +41,13 @@ func (l *layout) chooseEnds(head format.Head, opts format.Options) (ends.Choice,
 		err = l.body[0].fault(err)
 	}
 	return choice, err
+}
+
+func fewestColumns(opts format.Options) int {
+	if opts.Keyed {
+		return 1
+	}
+	return 2
 }
 
 // needsValues reports whether more rows than the first could change the choice.
@@ -72,7 +79,7 @@ func (l *layout) transpose(rows []row, width int, spread bool) ends.Sample {
 		s.Columns[i].Values = make([]string, 0, len(rows))
 	}
 	for _, r := range rows {
-		if len(r.cells) < 2 || l.header != nil && slices.Equal(r.cells, l.header.cells) {
+		if len(r.cells) < min(width, 2) || l.header != nil && slices.Equal(r.cells, l.header.cells) {
 			continue
 		}
 		for i := range s.Columns {
