@@ -23,8 +23,7 @@ func (t *table) beats(rival, first pair) bool {
 		return true
 	case t.areProperties(rival, first):
 		return false
-	case t.startsWithKey(first):
-		// A tree has each vertex once in its first column, and the same ids in its second.
+	case t.startsWithKey(first) && rival[0] > first[0]:
 		return rival[0] == first[1] || !t.areEnds(first)
 	case a.kind == integers:
 		return t.beatsByRange(rival, first)
@@ -45,12 +44,18 @@ func (t *table) beatsByRange(rival, first pair) bool {
 	case u.kind != v.kind:
 		return t.rows >= manyRows || isLabel(u, a) || isLabel(v, b) || likeness(a, b) >= surelyAlike
 	}
-	twice := repeats(u, v)
-	// The start of a list that is sorted by one end shows few ids there, but no edge twice.
-	if twice == 0 && !t.Spread && (isSortedEnd(u, v) || isSortedEnd(v, u)) {
+	twice, rivalTwice := repeats(u, v), repeats(a, b)
+	switch {
+	case twice > 0:
+		return twice > rivalTwice+1 || t.rows >= manyRows && !(isLabel(a, u) && isLabel(b, v))
+	case u.least() >= earliestTime && a.most() < earliestTime:
+		return true
+	case t.rows < plentyOfRows || a.counts() || b.counts() || !t.Spread && (isSortedEnd(u, v) || isSortedEnd(v, u)):
 		return false
 	}
-	return t.rows >= manyRows || twice > repeats(a, b)+1
+	// No edge stands twice, which speaks for the first two, unless the sample is just too sparse for that.
+	isScatteredLabel := func(p *profile) bool { return isLabel(p, a) && isLabel(p, b) && !p.ascends() }
+	return isScatteredLabel(u) || isScatteredLabel(v) || likeness(a, b) >= surelyAlike && likeness(u, v) < alike/2 && !u.ascends()
 }
 
 // areProperties reports whether a pair has so few values that it only describes the first two columns.

@@ -13,6 +13,8 @@ const (
 	alike, surelyAlike = 0.5, 0.8
 	// manyRows are so many that two columns of numbers are not alike by chance.
 	manyRows = 20
+	// plentyOfRows would show an edge twice, if a column were a relation or a type.
+	plentyOfRows = 100
 	// manyValues are more than a property of the ends, such as their type, is expected to have.
 	manyValues = 32
 )
@@ -94,11 +96,21 @@ func (t *table) isKey(column int) bool {
 	return p.isUnique() && t.rows >= manyRows && !t.areEnds(pair{column, column + 1})
 }
 
-// startsWithKey reports whether the first column is a key, and the two are no path or ring.
+// startsWithKey reports whether the first column is a key, and the two are no path, ring or tree.
 func (t *table) startsWithKey(first pair) bool {
 	u, v := t.both(first)
 	isRing := t.rows > 2 && v.isUnique() && shared(u, v)+1 >= len(v.distinct)
-	return t.isKey(first[0]) && !v.counts() && !isRing
+	return t.isKey(first[0]) && !v.counts() && !isRing && !t.isTree(first)
+}
+
+// isTree reports whether each row has a vertex and an earlier one, its parent. The sorted
+// edges of a graph beside a count from 1 do so too, but their two ends are alike.
+func (t *table) isTree(first pair) bool {
+	u, v := t.both(first)
+	if u.kind != integers || v.kind != integers || !neverAbove(v, u) || haveLoop(u, v) || u.least() >= earliestTime || v.least() < u.least()-1 {
+		return false
+	}
+	return t.rows < manyRows || first[1]+1 == len(t.Columns) || !v.ascends() || likeness(v, t.profile(first[1]+1)) < surelyAlike
 }
 
 // listsNeighbours reports whether each row could be a vertex with a fixed number of neighbours.
@@ -125,7 +137,7 @@ func (t *table) isNoEnd(column int, ends pair, opensRow bool) bool {
 	case p.kind == marks: // an arrow may lead to a list
 		return false
 	case p.kind == integers:
-		return p.counts() && t.isKey(column) && likeness(p, a) < alike
+		return t.rows >= manyRows && p.counts() && likeness(p, a) < alike
 	case p.kind != names:
 		return true
 	case opensRow: // several such words may tell rows of vertices from rows of edges
@@ -159,8 +171,10 @@ func (t *table) isRelation(first pair) bool {
 		return true
 	case w.kind != u.kind || !isLabel(v, w) || len(v.distinct) >= len(u.distinct):
 		return false
+	case isLabel(w, u) && len(w.distinct) < manyValues:
+		return false
 	case v.kind == integers:
-		isSortedBy := !t.Spread && isSortedEnd(v, u) && repeats(u, v) == 0
+		isSortedBy := v.ascends() && repeats(u, v) == 0
 		return !isSortedBy && t.rows >= manyRows && isLabel(v, u) && likeness(u, w) > 2*likeness(u, v)
 	}
 	return v.kind == names && (!t.areEnds(first) || isLabel(v, u))
@@ -200,5 +214,5 @@ func (t *table) mayFollowKey(first pair, w *profile) bool {
 
 // mayBeTree reports whether the second column could hold the parents of the vertices that the first counts.
 func (t *table) mayBeTree(children, parents *profile) bool {
-	return likeness(children, parents) >= alike/2 && (t.Spread || neverAbove(parents, children))
+	return likeness(children, parents) >= alike/2 && t.Spread
 }
