@@ -39,8 +39,11 @@ func (t *table) beatsByRange(rival, first pair) bool {
 	u, v := t.both(first)
 	a, b := t.both(rival)
 	switch {
-	case likeness(a, b) < 2*likeness(u, v), u.kind == names && t.areEnds(first):
+	case likeness(a, b) <= likeness(u, v), u.kind == names && t.areEnds(first):
 		return false
+	case likeness(a, b) < 2*likeness(u, v):
+		// Among few vertices, a relation has nearly their range. It shows in the edges that it would repeat.
+		return likeness(a, b) >= surelyAlike && len(a.distinct) < manyValues && repeats(a, b) == 0 && repeats(u, v) > 1
 	case u.kind != v.kind:
 		return t.rows >= manyRows || isLabel(u, a) || isLabel(v, b) || likeness(a, b) >= surelyAlike
 	}

@@ -104,13 +104,20 @@ func (t *table) startsWithKey(first pair) bool {
 }
 
 // isTree reports whether each row has a vertex and an earlier one, its parent. The sorted
-// edges of a graph beside a count from 1 do so too, but their two ends are alike.
+// edges of a graph beside a count from 1 do so too, but their second end is no weight.
 func (t *table) isTree(first pair) bool {
 	u, v := t.both(first)
-	if u.kind != integers || v.kind != integers || !neverAbove(v, u) || haveLoop(u, v) || u.least() >= earliestTime || v.least() < u.least()-1 {
+	if u.kind != integers || v.kind != integers || v.least() < u.least()-1 || !neverAbove(v, u) || haveLoop(u, v) {
 		return false
 	}
-	return t.rows < manyRows || first[1]+1 == len(t.Columns) || !v.ascends() || likeness(v, t.profile(first[1]+1)) < surelyAlike
+	if first[1]+1 == len(t.Columns) || len(v.distinct) == 1 {
+		return true
+	}
+	w := t.profile(first[1] + 1)
+	if t.rows < manyRows {
+		return t.rows < manyRows/2 || likeness(v, w) < alike || repeats(v, w) > 0
+	}
+	return w.kind != integers || isLabel(w, v) || likeness(u, v) >= alike/2 && (likeness(v, w) < alike || repeats(v, w) > 0 || haveLoop(v, w))
 }
 
 // listsNeighbours reports whether each row could be a vertex with a fixed number of neighbours.
@@ -156,7 +163,7 @@ func (t *table) checkAlone(first pair) error {
 		return t.doubt(first, pair{first[0], third})
 	case !t.mayBeIDs(first):
 		return fmt.Errorf("in the row %s, %s do not both look like ids; name the two ends with --columns", t.firstRow(), t.spell(first))
-	case hasThird && (t.startsWithKey(first) && t.mayFollowKey(first, t.profile(third)) || t.startsWithType(first)):
+	case hasThird && (t.startsWithKey(first) && t.mayFollowKey(first, t.profile(third)) || t.startsWithType(first) || t.startsWithTime(first)):
 		return t.doubt(first, pair{first[1], third})
 	}
 	return nil
@@ -178,6 +185,14 @@ func (t *table) isRelation(first pair) bool {
 		return !isSortedBy && t.rows >= manyRows && isLabel(v, u) && likeness(u, w) > 2*likeness(u, v)
 	}
 	return v.kind == names && (!t.areEnds(first) || isLabel(v, u))
+}
+
+// startsWithTime reports whether the rows are sorted by a Unix time, before two columns of smaller ids.
+func (t *table) startsWithTime(first pair) bool {
+	u, v := t.both(first)
+	w := t.profile(first[1] + 1)
+	isSmall := func(p *profile) bool { return p.kind != integers || p.most() < earliestTime }
+	return u.ascends() && arePeriods(u, u) && u.least() >= earliestTime && v.kind == w.kind && isSmall(v) && isSmall(w) && !isLabel(w, v)
 }
 
 // startsWithType reports whether the first column may be the type of edges whose ends share few ids.
