@@ -54,6 +54,9 @@ func (m *memoryFlag) apply(p *process, threads int) error {
 	}
 	mem.Reserve(budget.WhileReading(m.bytes), false)
 	p.reading.Memory = m.bytes
+	if m.given == "" { // the bound need then hold only for one very long line at a time
+		p.reading.Memory *= int64(threads)
+	}
 	p.reading.Afford = func(bytes int64, share float64) error {
 		return m.affordNumbering(budget.Run{Numbering: bytes, Threads: threads}, share)
 	}

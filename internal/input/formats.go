@@ -53,17 +53,20 @@ func (o Options) binaryFormat(path string, head []byte) *format.Binary {
 }
 
 // openText reads the header of a text. What no format claims is a table.
-func (o Options) openText(head format.Head) (*format.Body, error) {
+func (o Options) openText(head format.Head, threads int) (*format.Body, error) {
+	const sharesOfMemory = 24 // leaves room for the text, and for buffers that grow
+	opts := o.formatOptions()
+	opts.ListMemory = o.Memory / int64(sharesOfMemory*threads)
 	i := slices.IndexFunc(textFormats, func(f format.Text) bool {
 		return f.Name == o.Format || o.Format == "" && f.Detect != nil && f.Detect(head)
 	})
 	switch {
 	case i >= 0 && len(head.Text) > 0, o.Format == adjacency.Format.Name:
-		return textFormats[i].Open(head, o.formatOptions())
+		return textFormats[i].Open(head, opts)
 	case i < 0 && o.Format != "":
 		return nil, fmt.Errorf("there is no format %q", o.Format)
 	}
-	return table.Open(head, o.formatOptions())
+	return table.Open(head, opts)
 }
 
 // mayHoldLists reports whether a text that starts so could have a vertex a line.

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -60,4 +61,37 @@ func TestRefusesTableOptionsForOtherFormats(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestRefusesAListWhoseRecordsPassTheMemory(t *testing.T) {
+	_, err := usual.read(t, Options{Format: "adjacency", Memory: 100 << 20}, writeFile(t, "a b\na"+strings.Repeat(" b", lines.MaxLength/4)))
+	wantError(t, err, "line 2", "more neighbours", "--memory")
+}
+
+func TestRefusesALongLineWithoutReadingIt(t *testing.T) {
+	line := &countingReader{Reader: io.LimitReader(rand.NewChaCha8([32]byte{}), 600<<20)}
+	_, err := usual.read(t, Options{Format: "adjacency", Memory: 100 << 20, Stdin: sevens{line}}, "-")
+	if read := line.count.Load(); !errors.Is(err, lines.ErrTooLong) || read > 16<<20 {
+		t.Errorf("got %v after %d bytes", err, read)
+	}
+}
+
+// sevens turns any bytes into one line of neighbours.
+type sevens struct{ io.Reader }
+
+func (s sevens) Read(p []byte) (int, error) {
+	n, err := s.Reader.Read(p)
+	for i := range n {
+		p[i] = "7 "[p[i]%2]
+	}
+	return n, err
+}
+
+func TestListsOfNamesThatLookLikeComments(t *testing.T) {
+	opts := Options{Format: "adjacency"}
+	wantGraph(t, "#write.py -o g\n# a note\nann bob\n# more\nbob cy\n", opts, "ann bob; bob cy", "")
+	wantRefusal(t, "ann bob\n#go ann\n", opts, "--comment none")
+	wantRefusal(t, "#go ann\nann #go\n", opts, "--comment none")
+	wantGraph(t, "#go ann\nann #go\n", Options{Format: "adjacency", Comment: "none"}, "#go ann; ann #go", "")
+	wantGraph(t, "1 2.0\n2 1e0\n", Options{Format: "adjacency", IDs: "number"}, "1 2; 2 1", "")
 }

@@ -88,7 +88,7 @@ func (t *textPiece) openBody() (headedBody, error) {
 		runs, spread, err := c.sample(text, from, t.piece.File == 0)
 		return runs, spread, t.locate(err)
 	}
-	body, err := t.openText(head)
+	body, err := t.openText(head, t.pool.Size())
 	if err != nil {
 		return headedBody{}, err
 	}

@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 
 	"cleave/internal/graph"
+	"cleave/internal/input/format"
 	"cleave/internal/mem"
 	"cleave/internal/parallel"
 )
@@ -196,7 +197,7 @@ func mostCopied(g *graph.Graph, spans []span) (hubs []Hub) {
 		return cmp.Or(cmp.Compare(b.replicas, a.replicas), cmp.Compare(b.degree, a.degree), cmp.Compare(a.vertex, b.vertex))
 	})
 	for _, s := range spans[:min(len(spans), mostHubs)] {
-		hubs = append(hubs, Hub{string(g.AppendID(nil, s.vertex)), s.degree, s.replicas})
+		hubs = append(hubs, Hub{format.Escape(string(g.AppendID(nil, s.vertex))), s.degree, s.replicas})
 	}
 	return hubs
 }

@@ -46,7 +46,7 @@ func TestNamesStayText(t *testing.T) {
 		markup:                     "&lt;script&gt;",
 		"{{.}}":                    "<bdi>{{.}}</bdi>",
 		"Zoë 東京":                   "<bdi>Zoë 東京</bdi>",
-		"a\xff\x00\u202eb":         "<bdi>a\ufffd\ufffd\ufffdb</bdi>",
+		"a\xff\x00\u202eb":         "<bdi>a\\xff\ufffd\ufffdb</bdi>",
 		strings.Repeat("é", 1<<17): "é…é",
 	} {
 		page := render(t, named(t, name))

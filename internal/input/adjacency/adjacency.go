@@ -32,7 +32,7 @@ type span struct{ lo, hi int }
 
 func open(head format.Head, opts format.Options) (*format.Body, error) {
 	d, separators := sniff(head, opts)
-	if err := d.checkNeighbours(head); err != nil {
+	if err := d.checkNeighbours(head); err != nil && opts.IDs == "" {
 		return nil, err
 	}
 	body := &format.Body{Lists: true, Parse: d.parse, Start: d.topComments(head)}
@@ -130,7 +130,11 @@ func (d *dialect) addList(line []byte, offset int, batch *ids.Batch) error {
 	if err != nil {
 		return err
 	}
+	bounded, before := d.ListMemory > 0 && len(line) > lines.MaxLength/4, batch.Bytes()
 	for id, at := d.next(line, at); id.lo < id.hi; id, at = d.next(line, at) {
+		if bounded && batch.Bytes()-before > d.ListMemory {
+			return errors.New("the line has more neighbours than the memory allows; give more --memory or fewer --threads, or the graph as an edge list")
+		}
 		if vertex.lo == vertex.hi {
 			return errors.New("the line has neighbours but no vertex before them; fill it in or remove the line")
 		}

@@ -51,7 +51,7 @@ func Choose(sample Sample, opts format.Options) (Choice, error) {
 	}
 	for i, name := range choice.Names {
 		if len(t.Columns) > 2 {
-			choice.Taken = append(choice.Taken, cmp.Or(name, strconv.Itoa(ends[i]+1)))
+			choice.Taken = append(choice.Taken, cmp.Or(format.Escape(name), strconv.Itoa(ends[i]+1)))
 		}
 	}
 	if !opts.Bipartite && !opts.OneSide {

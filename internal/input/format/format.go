@@ -46,6 +46,8 @@ type Options struct {
 	// one column twice if the name of a folder is the other end. With Keyed, one column may be all.
 	Choose func(Sample) (Choice, error)
 	Keyed  bool
+	// ListMemory, unless it is 0, is the most bytes that the records of one long line may take.
+	ListMemory int64
 	// Arcs asks a METIS file for a record from each end of an edge.
 	Arcs bool
 }

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"fmt"
 	"slices"
+	"strings"
+	"unicode/utf8"
 
 	"cleave/internal/graph"
 	"cleave/internal/input/ids"
@@ -98,4 +100,19 @@ func MissingValues() []string {
 func IsMissing[Cell string | []byte](cell Cell) bool {
 	const longest = 4
 	return 1 < len(cell) && len(cell) <= longest && cell[len(cell)-1] > '9' && slices.Contains(MissingValues(), string(cell))
+}
+
+// Escape returns text with each byte that is not UTF-8 as \xNN, for an output that must be UTF-8.
+func Escape(text string) string {
+	var escaped strings.Builder
+	for len(text) > 0 {
+		c, size := utf8.DecodeRuneInString(text)
+		if c == utf8.RuneError && size == 1 {
+			fmt.Fprintf(&escaped, `\x%02x`, text[0])
+		} else {
+			escaped.WriteString(text[:size])
+		}
+		text = text[size:]
+	}
+	return escaped.String()
 }

@@ -43,6 +43,12 @@ func (b *Batch) Reset(text []byte) {
 // Len returns the number of records.
 func (b *Batch) Len() int { return len(b.Ends) / 2 }
 
+// Bytes returns the memory that the records take, but for their text.
+func (b *Batch) Bytes() int64 {
+	const endSize, pendingSize = 4, 16
+	return int64(endSize*len(b.Ends) + pendingSize*len(b.pending))
+}
+
 // AddNumber adds an id below NumberLimit.
 func (b *Batch) AddNumber(n uint64) {
 	if n >= SmallLimit {

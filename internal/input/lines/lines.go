@@ -34,8 +34,8 @@ var EdgeLimit = Limit{MaxLength, fmt.Errorf("%w of 1 MiB; give one edge a line, 
 // ListLimit returns the limit for lines that hold all edges of one vertex, if each
 // of so many threads may hold one within so much memory. A memory of 0 is no bound.
 func ListLimit(memory int64, threads int) Limit {
-	// A line is held as text, and as records of up to 40 bytes, in buffers that grow.
-	const bytesPerByte = 16
+	// A line is held as text and as records, in buffers that grow.
+	const bytesPerByte = 32
 	length := max(memory/int64(threads*bytesPerByte)&^(MaxLength-1), MaxLength)
 	if memory == 0 || length >= MaxListLength {
 		return Limit{MaxListLength, fmt.Errorf("%w of 256 MiB for one vertex's neighbours; give the graph as an edge list", ErrTooLong)}
