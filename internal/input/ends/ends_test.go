@@ -46,6 +46,8 @@ func TestSmallTables(t *testing.T) {
 		{"a path with weights", "", "1 2 3; 2 3 1; 3 4 7; 4 5 2; 5 6 6; 6 7 4; 7 8 5", "=1,2."},
 		{"a tree with weights", "", "1 0 0; 2 0 0; 3 1 1; 4 0 2; 5 2 2; 6 3 3", "=1,2."},
 		{"a star from its leaves", "", "1 0 4; 2 0 1; 3 0 2; 4 0 3; 5 0 6; 6 0 5", "=1,2."},
+		{"two neighbours each", "", "a b c; b c a; c a b", "--format adjacency"},
+		{"three neighbours each", "", "0 1 5 3; 1 2 0 4; 2 3 1 5; 3 4 2 0; 4 5 3 1; 5 0 4 2", "--format adjacency"},
 		{"a counter", "", "0 0 1; 1 1 2; 2 2 0; 3 3 0; 4 1 3; 5 2 3", "--columns 2,3"},
 		{"times first", "", "1500000000 1 2; 1500000020 2 3; 1500000020 3 1", "--columns 2,3"},
 		{"names and a year", "f0 f1 f2", "a b 2020; a c 2020; b c 2021; c d 2022", "=1,2."},

@@ -60,7 +60,7 @@ func (t *table) byValues() (pair, error) {
 	switch {
 	case len(rivals) == 1 && t.isBeyondDoubt(rivals[0], first):
 		return rivals[0], nil
-	case len(rivals) > 1 && t.listsNeighbours(first):
+	case t.listsNeighbours():
 		return first, fmt.Errorf("the row %s may be an edge, or a vertex and its neighbours; give --columns %d,%d or --format adjacency", t.firstRow(), first[0]+1, first[1]+1)
 	case len(rivals) > 0:
 		return first, t.doubt(first, slices.MaxFunc(rivals, func(a, b pair) int { return cmp.Compare(t.promise(a), t.promise(b)) }))
@@ -121,9 +121,19 @@ func (t *table) isTree(first pair) bool {
 }
 
 // listsNeighbours reports whether each row could be a vertex with a fixed number of neighbours.
-func (t *table) listsNeighbours(first pair) bool {
-	last := len(t.Columns) - 1
-	return t.Columns[0].Name == "" && t.profile(0).isUnique() && t.areEnds(first) && t.areEnds(pair{0, last})
+func (t *table) listsNeighbours() bool {
+	width := min(len(t.Columns), mostRivals)
+	if width < 3 || t.Columns[0].Name != "" || !t.profile(0).isUnique() {
+		return false
+	}
+	vertices := t.profile(0)
+	for column := 1; column < width; column++ {
+		if !t.areEnds(pair{0, column}) || haveLoop(vertices, t.profile(column)) {
+			return false
+		}
+	}
+	// A few small weights are like ids by chance.
+	return t.rows >= manyRows || t.rows >= width && (width > 3 || vertices.kind == names)
 }
 
 // isBeyondDoubt reports whether each of the first two columns that the rival leaves out is plainly no end.
