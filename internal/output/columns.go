@@ -41,15 +41,15 @@ func storedType(c *graph.Columns, column int) (*coltype.Type, error) {
 
 // A survey is what one host has found in its share. All hosts have the same headers and types.
 type survey struct {
-	IDs     traits
-	Name    string // an id that is no integer, in quotes
-	NotText string // and one that is not UTF-8
-	Cells   []traits
-	Threads int
+	IDs              traits
+	Name             string // an id that is no integer, in quotes
+	NotText          string // and one that is not UTF-8
+	Cells            []traits
+	Threads, Longest int
 }
 
 func (p *Plan) survey() survey {
-	s := survey{IDs: filled, Threads: p.pool.Size()}
+	s := survey{IDs: filled, Threads: p.pool.Size(), Longest: p.longest}
 	if p.Layout == IDs {
 		return s
 	}
@@ -113,12 +113,13 @@ func (p *Plan) settleColumns() error {
 	whole := surveys[0]
 	for _, s := range surveys {
 		whole.IDs, whole.Name, whole.NotText = whole.IDs|s.IDs, cmp.Or(whole.Name, s.Name), cmp.Or(whole.NotText, s.NotText)
-		whole.Threads = min(whole.Threads, s.Threads)
+		whole.Threads, whole.Longest = min(whole.Threads, s.Threads), max(whole.Longest, s.Longest)
 		for i, t := range s.Cells {
 			whole.Cells[i] |= t
 		}
 	}
 	p.id, p.fewestThreads = column{kind: graph.Text, binary: p.g.BinaryIDs && whole.IDs&notUTF8 != 0}, whole.Threads
+	p.longRows = whole.Longest > longestBounded
 	switch {
 	case whole.IDs&notInteger == 0:
 		p.id.kind = graph.Integer
@@ -131,7 +132,7 @@ func (p *Plan) settleColumns() error {
 		return err
 	}
 	if p.Format.Encoding == Parquet {
-		if err := checkFields(p.kept); err != nil {
+		if err := p.checkFields(); err != nil {
 			return err
 		}
 	}

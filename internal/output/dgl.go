@@ -43,9 +43,13 @@ func (p *Plan) checkDGL() error {
 		return fmt.Errorf("DistGNN takes the first kept column as the weight, but %.40q holds lists; leave out --keep-columns", stored.Path[0].Name)
 	}
 	p.kept = []column{{stored: stored}}
-	var scratch []byte
+	r := p.readKept(selection{})
+	defer r.close()
 	for record := range p.g.Records {
-		if weight := p.weight(record, &scratch); !isDecimal(weight) {
+		if p.longest > shortRow {
+			mem.Relieve()
+		}
+		if weight := r.weight(record); !isDecimal(weight) {
 			return fmt.Errorf("DistGNN takes the first kept column as the weight, but record %d has %.40q there; leave out --keep-columns", record+1, weight)
 		}
 	}
@@ -59,10 +63,10 @@ func (p *Plan) weighted() bool { return p.g.Columns != nil && len(p.g.Columns.He
 
 var unitWeight = []byte("1")
 
-func (p *Plan) weight(record int, scratch *[]byte) []byte {
-	if p.weighted() {
-		for cell := range p.g.Columns.Cells(record) {
-			if text := p.kept[0].text(cell, scratch); len(text) > 0 {
+func (r *keptReader) weight(record int) []byte {
+	if r.weighted() {
+		for cell := range r.cells(record) {
+			if text := r.kept[0].text(cell, &r.scratch); len(text) > 0 {
 				return text
 			}
 			break
@@ -84,9 +88,10 @@ func (p *Plan) writeDGL(ctx context.Context, draft *folder.Draft, x *index, prog
 	}
 	ids := renderIDs(p.pool, dense, ',')
 	t := table{shape{headless: true}, func(buffer []byte, s selection) []byte {
-		var scratch []byte
+		r := p.readKept(s)
+		defer r.close()
 		return appendLonger(buffer, ids, s, func(buffer []byte, record int) []byte {
-			return append(append(buffer, ','), p.weight(record, &scratch)...)
+			return append(append(buffer, ','), r.weight(record)...)
 		})
 	}, ids.free}
 	if err := p.writeParts(ctx, draft, x, t, func(part int) string { return fmt.Sprintf("community%d.txt", part) }, progress); err != nil {

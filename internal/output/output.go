@@ -66,6 +66,7 @@ type Plan struct {
 	kept []column
 	// longest bounds the size of a row on this host, and fewestThreads is the least of any host.
 	longest, fewestThreads int
+	longRows               bool // some host has a row above longestBounded
 }
 
 // written returns g without the columns that are not written.
@@ -119,7 +120,7 @@ func (p *Plan) Write(ctx context.Context, w io.Writer, parts []graph.Part, progr
 // writeTable makes one file of the rows of job, with all workers.
 func (p *Plan) writeTable(ctx context.Context, w io.Writer, s shape, rows int, job ordered.Job) error {
 	if p.Format.Encoding == Parquet {
-		file, err := newParquetFile(w, s.columns, p.Format.Compression)
+		file, err := p.newParquetFile(w, s.columns)
 		if err != nil {
 			return err
 		}
@@ -141,7 +142,7 @@ func (p *Plan) writeTable(ctx context.Context, w io.Writer, s shape, rows int, j
 // encoder returns a writer that makes one file of so many rows, on the caller's thread.
 func (p *Plan) encoder(w io.Writer, s shape, rows int) (io.WriteCloser, error) {
 	if p.Format.Encoding == Parquet {
-		return newParquetFile(w, s.columns, p.Format.Compression)
+		return p.newParquetFile(w, s.columns)
 	}
 	file := &blockWriter{w: w, compression: p.Format.Compression}
 	_, err := file.Write(s.header(p.Format.Encoding, rows))

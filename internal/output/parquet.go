@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"slices"
 
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/compress"
@@ -25,6 +24,9 @@ const (
 	bytesPerGroup = 7 << 20
 	// The columns of a file share pageRoom for their open pages.
 	pageRoom = 1 << 20
+	// The least and the greatest value of each column and group wait in memory for the
+	// footer, so text has none if a row is longer than this.
+	longestBounded = 4 << 10
 )
 
 // A parquetFile takes binary rows, whole ones in each Write.
@@ -39,7 +41,7 @@ type parquetFile struct {
 // An amount is what has been taken since a call or a row group began.
 type amount struct{ rows, bytes int }
 
-func newParquetFile(w io.Writer, columns []column, compression Compression) (_ *parquetFile, err error) {
+func (p *Plan) newParquetFile(w io.Writer, columns []column) (_ *parquetFile, err error) {
 	defer func() {
 		// That is how the library refuses a schema.
 		if cause := recover(); cause != nil {
@@ -50,76 +52,26 @@ func newParquetFile(w io.Writer, columns []column, compression Compression) (_ *
 	if err != nil {
 		return nil, err
 	}
-	codec := map[Compression]compress.Codec{"": &parquet.Snappy, Gzip: &parquet.Gzip, Zstd: &parquet.Zstd}[compression]
+	codec := map[Compression]compress.Codec{"": &parquet.Snappy, Gzip: &parquet.Gzip, Zstd: leanZstd{&parquet.Zstd}}[p.Format.Compression]
 	// Every reader has plain values and the pages of version 1.
-	writer := parquet.NewGenericWriter[any](w, schema.Schema(), parquet.Compression(codec),
-		parquet.DefaultEncoding(&parquet.Plain), parquet.DataPageVersion(1), parquet.DataPageStatistics(false),
-		parquet.PageBufferSize(min(max(pageRoom/len(columns), 4<<10), parquet.DefaultPageBufferSize)))
+	options := []parquet.WriterOption{
+		schema.Schema(), parquet.Compression(codec), parquet.DefaultEncoding(&parquet.Plain), parquet.DataPageVersion(1),
+		parquet.DataPageStatistics(false), parquet.PageBufferSize(min(max(pageRoom/len(columns), 4<<10), parquet.DefaultPageBufferSize)),
+	}
+	for i, path := range schema.Schema().Columns() {
+		if p.longRows && columns[i].kind == graph.Text {
+			options = append(options, parquet.SkipPageBounds(path...))
+		}
+	}
+	writer := parquet.NewGenericWriter[any](w, options...)
 	return &parquetFile{writer: writer, columns: columns, values: make([][]parquet.Value, len(columns))}, nil
 }
 
-// checkFields refuses a field that breaks the format's rules, such as a map whose keys may be null.
-func checkFields(columns []column) error {
-	for len(columns) > 0 {
-		n := 1
-		for n < len(columns) && columns[n].name == columns[0].name {
-			n++
-		}
-		if stored := columns[0].stored; stored != nil && len(stored.Path) > 1 {
-			if _, err := newParquetFile(io.Discard, columns[:n], ""); err != nil {
-				return fmt.Errorf("column %.40q cannot be kept (%.120q); write the input again, or leave out --keep-columns", stored.Path[0].Name, err)
-			}
-		}
-		columns = columns[n:]
-	}
-	return nil
-}
+// leanZstd spares the library's encoder, whose window takes 16 MiB a thread.
+type leanZstd struct{ compress.Codec }
 
-// schemaOf joins the columns' paths into a tree, in which neighbours share the groups that they both lie in.
-func schemaOf(columns []column) (fields int, elements []meta.SchemaElement) {
-	var groups []int // of the last column, as places in elements
-	for _, c := range columns {
-		path := c.path()
-		shared := 0
-		for shared < min(len(groups), len(path)-1) && elements[groups[shared]].Name == path[shared].Name {
-			shared++
-		}
-		if shared == 0 {
-			fields++
-		} else {
-			elements[groups[shared-1]].NumChildren.V++
-		}
-		groups = groups[:shared]
-		for _, group := range path[shared : len(path)-1] {
-			groups, elements = append(groups, len(elements)), append(elements, group)
-		}
-		elements = append(elements, path[len(path)-1])
-	}
-	return fields, elements
-}
-
-// path returns the elements of the schema from the column's field down to its leaf.
-func (c column) path() []meta.SchemaElement {
-	t := c.stored
-	switch {
-	case t != nil:
-	case c.kind == graph.Integer:
-		t = coltype.Flat("", meta.Int64, &meta.IntType{BitWidth: 64, IsSigned: true})
-	case c.kind == graph.Real:
-		t = coltype.Flat("", meta.Double, nil)
-	case c.kind == graph.Boolean:
-		t = coltype.Flat("", meta.Boolean, nil)
-	case c.binary:
-		t = coltype.Flat("", meta.ByteArray, nil)
-	default:
-		t = coltype.Flat("", meta.ByteArray, &meta.StringType{})
-	}
-	path := slices.Clone(t.Path)
-	path[0].Name = c.name
-	if !c.optional {
-		path[0].RepetitionType.Set(meta.Required)
-	}
-	return path
+func (leanZstd) Encode(dst, src []byte) ([]byte, error) {
+	return Zstd.pack(append(dst[:0], src...)), nil
 }
 
 func (f *parquetFile) Write(rows []byte) (int, error) {

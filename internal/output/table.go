@@ -66,10 +66,11 @@ func (p *Plan) recordTable() table {
 			if len(p.kept) == 0 {
 				return appendRecords(buffer, ids, s.records, s.parts)
 			}
-			var scratch []byte
+			r := p.readKept(s)
+			defer r.close()
 			return appendLonger(buffer, ids, s, func(buffer []byte, record int) []byte {
-				return p.appendKept(buffer, record, func(buffer, cell []byte, c *column) []byte {
-					return d.appendCell(append(buffer, d.separator), c.text(cell, &scratch))
+				return r.appendKept(buffer, record, func(buffer, cell []byte, c *column) []byte {
+					return d.appendCell(append(buffer, d.separator), c.text(cell, &r.scratch))
 				})
 			})
 		}
@@ -89,26 +90,13 @@ func appendLonger(buffer []byte, ids idTable, s selection, more func(buffer []by
 	return buffer
 }
 
-// appendKept fills a short row with empty cells.
-func (p *Plan) appendKept(buffer []byte, record int, put func(buffer, cell []byte, c *column) []byte) []byte {
-	i := 0
-	if p.g.Columns != nil {
-		for cell := range p.g.Columns.Cells(record) {
-			buffer = put(buffer, cell, &p.kept[i])
-			i++
-		}
-	}
-	for ; i < len(p.kept); i++ {
-		buffer = put(buffer, nil, &p.kept[i])
-	}
-	return buffer
-}
-
 // A binary row is its cells end to end. A number or a truth value takes eight
 // little-endian bytes, as .npy wants, and text follows its length. The cell of
 // an optional column starts with a byte that is 0 if nothing follows. That of
 // a column with a stored type follows its length, as the graph has it.
 func (p *Plan) appendBinaryRows(buffer []byte, s selection) []byte {
+	r := p.readKept(s)
+	defer r.close()
 	for i, record := range s.records {
 		if p.Layout != IDs {
 			buffer = p.appendBinaryID(p.appendBinaryID(buffer, record.U), record.V)
@@ -117,7 +105,7 @@ func (p *Plan) appendBinaryRows(buffer []byte, s selection) []byte {
 			buffer = binary.LittleEndian.AppendUint64(buffer, uint64(s.parts[i]))
 		}
 		if len(p.kept) > 0 {
-			buffer = p.appendKept(buffer, s.place(i), appendBinaryCell)
+			buffer = r.appendKept(buffer, s.place(i), appendBinaryCell)
 		}
 	}
 	return buffer

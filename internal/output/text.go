@@ -56,7 +56,7 @@ func (d *dialect) needsQuotes(cell []byte) bool {
 		return false
 	}
 	switch cell[0] {
-	case '#', '%', ' ':
+	case '#', '%', ' ', '\'': // DuckDB may take an apostrophe for the quote
 		return true
 	}
 	for _, b := range cell {

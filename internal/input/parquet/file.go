@@ -2,6 +2,7 @@ package parquet
 
 import (
 	"io"
+	"runtime/debug"
 	"sort"
 	"sync"
 
@@ -97,14 +98,7 @@ func (s *scanner) seek(row int64) (end int64) {
 		if pages[i] == nil {
 			pages[i] = f.listPages(g, c)
 		}
-		var dictionary, largest int64
-		for _, p := range pages[i] {
-			if p.values == 0 {
-				dictionary = p.decoded
-			}
-			largest = max(largest, p.memory())
-		}
-		need += dictionary + largest
+		need += memoryFor(pages[i])
 	}
 	f.room.take(need)
 	s.held = need
@@ -128,6 +122,13 @@ type room struct {
 	size, taken int64 // a size of 0 has no end
 	lock        sync.Mutex
 	freed       sync.Cond
+}
+
+// sweep returns the buffers of earlier pages to the system, before one that takes much of the room.
+func (r *room) sweep(bytes int64) {
+	if r.size > 0 && bytes > max(r.size/8, 16<<20) {
+		debug.FreeOSMemory()
+	}
 }
 
 func (r *room) take(bytes int64) {

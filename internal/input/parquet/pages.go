@@ -30,6 +30,20 @@ func (p *page) memory() int64 {
 	return int64(p.CompressedPageSize) + int64(p.UncompressedPageSize) + p.decoded
 }
 
+// memoryFor estimates what reading a chunk takes. The library holds a page until it has the next.
+func memoryFor(pages []page) (bytes int64) {
+	var dictionary, last int64
+	for _, p := range pages {
+		bytes = max(bytes, dictionary+last+p.memory())
+		if p.Type == meta.DictionaryPage {
+			dictionary = p.decoded
+		} else {
+			last = p.memory()
+		}
+	}
+	return bytes
+}
+
 // listPages reads the headers of the pages of a column in one row group.
 func (f *file) listPages(g *rowGroup, c *column) (pages []page) {
 	k := g.chunk(c, f.size)

@@ -6,8 +6,9 @@
 package share
 
 import (
+	"bytes"
 	"context"
-	"encoding/json"
+	"encoding/gob"
 	"fmt"
 	"math/bits"
 
@@ -57,13 +58,14 @@ func Collect[T any](g *Group, own []T) [][]T {
 	if g.Alone() {
 		return [][]T{own}
 	}
-	notice, err := json.Marshal(own)
-	if err != nil {
+	// JSON would change text that is not UTF-8.
+	var notice bytes.Buffer
+	if err := gob.NewEncoder(&notice).Encode(own); err != nil {
 		parallel.Abort(err)
 	}
 	lists := make([][]T, g.post.Shards())
-	for rank, theirs := range g.Gather(notice) {
-		if json.Unmarshal(theirs, &lists[rank]) != nil {
+	for rank, theirs := range g.Gather(notice.Bytes()) {
+		if gob.NewDecoder(bytes.NewReader(theirs)).Decode(&lists[rank]) != nil {
 			parallel.Abort(exchange.ErrMalformed)
 		}
 	}

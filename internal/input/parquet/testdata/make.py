@@ -44,6 +44,7 @@ NESTED = pa.table({
     "items": [[{"n": 1, "s": "a"}, {"n": None, "s": "b"}], []],
     "tags": pa.array([[("k", 1)], None], pa.map_(pa.string(), pa.int32())),
 })
+pq.write_table(NESTED, "nested.parquet", store_schema=False)
 pq.write_table(NESTED, "nested-v2.parquet", store_schema=False, compression="none", data_page_version="2.0", use_dictionary=False)
 
 duckdb.sql("""
