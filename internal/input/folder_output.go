@@ -40,6 +40,7 @@ func (r *reading) checkOutputs(ctx context.Context, l listing) error {
 
 // forOutput completes o with how we write a file of the given name, so that nothing is guessed.
 func (o Options) forOutput(name string) Options {
+	needsHeadings := o.KeepColumns || o.Columns[0] != ""
 	if o.Columns[0] == "" {
 		o.Columns = [2]string{"1", "2"}
 	}
@@ -51,8 +52,11 @@ func (o Options) forOutput(name string) Options {
 	if strings.Contains(name, ".tsv") {
 		o.Format, o.Separator = "tsv", "tab"
 	}
-	if strings.Contains(name, ".csv") && (strings.HasPrefix(name, "part-") || strings.HasPrefix(name, "rank-00000")) {
+	headed := strings.Contains(name, ".csv") && (strings.HasPrefix(name, "part-") || strings.HasPrefix(name, "rank-00000"))
+	if headed && needsHeadings {
 		o.Header = "yes"
+	} else if headed { // so that a record from source to target is no repeat of it
+		o.Skip = 1
 	}
 	if o.IDs == "" {
 		o.IDs = format.TextIDs
