@@ -20,7 +20,7 @@ func (p *Plan) checkFields() error {
 		}
 		if stored := columns[0].stored; stored != nil && len(stored.Path) > 1 {
 			if _, err := p.newParquetFile(io.Discard, columns[:n]); err != nil {
-				return fmt.Errorf("column %.40q cannot be kept (%.120q); write the input again, or leave out --keep-columns", stored.Path[0].Name, err)
+				return fmt.Errorf("column %.40q cannot be kept (%.120q); write the input again, or leave out --keep-columns", stored.Path[0].Name, err.Error())
 			}
 		}
 		columns = columns[n:]

@@ -14,6 +14,8 @@ const (
 	// file. Writers aim at 1 MiB, but DuckDB goes up to 100 MB and fastparquet to 500.
 	maxPageSize = 512 << 20
 	pageRatio   = 16
+
+	olderDictionary = meta.PlainDictionary //nolint:staticcheck // Spark and Impala still write it
 )
 
 // A page has a header that has been checked.
@@ -93,7 +95,7 @@ func (f *file) checkPage(p *page, c *column, codec meta.CompressionCodec) {
 		h := &p.DictionaryPageHeader.V
 		p.decoded = size + 4*int64(h.NumValues)
 		fits := int64(h.NumValues)*int64(max(c.Size, 1)) <= size || c.Physical == meta.Boolean && h.NumValues <= 2
-		valid = fits && h.NumValues >= 0 && (h.Encoding == meta.Plain || h.Encoding == meta.PlainDictionary)
+		valid = fits && h.NumValues >= 0 && (h.Encoding == meta.Plain || h.Encoding == olderDictionary)
 	case meta.DataPage:
 		h := &p.DataPageHeader.V
 		p.values, p.encoding = int64(h.NumValues), h.Encoding
@@ -107,7 +109,7 @@ func (f *file) checkPage(p *page, c *column, codec meta.CompressionCodec) {
 		damaged("a page of column %q declares sizes that disagree", c.name)
 	}
 	switch p.encoding {
-	case meta.Plain, meta.PlainDictionary, meta.RLEDictionary, meta.RLE:
+	case meta.Plain, olderDictionary, meta.RLEDictionary, meta.RLE:
 		p.decoded += 4 * p.values
 	case meta.DeltaBinaryPacked, meta.DeltaLengthByteArray, meta.DeltaByteArray, meta.ByteStreamSplit, meta.ALP:
 		p.decoded += int64(max(c.Size, 4)) * p.values
