@@ -50,7 +50,7 @@ func (s *vertexState) addFree(n uint32) bool { return atomic.AddUint32(&s.free, 
 type lane struct {
 	changed  []graph.Vertex
 	leaving  []graph.Vertex
-	entering []member // under the paper's scores: to be pushed after this round
+	entering []member // under the paper's scores: to be pushed after this round; outside the heap
 	entries  []atomicalloc.Entry
 	drawn    []candidate
 	_        [64]byte
@@ -70,6 +70,13 @@ func newBoundary(x *expansion) *boundary {
 		x.growers[i] = grower{index: uint16(i), heap: atomicalloc.NewHeap(lanes)}
 	}
 	return &boundary{x: x, vertices: mem.Alloc[vertexState](x.Vertices()), lanes: make([]lane, lanes), growerOf: []uint16{0}}
+}
+
+func (b *boundary) free() {
+	mem.Free(b.vertices)
+	for i := range b.lanes {
+		mem.Free(b.lanes[i].entering)
+	}
 }
 
 func (b *boundary) laneCount() int { return len(b.lanes) }
@@ -139,6 +146,9 @@ func prefetchOf[T any](byVertex []T, members []member) {
 
 func (b *boundary) applyJoins(lane int, box *mailbox) {
 	l := &b.lanes[lane]
+	if b.x.paper {
+		l.entering = mem.GrowStreamed(l.entering, len(box.joins))
+	}
 	for batch := range slices.Chunk(box.joins, stateBatch) {
 		prefetchOf(b.vertices, batch)
 		for _, m := range batch {
@@ -215,8 +225,9 @@ func (b *boundary) rescore() {
 			b.rescoreBatch(lane, batch)
 		}
 		for _, m := range l.entering {
-			if s := &b.vertices[m.vertex]; s.free > 0 {
-				b.x.growers[m.grower].heap.Push(lane, atomicalloc.Entry{Vertex: uint32(m.vertex), Hash: s.hash, Level: b.x.score.level(s.free, 0)})
+			// A full part selects no more, and may have been handed back most of its joiners.
+			if g, s := &b.x.growers[m.grower], &b.vertices[m.vertex]; s.free > 0 && !g.full {
+				g.heap.Push(lane, atomicalloc.Entry{Vertex: uint32(m.vertex), Hash: s.hash, Level: b.x.score.level(s.free, 0)})
 			}
 		}
 		l.changed, l.entering = l.changed[:0], l.entering[:0]

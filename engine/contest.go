@@ -16,23 +16,33 @@ import (
 //
 // The parts bid in heats, the lightest first, each just large enough to keep the
 // workers busy. What one heat has won the next need not bid for.
+//
+// One round may claim most of the graph, so whatever grows with the claims is a streamed array.
 type contest struct {
 	*expansion
 	rosters
 	mirror   mirror
 	cells    atomicalloc.Claims
-	priority []uint16 // by grower
-	ranking  []uint16 // the inverse
-	desks    []desk   // by worker
-	joiners  []member
+	priority []uint16     // by grower
+	ranking  []uint16     // the inverse
+	desks    []desk       // by worker
+	joiners  []member     // outside the heap
+	cutSlots []graph.Slot // outside the heap
 	heat     []member
 }
 
 // A desk holds what one worker has bid for and won.
 type desk struct {
-	bids []bid   // of this heat
-	won  []claim // in this round; outside the heap
-	_    [64]byte
+	bids    []bid   // of this heat
+	won     []claim // in this round; outside the heap
+	reached []reach // in this round's first hop; outside the heap
+	_       [64]byte
+}
+
+// A reach is a claim of the first hop: its far end, which may join the part, and its near end.
+type reach struct {
+	member
+	near graph.Vertex
 }
 
 // A bid is for one record, from the member at one end.
@@ -53,6 +63,9 @@ func (c claim) grower() uint16   { return uint16(c) }
 // heatMembers is how many members a heat should have for each worker. Tests change it.
 var heatMembers = 128
 
+// heatSlots bounds the lists of a heat with rivals, for each worker, as all its bids are held at once.
+const heatSlots = 1 << 15
+
 func newContest(x *expansion) *contest {
 	a := &contest{expansion: x, rosters: newRosters(x), cells: mem.Cast[uint16](x.Labels), desks: make([]desk, len(x.workers))}
 	a.mirror = newMirror(x.Shard)
@@ -67,8 +80,11 @@ func (a *contest) free() {
 	mem.Free(a.space)
 	mem.Free(a.sorted)
 	mem.Free(a.mirror.low)
+	mem.Free(a.joiners)
+	mem.Free(a.cutSlots)
 	for i := range a.desks {
 		mem.Free(a.desks[i].won)
+		mem.Free(a.desks[i].reached)
 	}
 }
 
@@ -80,41 +96,95 @@ func (a *contest) oneHop(selected []member) []member {
 		a.priority[i] = uint16(priority)
 	}
 	a.auction(selected, true)
-	a.joiners = a.admit(a.collect(append(a.joiners[:0], selected...)))
-	return a.joiners
-}
-
-func (a *contest) admit(candidates []member) []member {
-	joiners := a.enrol(candidates)
-	a.forBatches(joiners, func(w *worker, batch []member) {
-		for _, m := range batch {
-			w.join(m)
+	candidates := len(selected)
+	for i := range a.desks {
+		candidates += len(a.desks[i].reached)
+	}
+	a.joiners = append(mem.GrowStreamed(a.joiners[:0], candidates), selected...)
+	for i := range a.desks {
+		for _, r := range a.desks[i].reached {
+			a.joiners = append(a.joiners, r.member)
 		}
-	})
-	return joiners
+	}
+	return a.admit(a.joiners)
 }
 
-func (a *contest) twoHop(joiners []member) { a.auction(joiners, false) }
+func (a *contest) admit(candidates []member) []member { return a.enrol(candidates) }
+
+func (a *contest) twoHop(joiners []member) {
+	a.postFirstHop(joiners)
+	a.auction(joiners, false)
+}
+
+// postFirstHop mails the joins, and then the charges that had to wait for them, a bounded number at a time.
+func (a *contest) postFirstHop(joiners []member) {
+	for turn := range slices.Chunk(joiners, mostPosted*len(a.workers)/2+1) {
+		a.forBatches(turn, func(w *worker, batch []member) {
+			for _, m := range batch {
+				w.join(m)
+			}
+		})
+		a.lighten()
+	}
+	step, most, all := mostPosted/2+1, 0, 0
+	for i := range a.desks {
+		most, all = max(most, len(a.desks[i].reached)), all+len(a.desks[i].reached)
+	}
+	for first := 0; first < most; first += step {
+		a.eachWorker(all, func(w *worker, i int) {
+			reached := a.desks[i].reached
+			for _, r := range reached[min(first, len(reached)):min(first+step, len(reached))] {
+				w.chargeRecord(r.near, r.vertex)
+			}
+		})
+		a.lighten()
+	}
+}
 
 // auction has the members bid for their free edges. If recruit is set, it finds the far
 // ends of those that they win. If not, they bid only for those that end in their part.
 func (a *contest) auction(members []member, recruit bool) {
 	a.group(members)
 	for ranking := a.ranking; len(ranking) > 0; {
-		rivals := 0
-		for a.heat = a.heat[:0]; len(ranking) > 0; ranking = ranking[1:] {
-			next := a.grouped(int(ranking[0]))
-			if rivals > 0 && len(a.heat)+len(next) > heatMembers*len(a.workers) {
-				break
-			}
-			a.heat, rivals = append(a.heat, next...), rivals+min(len(next), 1)
-		}
-		a.forLists(a.heat, pieceSlots, func(w *worker, pieces []piece) { a.bid(w, pieces, recruit, rivals > 1) })
-		if rivals > 1 {
-			a.eachWorker(len(a.heat), func(_ *worker, i int) { a.dropLosers(&a.desks[i]) })
-			a.eachWorker(len(a.heat), func(w *worker, i int) { a.award(w, &a.desks[i], recruit) })
+		heat, parts, rivals := a.nextHeat(ranking)
+		ranking = ranking[parts:]
+		a.forLists(heat, pieceSlots, func(w *worker, pieces []piece) { a.bid(w, pieces, recruit, rivals) })
+		if rivals {
+			a.eachWorker(len(heat), func(_ *worker, i int) { a.dropLosers(&a.desks[i]) })
+			a.eachWorker(len(heat), func(w *worker, i int) { a.award(w, &a.desks[i], recruit) })
 		}
 	}
+}
+
+// nextHeat returns the members of the first few parts of a ranking, and whether several of those have any.
+func (a *contest) nextHeat(ranking []uint16) (heat []member, parts int, rivals bool) {
+	a.heat = a.heat[:0]
+	var slots uint64
+	for ; parts < len(ranking); parts++ {
+		next := a.grouped(int(ranking[parts]))
+		fits := len(a.heat)+len(next) <= heatMembers*len(a.workers)
+		if fits {
+			slots += a.slotsOf(next)
+			fits = slots <= heatSlots*uint64(len(a.workers))
+		}
+		if !fits && len(a.heat) == 0 {
+			return next, parts + 1, false
+		}
+		if !fits {
+			break
+		}
+		rivals = rivals || len(a.heat) > 0 && len(next) > 0
+		a.heat = append(a.heat, next...)
+	}
+	return a.heat, parts, rivals
+}
+
+func (a *contest) slotsOf(members []member) (slots uint64) {
+	for _, m := range members {
+		list := a.listOf(m)
+		slots += list.hi - list.lo
+	}
+	return slots
 }
 
 const bidBatch = 64 // bids whose cache misses overlap; a word has a bit for each
@@ -198,6 +268,9 @@ func (a *contest) dropLosers(d *desk) {
 // award empties a desk of bids that have all won.
 func (a *contest) award(w *worker, d *desk, recruit bool) {
 	d.won = mem.GrowStreamed(d.won, len(d.bids))
+	if recruit {
+		d.reached = mem.GrowStreamed(d.reached, len(d.bids))
+	}
 	for batch := range slices.Chunk(d.bids, bidBatch) {
 		for winners := a.seize(batch); winners != 0; winners &= winners - 1 {
 			b := &batch[bits.TrailingZeros64(winners)]
@@ -205,11 +278,10 @@ func (a *contest) award(w *worker, d *desk, recruit bool) {
 			a.Labels[b.near], a.Labels[b.far] = part, part
 			d.won = append(d.won, claim(b.cell())<<16|claim(b.grower))
 			w.claimedEnds[b.grower] += 2
-			if w.chargeOne(b.vertex); b.near != b.far {
-				w.chargeOne(b.other)
-			}
 			if recruit {
-				w.found = append(w.found, member{vertex: b.other, grower: b.grower})
+				d.reached = append(d.reached, reach{member{vertex: b.other, grower: b.grower}, b.vertex})
+			} else {
+				w.chargeRecord(b.vertex, b.other)
 			}
 		}
 	}
@@ -237,12 +309,29 @@ func (a *contest) seize(batch []bid) (winners uint64) {
 }
 
 func (a *contest) claims(joiners []member) edgeSource {
-	byGrower := make([][][]graph.Slot, len(a.desks))
+	// A counting sort, by grower and then by desk, of the claims of the parts that are cut.
+	starts := make([]int, a.width*len(a.desks))
+	next := make([][]int, len(a.desks))
 	a.Pool.For(len(a.desks), 1, func(_, i, _ int) {
-		byGrower[i] = make([][]graph.Slot, a.width)
+		next[i] = make([]int, a.width)
+		for _, c := range a.desks[i].won {
+			next[i][c.grower()]++
+		}
+	})
+	total := 0
+	for g := range a.growers {
+		for i := range next {
+			count := next[i][g] * oneIf(a.growers[g].cut != nil)
+			starts[g*len(next)+i], next[i][g] = total, total
+			total += count
+		}
+	}
+	a.cutSlots = mem.GrowStreamed(a.cutSlots[:0], total)[:total]
+	a.Pool.For(len(a.desks), 1, func(_, i, _ int) {
 		for _, c := range a.desks[i].won {
 			if g := &a.growers[c.grower()]; g.cut != nil && !a.followsTwin(c.slot(), g.part) {
-				byGrower[i][g.index] = append(byGrower[i][g.index], c.slot())
+				a.cutSlots[next[i][g.index]] = c.slot()
+				next[i][g.index]++
 			}
 		}
 	})
@@ -251,8 +340,8 @@ func (a *contest) claims(joiners []member) edgeSource {
 		for i := range a.growers {
 			if a.growers[i].cut != nil {
 				a.markFresh(a.grouped(i))
-				for _, slots := range byGrower {
-					a.visitClaims(uint16(i), slots[i], visit)
+				for desk, ends := range next {
+					a.visitClaims(uint16(i), a.cutSlots[starts[i*len(next)+desk]:ends[i]], visit)
 				}
 				a.wipeFresh(a.grouped(i))
 			}
@@ -311,7 +400,8 @@ func (a *contest) take(u, v graph.Vertex, n uint32, part Part) {
 
 func (a *contest) commit([]member) {
 	for i := range a.desks {
-		a.desks[i].won = a.desks[i].won[:0]
+		d := &a.desks[i]
+		d.won, d.reached = d.won[:0], d.reached[:0]
 	}
 }
 

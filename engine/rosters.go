@@ -76,7 +76,7 @@ func (r *rosters) group(members []member) {
 	for i := range r.rolls {
 		r.ends[i+2] += r.ends[i+1]
 	}
-	r.sorted = mem.Grow(r.sorted[:0], len(members))[:len(members)]
+	r.sorted = mem.GrowStreamed(r.sorted[:0], len(members))[:len(members)]
 	sorted, next := r.sorted, r.ends[1:]
 	for _, m := range members {
 		sorted[next[m.grower]] = m

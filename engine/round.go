@@ -128,7 +128,7 @@ func (x *expansion) prepare() (records, vertices int64) {
 // freeRounds releases what only the rounds need, which makes room for the last labels.
 func (x *expansion) freeRounds() {
 	if x.boundary != nil {
-		mem.Free(x.boundary.vertices)
+		x.boundary.free()
 	}
 	x.shelf.free()
 	mem.Free(x.taken)

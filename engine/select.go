@@ -232,6 +232,9 @@ func (x *expansion) keepCandidates() {
 	s, b := &x.selector, x.boundary
 	b.eachLane(len(b.lanes[0].drawn)*len(b.lanes), func(worker, lane int) {
 		l, w := &b.lanes[lane], &x.workers[worker]
+		if x.paper {
+			l.entering = mem.GrowStreamed(l.entering, len(l.drawn))
+		}
 		for _, c := range l.drawn {
 			heap, state, level := x.growers[c.grower].heap, &b.vertices[c.vertex], uint32(c.rank>>32)
 			heap.Forget(lane, level)

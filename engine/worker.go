@@ -57,6 +57,14 @@ func (w *worker) chargeOne(v graph.Vertex) {
 	w.posted++
 }
 
+// chargeRecord is chargeEnds for one record.
+func (w *worker) chargeRecord(u, v graph.Vertex) {
+	w.chargeOne(u)
+	if v != u {
+		w.chargeOne(v)
+	}
+}
+
 func (w *worker) chargeEach(vertices []graph.Vertex) {
 	mail := w.mail
 	for _, v := range vertices {
