@@ -137,6 +137,7 @@ func isPlainList(source *Source) bool {
 func FuzzRead(f *testing.F) {
 	for _, text := range []string{
 		"1 2\n3\n", "\ufeff# a\r\n007 7 x\r\n-1\t18446744073709551616", "a,b c\n\"d\" e\n", "Title\n\nw;to;from\n\"a\nb\";\"c\"\"\";d\n", "3 2\n2\n1 3\n2\n",
+		"{\"to\":1,\"from\":\"a\"}\n{\"x\":[],\"from\":2,\"to\":3}\n", ",0,1\n0,1,2\n1,2,NA\n", "a\tr\tb\n#b\tr\t\"c\nc\ts\ta\"\n", "userId,itemId,t\n1,2,3\n2,1,4\n",
 		randomList(rand.New(rand.NewPCG(1, 1)), 20),
 	} {
 		f.Add(text, uint8(3))

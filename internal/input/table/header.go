@@ -247,9 +247,10 @@ func (l *layout) checkHeader(d *dialect, opts format.Options) error {
 	if fits && (hasFigure(header) || header.recursIn(d.ends, l.body)) {
 		return header.fault(header.headerDoubt())
 	}
-	isRuled := first.cell(d.ends[0]) == "-" && first.cell(d.ends[1]) == "-"
-	isOdd := (!d.form.hasFigures(first.cell, 0) || isRuled) && !hasFigure(first) && !slices.Equal(first.cells, header.cells)
-	if isOdd && len(l.body) > fewestRows && !first.recursIn(d.ends, l.body) && !first.isNumberedLike(d.ends, l.body) {
+	isRule := func(cell string) bool { return cell != "" && strings.Trim(cell, "-=:") == "" }
+	isRuled := isRule(first.cell(d.ends[0])) && isRule(first.cell(d.ends[1]))
+	isOdd := len(l.body) > fewestRows && !d.form.hasFigures(first.cell, 0) && !hasFigure(first) && !slices.Equal(first.cells, header.cells)
+	if (isRuled || isOdd) && !first.recursIn(d.ends, l.body) && !first.isNumberedLike(d.ends, l.body) {
 		return first.fault(fmt.Errorf("%s looks like a second header; remove it, or give --header yes if it is an edge", format.Quote(first.text)))
 	}
 	return nil
@@ -271,5 +272,12 @@ func (l *layout) mayBeHeader(columns [2]int) bool {
 	}
 	hasDigits := func(r row) bool { return r.hasDigits(columns) }
 	recurs := func(r row) bool { return r.recursIn(columns, below) }
+	// Codes of one length, such as single letters, are of a kind with a first row of that length.
+	isCode := func(r row) bool {
+		return len(r.cell(columns[0])) == len(first.cell(columns[0])) && len(r.cell(columns[1])) == len(first.cell(columns[0]))
+	}
+	if all(l.body, isCode) && !strings.EqualFold(first.cell(columns[0])+first.cell(columns[1]), "uv") {
+		return false
+	}
 	return len(below) > 0 && !hasDigits(first) && all(below, hasDigits) || len(below) > 1 && most(below, recurs)
 }

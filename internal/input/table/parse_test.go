@@ -83,9 +83,13 @@ func FuzzSplit(f *testing.F) {
 // FuzzOpen checks that any head gives an error or a header of whole lines.
 func FuzzOpen(f *testing.F) {
 	f.Add("sep=;\nTitle\n\nw;from;to\n1;a;b", "", "")
+	f.Add("a::b::'c\n1::2::3\n", "::'", "")
 	f.Add("% bip\n% 2 1 1\n# a b\n1 2\n3 4 5", "b", "1")
 	f.Fuzz(func(t *testing.T, text, u, v string) {
-		opts := format.Options{Header: []string{"", "yes", "no"}[len(text)%3]}
+		opts := format.Options{Header: []string{"", "yes", "no"}[len(text)%3], SkipIncomplete: len(text)%5 == 0, KeepColumns: len(text)%7 == 0}
+		if len(u) > 0 && len(v) == 0 && !strings.ContainsAny(u, " \t\r\n") {
+			*[]*string{&opts.Separator, &opts.Quote, &opts.Comment}[len(u)%3] = u
+		}
 		if u != "" && v != "" {
 			opts.Columns = [2]string{u, v}
 		}

@@ -129,39 +129,76 @@ func (l *layout) holdsMatrix(values [][]float64) bool {
 
 // isTransposed reports whether the file has a long row for each end, and perhaps for the weights.
 func (l *layout) isTransposed() bool {
-	return l.whole && 1 < len(l.body) && len(l.body) <= 3 && usualWidth(l.body) > widestEdge && numbers(l.body, 0) != nil &&
-		(l.header == nil || isFrameHeader(*l.header, l.body))
+	values := numbers(l.body, 0)
+	if !l.whole || len(values) < 2 || len(values) > 3 || l.header != nil && !isFrameHeader(*l.header, l.body) {
+		return false
+	}
+	distinct := func(row []float64) []float64 { return slices.Compact(slices.Sorted(slices.Values(row))) }
+	hasSameIDs := len(values) == 2 && len(distinct(values[0])) > 2 && slices.Equal(distinct(values[0]), distinct(values[1]))
+	return len(values[0]) > widestEdge || len(values[0]) == widestEdge && hasSameIDs
 }
 
 // checkLists refuses lines that may each list the neighbours of a vertex, or the vertices of a hyperedge.
 func (l *layout) checkLists() error {
+	const orLists = "if each line lists a vertex's neighbours, give --format adjacency"
 	if most(l.body, func(r row) bool { return len(r.cells) > 1 && len(r.cell(0)) > 1 && strings.HasSuffix(r.cell(0), ":") }) {
-		return fmt.Errorf("the first id ends in %q; if each line lists a vertex's neighbours, give --format adjacency", ":")
+		return fmt.Errorf("the first id ends in %q; %s", ":", orLists)
 	}
 	filled := slices.DeleteFunc(slices.Clone(l.body), func(r row) bool { return len(r.cells) < 2 })
-	widths := widths(filled)
-	if l.header != nil || len(widths) < 2 || l.konect() != "" {
-		return nil
+	if list := listInSecondCell(filled); list != "" {
+		return fmt.Errorf("%s may be a list or one id; %s, and else --columns 1,2", format.Quote([]byte(list)), orLists)
 	}
-	narrowest, widest := widths[0], slices.Max(widths)
-	if all(filled, func(r row) bool { return r.counts() != nil }) {
-		// An edge list with an optional weight and time stamp comes back to a vertex.
-		if widest <= widestEdge && !startsUniquely(filled[1:]) || len(widths) == 2 && narrowest > 2 && !startsUniquely(filled[1:]) {
-			return nil
+	if widths := widths(filled); l.header == nil && len(widths) > 1 && l.konect() == "" {
+		return l.checkRagged(filled, widths)
+	}
+	return nil
+}
+
+// listInSecondCell returns a second cell whose pieces are like first cells, if many rows have one and no first cell stands twice.
+func listInSecondCell(rows []row) (list string) {
+	if !startsUniquely(rows) {
+		return ""
+	}
+	vertices := map[string]bool{}
+	for _, r := range rows {
+		vertices[r.cell(0)] = true
+	}
+	lists := 0
+	for _, r := range slices.Backward(rows) {
+		pieces := strings.FieldsFunc(r.cell(1), func(c rune) bool { return strings.ContainsRune(`,;| []{}'"`, c) })
+		areNumbers := isNumber(r.cell(0)) && !slices.ContainsFunc(pieces, func(piece string) bool { return !isNumber(piece) })
+		hasVertex := slices.ContainsFunc(pieces, func(piece string) bool { return vertices[piece] })
+		if len(pieces) > 1 && !vertices[r.cell(1)] && (areNumbers || hasVertex && !isNumber(r.cell(0))) {
+			list, lists = r.cell(1), lists+1
 		}
-		if len(widths) == 2 && all(filled[1:], func(r row) bool { return len(r.cells) == len(filled[1].cells) }) && len(filled) > 3 {
-			return nil // the first row may hold counts, which the review finds
+	}
+	if 4*lists < len(rows) {
+		return ""
+	}
+	return list
+}
+
+// checkRagged judges rows of several widths.
+func (l *layout) checkRagged(rows []row, widths []int) error {
+	narrowest, widest := widths[0], slices.Max(widths)
+	if all(rows, func(r row) bool { return r.counts() != nil }) {
+		// An edge list with an optional weight and time stamp comes back to a vertex.
+		isOptional := (widest <= widestEdge || len(widths) == 2 && narrowest > 2) && !startsUniquely(rows[1:])
+		// A first row of another width may hold counts, which the review finds.
+		isEven := len(rows) > 3 && all(rows[1:], func(r row) bool { return len(r.cells) == len(rows[1].cells) })
+		if isOptional || isEven {
+			return nil
 		}
 		return fmt.Errorf("the lines hold %d to %d numbers, as in an adjacency list, a METIS file or a hypergraph; give --format adjacency, metis or edgelist", narrowest, widest)
 	}
-	hasMoreWords := func(r row) bool {
+	i := slices.IndexFunc(rows, func(r row) bool {
 		return len(r.cells) > narrowest && !r.opensWithNumbers() && !isAttribute(r.cell(narrowest))
+	})
+	if i < 0 || l.separator != blanks && (narrowest > 2 || !startsUniquely(rows)) {
+		return nil
 	}
-	if i := slices.IndexFunc(filled, hasMoreWords); i >= 0 && len(widths) > 1 && (l.separator == blanks || startsUniquely(filled) && narrowest == 2) {
-		return fmt.Errorf("the lines hold %d to %d words, as %s does; give --format adjacency if they list neighbours, a --separator if names hold spaces, or else --columns 1,2",
-			narrowest, widest, format.Quote(filled[i].text))
-	}
-	return nil
+	return fmt.Errorf("the lines hold %d to %d words, as %s does; give --format adjacency if they list neighbours, a --separator if names hold spaces, or else --columns 1,2",
+		narrowest, widest, format.Quote(rows[i].text))
 }
 
 // isAttribute reports whether a cell behind the last column cannot be a piece of a name.
