@@ -50,7 +50,7 @@ func (t *table) beatsByRange(rival, first pair) bool {
 	twice, rivalTwice := repeats(u, v), repeats(a, b)
 	switch {
 	case twice > 0:
-		return twice > rivalTwice+1 || t.rows >= manyRows && !(isLabel(a, u) && isLabel(b, v))
+		return twice > rivalTwice+1 || t.rows >= manyRows && (!isLabel(a, u) || !isLabel(b, v))
 	case u.least() >= earliestTime && a.most() < earliestTime:
 		return true
 	case t.rows < plentyOfRows || a.counts() || b.counts() || !t.Spread && (isSortedEnd(u, v) || isSortedEnd(v, u)):
