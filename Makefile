@@ -18,7 +18,7 @@ place = umask 022 && mkdir -p "$$(dirname "$(3)")" && install -m $(1) $(2) "$(3)
 
 # The packages that start goroutines or share memory between them.
 RACE_PACKAGES = $(shell $(GO) list -f '{{.ImportPath}} {{join .Imports " "}}' ./... | \
-	grep -E ' (sync|sync/atomic|golang.org/x/sync/errgroup|cleave/internal/parallel)( |$$)|^cleave/internal/numa ' | cut -d' ' -f1)
+	grep -E ' (sync|sync/atomic|golang.org/x/sync/errgroup|cleave/internal/sys/parallel)( |$$)|^cleave/internal/sys/numa ' | cut -d' ' -f1)
 # The engine's other tests would take minutes there, on graphs too small for workers to share.
 RACE_ENGINE_TESTS := WhenWorkersShareARound|UnderAnyLimits|OnHostsWithUnequalShards|CancellingInAnyPhase|BorrowedRosters|RefineGivesTheSameBytes
 
@@ -46,7 +46,7 @@ check-install:
 
 # For example: make integration ENGINES=dgl
 integration: build
-	internal/integration/run.sh $(ENGINES)
+	internal/testutil/integration/run.sh $(ENGINES)
 
 run: build
 	./cleave partition testdata/sample.txt -k 4

@@ -8,7 +8,7 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"cleave/internal/contention"
+	"cleave/internal/sys/contention"
 )
 
 // Claims has one cell for each edge, which keeps the best bid made on it.

@@ -1,8 +1,8 @@
 package atomicalloc
 
 import (
-	"cleave/internal/mem"
-	"cleave/internal/mix"
+	"cleave/internal/sys/mem"
+	"cleave/internal/sys/mix"
 )
 
 // A Heap is a boundary: vertices in buckets by score level. Each lane belongs to one

@@ -9,10 +9,10 @@ import (
 	"time"
 
 	"cleave/engine"
-	"cleave/internal/contention"
 	"cleave/internal/graph"
-	"cleave/internal/input"
-	"cleave/internal/parallel"
+	"cleave/internal/io/input"
+	"cleave/internal/sys/contention"
+	"cleave/internal/sys/parallel"
 )
 
 // forkJoin is what the projection assumes that a region costs to start and end.

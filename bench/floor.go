@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"os"
 
-	"cleave/internal/mem"
-	"cleave/internal/parallel"
+	"cleave/internal/sys/mem"
+	"cleave/internal/sys/parallel"
 )
 
 // A need is the least that a phase must move and look up.

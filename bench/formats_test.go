@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"cleave/internal/input"
-	"cleave/internal/parallel"
+	"cleave/internal/io/input"
+	"cleave/internal/sys/parallel"
 )
 
 func TestSavedFormsHoldTheList(t *testing.T) {

@@ -15,7 +15,7 @@ import (
 	"sync"
 	"time"
 
-	"cleave/internal/tcp/linktest"
+	"cleave/internal/comm/tcp/linktest"
 )
 
 // A job is a setup run by ranks that meet on loopback, with TLS.

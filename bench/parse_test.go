@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"cleave/internal/sharedtest"
+	"cleave/internal/testutil"
 )
 
 // From a run of HEP on soc-Slashdot0902, with the lines that look most alike.
@@ -87,7 +87,7 @@ func TestPeers(t *testing.T) {
 }
 
 func TestEveryQualityTargetHasItsPeers(t *testing.T) {
-	text, err := os.ReadFile(sharedtest.Path(t, "graphs/peers.tsv"))
+	text, err := os.ReadFile(testutil.Path(t, "graphs/peers.tsv"))
 	if err != nil {
 		t.Fatal(err)
 	}

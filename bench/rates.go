@@ -7,8 +7,8 @@ import (
 	"os"
 	"time"
 
-	"cleave/internal/mem"
-	"cleave/internal/parallel"
+	"cleave/internal/sys/mem"
+	"cleave/internal/sys/parallel"
 )
 
 // The sizes of the probes. Tests shrink them.

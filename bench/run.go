@@ -13,7 +13,7 @@ import (
 	"strings"
 	"time"
 
-	"cleave/internal/input"
+	"cleave/internal/io/input"
 )
 
 // A setup is one way to partition a graph.

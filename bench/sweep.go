@@ -6,7 +6,7 @@ import (
 	"runtime"
 	"strconv"
 
-	"cleave/internal/numa"
+	"cleave/internal/sys/numa"
 )
 
 // threadCounts returns the powers of two below most, and most.

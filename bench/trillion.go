@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"cleave/engine"
-	"cleave/internal/budget"
+	"cleave/internal/sys/budget"
 )
 
 // The paper's largest run, and what is assumed of its hosts; see docs/trillion.md.

@@ -3,7 +3,7 @@ package main
 import (
 	"math"
 
-	"cleave/internal/rmat"
+	"cleave/internal/io/rmat"
 )
 
 // A deployment is an R-MAT graph on a square number of ranks, of one shard each.

@@ -6,21 +6,21 @@ import (
 	"sync"
 
 	"cleave/engine"
-	"cleave/internal/exchange"
+	"cleave/internal/comm"
 	"cleave/internal/graph"
-	"cleave/internal/input"
-	"cleave/internal/parallel"
+	"cleave/internal/io/input"
 	"cleave/internal/shard"
+	"cleave/internal/sys/parallel"
 )
 
 // A meter counts what one rank sends to the others.
 type meter struct {
-	exchange.Exchange
+	comm.Transport
 	growing          bool
 	bytes, exchanges int // the exchanges are only those of growth
 }
 
-func (m *meter) Swap(out [][]byte) ([][]byte, error) {
+func (m *meter) AllToAll(out [][]byte) ([][]byte, error) {
 	for to, message := range out {
 		if to != m.Shard() {
 			m.bytes += len(message)
@@ -29,12 +29,12 @@ func (m *meter) Swap(out [][]byte) ([][]byte, error) {
 	if m.growing {
 		m.exchanges++
 	}
-	return m.Exchange.Swap(out)
+	return m.Transport.AllToAll(out)
 }
 
 // onEachRank runs the ranks as goroutines, and returns the first error.
-func onEachRank(ranks int, job func(peers exchange.Exchange) error) error {
-	group := exchange.NewMemory(ranks)
+func onEachRank(ranks int, job func(peers comm.Transport) error) error {
+	group := comm.NewMemory(ranks)
 	var running sync.WaitGroup
 	for rank := range ranks {
 		running.Go(func() {
@@ -57,7 +57,7 @@ func (d deployment) try(ctx context.Context, options engine.Options) (trial, err
 			}
 		}
 	}()
-	err := onEachRank(d.ranks, func(peers exchange.Exchange) (err error) {
+	err := onEachRank(d.ranks, func(peers comm.Transport) (err error) {
 		pool := parallel.NewPool(1, nil)
 		defer pool.Close()
 		shares[peers.Shard()], err = input.Read(ctx, pool, []string{d.String()}, input.Options{Peers: peers})
@@ -68,10 +68,10 @@ func (d deployment) try(ctx context.Context, options engine.Options) (trial, err
 	}
 
 	t, meters, start := trial{deployment: d}, make([]meter, d.ranks), ownCPUSeconds()
-	err = onEachRank(d.ranks, func(peers exchange.Exchange) error {
+	err = onEachRank(d.ranks, func(peers comm.Transport) error {
 		rank, own := peers.Shard(), options
 		m := &meters[rank]
-		m.Exchange = peers
+		m.Transport = peers
 		own.Threads, own.Shards, own.NUMA = 1, 1, engine.NUMAOff
 		own.Progress = func(at engine.Progress) { m.growing = at.Phase != "build" && at.Phase != "assign" }
 		result, err := engine.Partition(ctx, graph.WrapShare(shares[rank].Graph, m), own)
@@ -95,7 +95,7 @@ func (d deployment) try(ctx context.Context, options engine.Options) (trial, err
 func (d deployment) fullestRank(ctx context.Context, shares []*input.Source) (mostRecords, mostVertices float64) {
 	pool := parallel.NewPool(1, nil)
 	defer pool.Close()
-	grid := shard.New(nil, pool, exchange.NewPost(ctx, exchange.NewMemory(d.ranks).Member(0), pool)).Grid
+	grid := shard.New(nil, pool, comm.NewPost(ctx, comm.NewMemory(d.ranks).Member(0), pool)).Grid
 	records, vertices := make([]float64, d.ranks), make([]float64, d.ranks)
 	held := make([]bool, d.ranks<<d.Scale)
 	hold := func(rank int, key graph.Key) {

@@ -7,12 +7,12 @@ import (
 	"slices"
 	"time"
 
-	"cleave/internal/exchange"
+	"cleave/internal/comm"
 	"cleave/internal/graph"
 	"cleave/internal/mend"
-	"cleave/internal/parallel"
 	"cleave/internal/repair"
 	"cleave/internal/shard"
+	"cleave/internal/sys/parallel"
 )
 
 // Refine improves a partition of g that any tool made: assignment holds the part
@@ -74,7 +74,7 @@ func (j *job) repair(pool *parallel.Pool, assignment []Part) *start {
 	for _, part := range assignment {
 		parts.Load[part]++
 	}
-	s := shard.New(j.source, pool, exchange.NewPost(j.ctx, exchange.NewMemory(1).Member(0), pool))
+	s := shard.New(j.source, pool, comm.NewPost(j.ctx, comm.NewMemory(1).Member(0), pool))
 	defer s.Free()
 	s.Build()
 	s.Label()

@@ -6,7 +6,7 @@ import (
 
 	"cleave/atomicalloc"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
+	"cleave/internal/sys/mem"
 )
 
 // A boundary keeps each vertex's count of free edges, at its home, and from it
@@ -147,7 +147,7 @@ func prefetchOf[T any](byVertex []T, members []member) {
 func (b *boundary) applyJoins(lane int, box *mailbox) {
 	l := &b.lanes[lane]
 	if b.x.paper {
-		l.entering = mem.GrowStreamed(l.entering, len(box.joins))
+		l.entering = mem.GrowSequential(l.entering, len(box.joins))
 	}
 	for batch := range slices.Chunk(box.joins, stateBatch) {
 		prefetchOf(b.vertices, batch)

@@ -7,7 +7,7 @@ import (
 
 	"cleave/atomicalloc"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
+	"cleave/internal/sys/mem"
 )
 
 // contest is the allocator for several parts at once. It marks each edge at both
@@ -23,11 +23,11 @@ type contest struct {
 	rosters
 	mirror   mirror
 	cells    atomicalloc.Claims
-	priority []uint16     // by grower
-	ranking  []uint16     // the inverse
-	desks    []desk       // by worker
-	joiners  []member     // outside the heap
-	cutSlots []graph.Slot // outside the heap
+	priority []uint16    // by grower
+	ranking  []uint16    // the inverse
+	desks    []desk      // by worker
+	joiners  []member    // outside the heap
+	cutSlots []graph.Arc // outside the heap
 	heat     []member
 }
 
@@ -47,18 +47,18 @@ type reach struct {
 
 // A bid is for one record, from the member at one end.
 type bid struct {
-	near, far graph.Slot
+	near, far graph.Arc
 	member
 	other graph.Vertex
 }
 
-func (b *bid) cell() graph.Slot { return min(b.near, b.far) }
+func (b *bid) cell() graph.Arc { return min(b.near, b.far) }
 
 // A claim is a bid that has won: its lower slot, above 16 bits for the grower.
 type claim uint64
 
-func (c claim) slot() graph.Slot { return graph.Slot(c >> 16) }
-func (c claim) grower() uint16   { return uint16(c) }
+func (c claim) slot() graph.Arc { return graph.Arc(c >> 16) }
+func (c claim) grower() uint16  { return uint16(c) }
 
 // heatMembers is how many members a heat should have for each worker. Tests change it.
 var heatMembers = 128
@@ -100,7 +100,7 @@ func (a *contest) oneHop(selected []member) []member {
 	for i := range a.desks {
 		candidates += len(a.desks[i].reached)
 	}
-	a.joiners = append(mem.GrowStreamed(a.joiners[:0], candidates), selected...)
+	a.joiners = append(mem.GrowSequential(a.joiners[:0], candidates), selected...)
 	for i := range a.desks {
 		for _, r := range a.desks[i].reached {
 			a.joiners = append(a.joiners, r.member)
@@ -224,7 +224,7 @@ func (a *contest) bid(w *worker, pieces []piece, recruit, rivals bool) {
 
 // place finds the far slots of some bids, and makes them if there are rivals.
 func (a *contest) place(bids []bid, rivals bool) {
-	var slots [bidBatch]graph.Slot
+	var slots [bidBatch]graph.Arc
 	for batch := range slices.Chunk(bids, bidBatch) {
 		for i := range batch {
 			slots[i] = batch[i].near
@@ -244,7 +244,7 @@ func (a *contest) place(bids []bid, rivals bool) {
 }
 
 func (a *contest) prefetchCells(batch []bid) {
-	var cells [bidBatch]graph.Slot
+	var cells [bidBatch]graph.Arc
 	for i := range batch {
 		cells[i] = batch[i].cell()
 	}
@@ -267,9 +267,9 @@ func (a *contest) dropLosers(d *desk) {
 
 // award empties a desk of bids that have all won.
 func (a *contest) award(w *worker, d *desk, recruit bool) {
-	d.won = mem.GrowStreamed(d.won, len(d.bids))
+	d.won = mem.GrowSequential(d.won, len(d.bids))
 	if recruit {
-		d.reached = mem.GrowStreamed(d.reached, len(d.bids))
+		d.reached = mem.GrowSequential(d.reached, len(d.bids))
 	}
 	for batch := range slices.Chunk(d.bids, bidBatch) {
 		for winners := a.seize(batch); winners != 0; winners &= winners - 1 {
@@ -291,7 +291,7 @@ func (a *contest) award(w *worker, d *desk, recruit bool) {
 // seize takes the slots of some bids, and returns a bit for each that it got. A part may
 // have bid from both ends. Nothing else is written, as an atomic step waits for all earlier writes.
 func (a *contest) seize(batch []bid) (winners uint64) {
-	var slots, words [2 * bidBatch]graph.Slot
+	var slots, words [2 * bidBatch]graph.Arc
 	for i := range batch {
 		slots[2*i], slots[2*i+1] = batch[i].near, batch[i].far
 		words[2*i], words[2*i+1] = batch[i].near>>6, batch[i].far>>6
@@ -326,7 +326,7 @@ func (a *contest) claims(joiners []member) edgeSource {
 			total += count
 		}
 	}
-	a.cutSlots = mem.GrowStreamed(a.cutSlots[:0], total)[:total]
+	a.cutSlots = mem.GrowSequential(a.cutSlots[:0], total)[:total]
 	a.Pool.For(len(a.desks), 1, func(_, i, _ int) {
 		for _, c := range a.desks[i].won {
 			if g := &a.growers[c.grower()]; g.cut != nil && !a.followsTwin(c.slot(), g.part) {
@@ -350,7 +350,7 @@ func (a *contest) claims(joiners []member) edgeSource {
 }
 
 // followsTwin reports whether a part has just claimed the slot before, for the same two vertices.
-func (a *contest) followsTwin(slot graph.Slot, part Part) bool {
+func (a *contest) followsTwin(slot graph.Arc, part Part) bool {
 	if !a.twins || slot == 0 {
 		return false
 	}
@@ -358,10 +358,10 @@ func (a *contest) followsTwin(slot graph.Slot, part Part) bool {
 	return a.Neighbors[slot-1] == a.Neighbors[slot] && a.Labels[slot-1] == part && slot > a.Offsets[a.Neighbors[a.mirror.of(slot)]]
 }
 
-func (a *contest) visitClaims(grower uint16, slots []graph.Slot, visit func(*worker, edge)) {
+func (a *contest) visitClaims(grower uint16, slots []graph.Arc, visit func(*worker, edge)) {
 	for turn := range slices.Chunk(slots, mostPosted*len(a.workers)/4+1) {
 		a.Pool.For(len(turn), 4*bidBatch, func(worker, lo, hi int) {
-			var far [bidBatch]graph.Slot
+			var far [bidBatch]graph.Arc
 			var ends [2 * bidBatch]graph.Vertex
 			for batch := range slices.Chunk(turn[lo:hi], bidBatch) {
 				mem.PrefetchWide(a.mirror.low, batch)
@@ -386,8 +386,8 @@ func (a *contest) visitClaims(grower uint16, slots []graph.Slot, visit func(*wor
 }
 
 func (a *contest) release(e edge, keep uint32) {
-	for _, first := range [...]graph.Slot{e.slot, a.mirror.of(e.slot)} {
-		for slot := first + graph.Slot(keep); slot < first+graph.Slot(e.weight); slot++ {
+	for _, first := range [...]graph.Arc{e.slot, a.mirror.of(e.slot)} {
+		for slot := first + graph.Arc(keep); slot < first+graph.Arc(e.weight); slot++ {
 			a.taken.Remove(uint64(slot))
 			a.Labels[slot] = 0
 		}
@@ -395,7 +395,7 @@ func (a *contest) release(e edge, keep uint32) {
 }
 
 func (a *contest) take(u, v graph.Vertex, n uint32, part Part) {
-	a.forFirstFree(u, v, n, a.taken, func(slot graph.Slot) { a.Labels[slot] = part })
+	a.forFirstFree(u, v, n, a.taken, func(slot graph.Arc) { a.Labels[slot] = part })
 }
 
 func (a *contest) commit([]member) {

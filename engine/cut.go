@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"slices"
 
-	"cleave/internal/exchange"
+	"cleave/internal/comm"
 	"cleave/internal/graph"
-	"cleave/internal/mix"
 	"cleave/internal/shard"
+	"cleave/internal/sys/mix"
 )
 
 // A round that would overfill a part is cut: its edges are put in an order, and
@@ -18,7 +18,7 @@ import (
 // An edge is the free records between two vertices: the last slots of a run.
 type edge struct {
 	order  uint64
-	slot   graph.Slot // in a contest: the first of them, in the list of vertex
+	slot   graph.Arc // in a contest: the first of them, in the list of vertex
 	vertex graph.Vertex
 	far    graph.Vertex
 	weight uint32
@@ -167,7 +167,7 @@ func (x *expansion) edgeOf(m member, far graph.Vertex, weight uint32) edge {
 }
 
 // weightAt returns the number of twins from a slot of v on.
-func (x *expansion) weightAt(v graph.Vertex, slot graph.Slot) uint32 {
+func (x *expansion) weightAt(v graph.Vertex, slot graph.Arc) uint32 {
 	if !x.twins {
 		return 1
 	}
@@ -240,7 +240,7 @@ func (x *expansion) fill(cuts []*cut) {
 		own    *edge
 	}
 	var list []listed
-	var notice exchange.Writer
+	var notice comm.Writer
 	for i, c := range cuts {
 		for j := range c.edges {
 			if e := &c.edges[j]; e.order >= c.low && e.order <= c.high {

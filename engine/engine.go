@@ -9,11 +9,11 @@ import (
 	"sync"
 	"time"
 
-	"cleave/internal/exchange"
+	"cleave/internal/comm"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
-	"cleave/internal/parallel"
 	"cleave/internal/shard"
+	"cleave/internal/sys/mem"
+	"cleave/internal/sys/parallel"
 )
 
 // A Graph is an opaque graph, from NewGraph or from package mmapcsr.
@@ -49,8 +49,8 @@ func newJob(ctx context.Context, g Graph, opts Options) (*job, error) {
 }
 
 func (j *job) run() (*Result, error) {
-	group := exchange.NewMemory(len(j.layout.sites))
-	if err := parallel.Catch(func() (err error) { j.members, err = exchange.Members(group, j.hosts); return err }); err != nil {
+	group := comm.NewMemory(len(j.layout.sites))
+	if err := parallel.Catch(func() (err error) { j.members, err = comm.Members(group, j.hosts); return err }); err != nil {
 		return nil, err
 	}
 	if !j.opts.SummaryOnly {
@@ -83,10 +83,10 @@ type job struct {
 	ctx        context.Context
 	opts       Options
 	source     *graph.Graph
-	hosts      exchange.Exchange // nil on one host
-	start      *start            // nil if the parts are to grow
+	hosts      comm.Transport // nil on one host
+	start      *start         // nil if the parts are to grow
 	layout     *layout
-	members    []exchange.Exchange
+	members    []comm.Transport
 	assignment []Part
 	result     *Result // from the first shard
 }
@@ -104,7 +104,7 @@ func (j *job) runShard(i int) {
 	lo, hi := parallel.Share(len(j.source.Records), i, len(j.layout.sites))
 	share := *j.source
 	share.Records = share.Records[lo:hi]
-	s := shard.New(&share, pool, exchange.NewPost(j.ctx, j.members[i], pool))
+	s := shard.New(&share, pool, comm.NewPost(j.ctx, j.members[i], pool))
 	defer s.Free()
 
 	start := time.Now()

@@ -11,8 +11,8 @@ import (
 	"testing"
 	"time"
 
-	"cleave/internal/parallel"
 	"cleave/internal/shard"
+	"cleave/internal/sys/parallel"
 )
 
 func TestBadOptionsAreRefused(t *testing.T) {

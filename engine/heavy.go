@@ -5,7 +5,7 @@ import (
 	"container/heap"
 	"slices"
 
-	"cleave/internal/exchange"
+	"cleave/internal/comm"
 	"cleave/internal/graph"
 	"cleave/internal/shard"
 )
@@ -13,10 +13,10 @@ import (
 // placeHeavyTwins deals out, largest first, the twins so numerous that a part
 // which meets them late would have no room. What stays sets the ledger's margin.
 func (x *expansion) placeHeavyTwins() {
-	light := graph.Slot(min(max(x.ledger.remaining/int64(x.parts)/16, 2), slices.Max(x.ledger.cap)))
-	notices := make([]exchange.Writer, len(x.workers))
-	heaviest := make([]graph.Slot, len(x.workers))
-	x.Twins(func(worker int, u graph.Vertex, first, n graph.Slot) {
+	light := graph.Arc(min(max(x.ledger.remaining/int64(x.parts)/16, 2), slices.Max(x.ledger.cap)))
+	notices := make([]comm.Writer, len(x.workers))
+	heaviest := make([]graph.Arc, len(x.workers))
+	x.Twins(func(worker int, u graph.Vertex, first, n graph.Arc) {
 		if n > light {
 			shard.PairOf(x.Keys[u], x.Keys[x.Neighbors[first]]).Write(&notices[worker])
 			notices[worker].Uint(uint64(n))
@@ -30,7 +30,7 @@ func (x *expansion) placeHeavyTwins() {
 		own    bool
 	}
 	var heavy []twins
-	var notice exchange.Writer
+	var notice comm.Writer
 	notice.Uint(uint64(slices.Max(heaviest)))
 	for from, theirs := range x.Post.Deliver(append(notice, slices.Concat(notices...)...)) {
 		x.ledger.margin = max(x.ledger.margin, theirs.Int()-1)

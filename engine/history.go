@@ -3,9 +3,9 @@ package engine
 import (
 	"math/bits"
 
-	"cleave/internal/bitset"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
+	"cleave/internal/sys/bitset"
+	"cleave/internal/sys/mem"
 )
 
 // A history is the labeller for few parts. It says which of the latest ones each vertex
@@ -23,7 +23,7 @@ type history[S partSet] struct {
 
 // A run is consecutive slots of one part.
 type run struct {
-	first, end graph.Slot
+	first, end graph.Arc
 	part       Part
 }
 
@@ -60,7 +60,7 @@ func (h *history[S]) finish(part Part, members, unspent []member) {
 	}
 }
 
-func (h *history[S]) put(slot graph.Slot, part Part) {
+func (h *history[S]) put(slot graph.Arc, part Part) {
 	if last := len(h.waiting) - 1; last >= 0 && h.waiting[last].end == slot && h.waiting[last].part == part {
 		h.waiting[last].end++
 		return
@@ -127,7 +127,7 @@ func (h *history[S]) labelMet(_ *worker, s *sifted) {
 }
 
 func (h *history[S]) close() {
-	mem.Done(h.Keys)
+	mem.Evict(h.Keys)
 	h.Pool.For(h.Vertices(), 1<<10, func(_, lo, hi int) {
 		for v := lo; v < hi; v++ {
 			if next := min(v+4, hi-1); h.of[next]&(h.of[next]-1) != 0 {

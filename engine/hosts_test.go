@@ -5,30 +5,30 @@ import (
 	"sync"
 	"testing"
 
-	"cleave/internal/exchange"
+	"cleave/internal/comm"
 	"cleave/internal/graph"
-	"cleave/internal/parallel"
+	"cleave/internal/sys/parallel"
 )
 
 type countedExchange struct {
-	exchange.Exchange
+	comm.Transport
 	swaps int64
 }
 
-func (e *countedExchange) Swap(out [][]byte) ([][]byte, error) {
+func (e *countedExchange) AllToAll(out [][]byte) ([][]byte, error) {
 	e.swaps++
-	return e.Exchange.Swap(out)
+	return e.Transport.AllToAll(out)
 }
 
 // onHosts runs a trial on hosts in memory, each with the given shards, and joins their assignments.
 func onHosts(t *testing.T, c trial, shards []int) (joined *Result, swaps int64) {
-	whole, group := graph.Unwrap(graphOf(t, c.edges)), exchange.NewMemory(len(shards))
-	results, first := make([]*Result, len(shards)), &countedExchange{Exchange: group.Member(0)}
+	whole, group := graph.Unwrap(graphOf(t, c.edges)), comm.NewMemory(len(shards))
+	results, first := make([]*Result, len(shards)), &countedExchange{Transport: group.Member(0)}
 	var hosts sync.WaitGroup
 	for host := range shards {
 		hosts.Go(func() {
 			lo, hi := parallel.Share(len(whole.Records), host, len(shards))
-			share, opts, peers := *whole, c.opts, exchange.Exchange(first)
+			share, opts, peers := *whole, c.opts, comm.Transport(first)
 			share.Records, opts.Shards, opts.Threads = whole.Records[lo:hi], shards[host], 1+host%2
 			if host > 0 {
 				peers = group.Member(host)

@@ -4,10 +4,10 @@ import (
 	"math"
 	"math/bits"
 
-	"cleave/internal/bitset"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
 	"cleave/internal/shard"
+	"cleave/internal/sys/bitset"
+	"cleave/internal/sys/mem"
 )
 
 // A hub joins most parts, and would read its long list for each. So an edge of a

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"sync"
 
-	"cleave/internal/numa"
-	"cleave/internal/parallel"
+	"cleave/internal/sys/numa"
+	"cleave/internal/sys/parallel"
 )
 
 // A layout says where the shards of this process run.

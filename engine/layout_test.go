@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"cleave/internal/numa"
+	"cleave/internal/sys/numa"
 )
 
 func madeUpNodes(count, cpus int) []numa.Node {

@@ -3,10 +3,10 @@ package engine
 import (
 	"slices"
 
-	"cleave/internal/bitset"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
-	"cleave/internal/mix"
+	"cleave/internal/sys/bitset"
+	"cleave/internal/sys/mem"
+	"cleave/internal/sys/mix"
 )
 
 // A piece is the slots lo..hi of a member's list.
@@ -97,14 +97,14 @@ func (x *expansion) locate(w *worker, members []member, longest uint64) []piece 
 // A sifted is those slots of a piece that have passed a sieve.
 type sifted struct {
 	member
-	first  graph.Slot
+	first  graph.Arc
 	list   []graph.Vertex // from first on
 	places []uint32       // in that
 	spare  []uint32
 	ends   []graph.Vertex
 }
 
-func (s *sifted) slot(place uint32) graph.Slot { return s.first + graph.Slot(place) }
+func (s *sifted) slot(place uint32) graph.Arc { return s.first + graph.Arc(place) }
 
 // farEnds returns the vertices at the places.
 func (s *sifted) farEnds() []graph.Vertex {
@@ -173,7 +173,7 @@ func (x *expansion) read(w *worker, p piece, sieve *bitset.Sieve, shelf *shelf) 
 		room := min(2*len(s.list), siftSlots)
 		s.places, s.spare = make([]uint32, room), make([]uint32, room)
 	}
-	s.member, s.first, s.places = p.member, graph.Slot(p.lo), sieve.Sift(p.lo, s.list, s.places)
+	s.member, s.first, s.places = p.member, graph.Arc(p.lo), sieve.Sift(p.lo, s.list, s.places)
 	return len(s.places) > 0
 }
 
@@ -197,8 +197,8 @@ func oneIf(condition bool) int {
 }
 
 // forFirstFree visits, at both ends, the first n slots between two vertices that a set lacks, and adds them to it.
-func (x *expansion) forFirstFree(u, v graph.Vertex, n uint32, gone bitset.Set, visit func(graph.Slot)) {
-	for _, slot := range []graph.Slot{x.Find(u, v), x.Find(v, u)}[:1+oneIf(u != v)] {
+func (x *expansion) forFirstFree(u, v graph.Vertex, n uint32, gone bitset.Set, visit func(graph.Arc)) {
+	for _, slot := range []graph.Arc{x.Find(u, v), x.Find(v, u)}[:1+oneIf(u != v)] {
 		x.Relieve()
 		for left := n; left > 0; slot++ {
 			if gone.Add(uint64(slot)) {

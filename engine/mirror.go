@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"cleave/internal/graph"
-	"cleave/internal/mem"
 	"cleave/internal/shard"
+	"cleave/internal/sys/mem"
 )
 
 // A mirror leads from a slot to the same record's slot at its other end. It keeps
@@ -19,7 +19,7 @@ type mirror struct {
 // meets the entries of each list in order. Each piece of the vertices has
 // cursors of its own, which bounds the pieces that are worth having.
 func newMirror(s *shard.Shard) mirror {
-	m := mirror{&s.CSR, mem.Bulk[uint32](len(s.Neighbors))}
+	m := mirror{&s.CSR, mem.AllocRandom[uint32](len(s.Neighbors))}
 	pieces := min(s.Pool.Size(), len(s.Neighbors)/(4*s.Vertices()+1)+1)
 	cursors := make([][]uint32, pieces)
 	defer func() {
@@ -56,17 +56,17 @@ func (m mirror) advance(piece, pieces int, cursors []uint32) {
 			low[i] = cursors[v]
 			cursors[v]++
 		}
-		mem.Relieve()
+		mem.MaybeEvict()
 	}
 }
 
 // smallSlots is the most slots that 32 bits tell apart. Tests lower it.
 var smallSlots uint64 = math.MaxUint32
 
-func (m mirror) of(slot graph.Slot) graph.Slot {
+func (m mirror) of(slot graph.Arc) graph.Arc {
 	if uint64(len(m.low)) <= smallSlots {
-		return graph.Slot(m.low[slot])
+		return graph.Arc(m.low[slot])
 	}
 	first := m.Offsets[m.Neighbors[slot]]
-	return first + graph.Slot(m.low[slot]-uint32(first))
+	return first + graph.Arc(m.low[slot]-uint32(first))
 }

@@ -9,8 +9,8 @@ import (
 
 	"cleave/atomicalloc"
 	"cleave/internal/graph"
-	"cleave/internal/mix"
 	"cleave/internal/shard"
+	"cleave/internal/sys/mix"
 )
 
 // A model is the round written plainly: maps and sets, one step after another.

@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"cleave/internal/graph"
-	"cleave/internal/mem"
-	"cleave/internal/parallel"
+	"cleave/internal/sys/mem"
+	"cleave/internal/sys/parallel"
 )
 
 // pointers is the labeller for many parts, where a history would fill too often.
@@ -18,12 +18,12 @@ type pointers struct {
 
 // An end is a slot that is about to be labelled.
 type end struct {
-	slot      graph.Slot
+	slot      graph.Arc
 	near, far graph.Vertex
 }
 
 // pointerSpan is the longest list whose places fit a label. Tests lower it.
-var pointerSpan = graph.Slot(graph.MaxParts)
+var pointerSpan = graph.Arc(graph.MaxParts)
 
 // newPointers relies on sorted lists: going through the vertices in order, one meets the entries of each hub's list in order.
 func newPointers(a *solo) *pointers {
@@ -36,8 +36,8 @@ func newPointers(a *solo) *pointers {
 	shares := min(len(a.workers), len(a.Neighbors)/(16*len(a.hubs.list)+1)+1)
 	a.Pool.Run(shares, func(share int) {
 		lo, hi := parallel.Share(len(a.Neighbors), share, shares)
-		first, _ := slices.BinarySearch(a.Offsets, graph.Slot(lo))
-		last, _ := slices.BinarySearch(a.Offsets, graph.Slot(hi))
+		first, _ := slices.BinarySearch(a.Offsets, graph.Arc(lo))
+		last, _ := slices.BinarySearch(a.Offsets, graph.Arc(hi))
 		next := make([]Part, len(a.hubs.list))
 		for i, hub := range a.hubs.list {
 			place, _ := slices.BinarySearch(a.List(hub), graph.Vertex(first))
@@ -55,7 +55,7 @@ func newPointers(a *solo) *pointers {
 				labels[place] = *cursor
 				*cursor++
 			}
-			mem.Relieve()
+			mem.MaybeEvict()
 		})
 	})
 	return p
@@ -82,7 +82,7 @@ func (p *pointers) finish(part Part, members, _ []member) {
 
 // label labels some slots, and those that hubs have delegated to them.
 func (p *pointers) label(ends []end, part Part) {
-	var room, words [2 * stateBatch]graph.Slot
+	var room, words [2 * stateBatch]graph.Arc
 	for batch := range slices.Chunk(ends, stateBatch) {
 		slots := room[:len(batch)]
 		for i, e := range batch {
@@ -108,20 +108,20 @@ func (p *pointers) label(ends []end, part Part) {
 	}
 }
 
-func (p *pointers) follow(e end) graph.Slot {
+func (p *pointers) follow(e end) graph.Arc {
 	first := p.Offsets[e.far]
 	if p.Offsets[e.far+1]-first <= pointerSpan {
-		return first + graph.Slot(p.Labels[e.slot])
+		return first + graph.Arc(p.Labels[e.slot])
 	}
 	// The n-th of some twins is the n-th at both ends.
-	twin := graph.Slot(0)
+	twin := graph.Arc(0)
 	if p.twins {
 		twin = e.slot - p.Find(e.near, e.far)
 	}
 	return p.Find(e.far, e.near) + twin
 }
 
-func (p *pointers) put(slot graph.Slot, part Part) { p.Labels[slot] = part }
+func (p *pointers) put(slot graph.Arc, part Part) { p.Labels[slot] = part }
 
 func (p *pointers) keepFree(*sifted) {}
 func (p *pointers) close()           {}

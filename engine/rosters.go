@@ -1,10 +1,10 @@
 package engine
 
 import (
-	"cleave/internal/bitset"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
-	"cleave/internal/parallel"
+	"cleave/internal/sys/bitset"
+	"cleave/internal/sys/mem"
+	"cleave/internal/sys/parallel"
 )
 
 // rosters hold the members of several growing parts. Each part has a bit for
@@ -76,7 +76,7 @@ func (r *rosters) group(members []member) {
 	for i := range r.rolls {
 		r.ends[i+2] += r.ends[i+1]
 	}
-	r.sorted = mem.GrowStreamed(r.sorted[:0], len(members))[:len(members)]
+	r.sorted = mem.GrowSequential(r.sorted[:0], len(members))[:len(members)]
 	sorted, next := r.sorted, r.ends[1:]
 	for _, m := range members {
 		sorted[next[m.grower]] = m

@@ -3,11 +3,11 @@ package engine
 import (
 	"math"
 
-	"cleave/internal/bitset"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
-	"cleave/internal/mix"
 	"cleave/internal/shard"
+	"cleave/internal/sys/bitset"
+	"cleave/internal/sys/mem"
+	"cleave/internal/sys/mix"
 )
 
 // An expansion is one shard's state while the parts grow.

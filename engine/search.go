@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"slices"
 
-	"cleave/internal/mem"
-	"cleave/internal/mix"
-	"cleave/internal/parallel"
 	"cleave/internal/refine"
 	"cleave/internal/regroup"
+	"cleave/internal/sys/mem"
+	"cleave/internal/sys/mix"
+	"cleave/internal/sys/parallel"
 )
 
 // A search improves a partition in cycles: each regroups its atoms, and then
@@ -44,7 +44,7 @@ func (p *partition) search(settings *settings, report func(Progress)) (census []
 	if planned == 0 && s.vertexExcess(s.best.census) == 0 {
 		return s.best.census
 	}
-	s.best.labels = mem.Bulk[Part](len(p.Labels))
+	s.best.labels = mem.AllocRandom[Part](len(p.Labels))
 	defer mem.Free(s.best.labels)
 	s.keep(s.best.census)
 	// A little below the bound, as the mean falls with each copy that is saved.

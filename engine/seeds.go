@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"cleave/internal/exchange"
+	"cleave/internal/comm"
 	"cleave/internal/graph"
 )
 
@@ -112,7 +112,7 @@ func sortUniform(lists [][]queued, from, to uint64) []queued {
 }
 
 // offerSeeds adds to a notice this shard's share of what the parts want whose boundary is empty here.
-func (x *expansion) offerSeeds(notice exchange.Writer) exchange.Writer {
+func (x *expansion) offerSeeds(notice comm.Writer) comm.Writer {
 	wanted := 0
 	for i := range x.growers {
 		if g := &x.growers[i]; g.active && x.selector.views[i].size == 0 {
@@ -125,7 +125,7 @@ func (x *expansion) offerSeeds(notice exchange.Writer) exchange.Writer {
 	return x.writeSeeds(notice, min(wanted, 2*min(wanted, maxSeeds)/x.Post.Shards()+16, maxSeeds))
 }
 
-func (x *expansion) writeSeeds(notice exchange.Writer, n int) exchange.Writer {
+func (x *expansion) writeSeeds(notice comm.Writer, n int) comm.Writer {
 	lowest := x.lowestSeeds(n)
 	notice.Int(int64(n - len(lowest)))
 	for _, e := range lowest {
@@ -136,10 +136,10 @@ func (x *expansion) writeSeeds(notice exchange.Writer, n int) exchange.Writer {
 }
 
 // receiveSeeds merges the offers, up to where a shard may have kept one back.
-func (x *expansion) receiveSeeds(notices []exchange.Reader) {
+func (x *expansion) receiveSeeds(notices []comm.Reader) {
 	q := &x.seeds
 	q.offered, q.finished = q.offered[:0], false
-	if slices.ContainsFunc(notices, func(r exchange.Reader) bool { return !r.More() }) {
+	if slices.ContainsFunc(notices, func(r comm.Reader) bool { return !r.More() }) {
 		return
 	}
 	known := uint64(everything)

@@ -5,10 +5,10 @@ import (
 	"slices"
 
 	"cleave/atomicalloc"
-	"cleave/internal/exchange"
+	"cleave/internal/comm"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
 	"cleave/internal/shard"
+	"cleave/internal/sys/mem"
 )
 
 // Selection never gathers a boundary. The shards sum their histograms of levels,
@@ -17,7 +17,7 @@ import (
 // along with its histogram; only if one sent too few does a second follow.
 type selector struct {
 	views    []view // by grower
-	notice   exchange.Writer
+	notice   comm.Writer
 	selected []member
 	offered  []candidate // by other shards
 }
@@ -135,7 +135,7 @@ func (x *expansion) describeBoundaries() {
 }
 
 // agreeOnLimits sums the histograms, and reports whether every shard has drawn enough.
-func (x *expansion) agreeOnLimits(notices []exchange.Reader) (complete bool) {
+func (x *expansion) agreeOnLimits(notices []comm.Reader) (complete bool) {
 	complete = true
 	for i := range x.growers {
 		g, v := &x.growers[i], &x.selector.views[i]
@@ -154,7 +154,7 @@ func (x *expansion) agreeOnLimits(notices []exchange.Reader) (complete bool) {
 	return complete
 }
 
-func (v *view) add(notice *exchange.Reader) {
+func (v *view) add(notice *comm.Reader) {
 	size := notice.Int()
 	if size == 0 {
 		return
@@ -233,7 +233,7 @@ func (x *expansion) keepCandidates() {
 	b.eachLane(len(b.lanes[0].drawn)*len(b.lanes), func(worker, lane int) {
 		l, w := &b.lanes[lane], &x.workers[worker]
 		if x.paper {
-			l.entering = mem.GrowStreamed(l.entering, len(l.drawn))
+			l.entering = mem.GrowSequential(l.entering, len(l.drawn))
 		}
 		for _, c := range l.drawn {
 			heap, state, level := x.growers[c.grower].heap, &b.vertices[c.vertex], uint32(c.rank>>32)

@@ -7,9 +7,9 @@ import (
 	"math"
 
 	"cleave/internal/graph"
-	"cleave/internal/mix"
-	"cleave/internal/parallel"
 	"cleave/internal/shard"
+	"cleave/internal/sys/mix"
+	"cleave/internal/sys/parallel"
 )
 
 func (o Options) validate() error {

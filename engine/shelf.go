@@ -4,9 +4,9 @@ import (
 	"fmt"
 
 	"cleave/internal/graph"
-	"cleave/internal/mem"
-	"cleave/internal/parallel"
 	"cleave/internal/shard"
+	"cleave/internal/sys/mem"
+	"cleave/internal/sys/parallel"
 )
 
 // A shelf serves the lists when they do not all fit in memory. Fetching one from
@@ -25,7 +25,7 @@ const rowSize = 8
 // shelfRoom returns how many slots a shelf may hold, and whether one is needed. Tests replace it.
 var shelfRoom = func(s *shard.Shard) (slots int64, needed bool) {
 	// Growth does not read the keys, so they can give way if they are in a file.
-	return (mem.Room()+mem.Paged(s.Keys))/4 - int64(s.Vertices()/rowSize), mem.Paged(s.Neighbors) > mem.Room()
+	return (mem.Available()+mem.Paged(s.Keys))/4 - int64(s.Vertices()/rowSize), mem.Paged(s.Neighbors) > mem.Available()
 }
 
 // newShelf returns nil if the lists can be read where they are.
@@ -67,7 +67,7 @@ func (f *shelf) fill() {
 		}
 		next += f.slotsOf(v)
 	}
-	mem.Done(f.Neighbors)
+	mem.Evict(f.Neighbors)
 	f.lists = mem.Cache[graph.Vertex](int(next))
 	f.Pool.For(f.Vertices(), 1<<10, func(_, lo, hi int) {
 		for v := graph.Vertex(lo); v < graph.Vertex(hi); v++ {

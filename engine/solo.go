@@ -3,9 +3,9 @@ package engine
 import (
 	"slices"
 
-	"cleave/internal/bitset"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
+	"cleave/internal/sys/bitset"
+	"cleave/internal/sys/mem"
 )
 
 // solo is the allocator for one part at a time. No other part can contest an edge, so the
@@ -39,7 +39,7 @@ type labeller interface {
 	// finish takes in a part. It marks its edges as taken, at least in the lists of the members that have free ones left.
 	finish(part Part, members, unspent []member)
 	// put labels one slot, now or later.
-	put(slot graph.Slot, part Part)
+	put(slot graph.Arc, part Part)
 	// keepFree drops the edges that an earlier part has taken from some unlabelled slots of a hub.
 	keepFree(s *sifted)
 	// close labels all that is left, once no edge is free.

@@ -3,9 +3,9 @@ package engine
 import (
 	"slices"
 
-	"cleave/internal/bitset"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
+	"cleave/internal/sys/bitset"
+	"cleave/internal/sys/mem"
 )
 
 // A round of solo leaves no trace of its edges, so a cut finds them again, and has nothing to undo.
@@ -31,14 +31,14 @@ func (a *solo) claims(joiners []member) edgeSource {
 }
 
 // followsTwin reports whether the slot before one of v is its twin, and not in a set.
-func (a *solo) followsTwin(v graph.Vertex, slot graph.Slot, gone bitset.Set) bool {
+func (a *solo) followsTwin(v graph.Vertex, slot graph.Arc, gone bitset.Set) bool {
 	return a.twins && slot > a.Offsets[v] && a.Neighbors[slot-1] == a.Neighbors[slot] && !gone.Has(uint64(slot-1))
 }
 
 func (a *solo) release(edge, uint32) {}
 
 func (a *solo) take(u, v graph.Vertex, n uint32, part Part) {
-	a.forFirstFree(u, v, n, a.labelled, func(slot graph.Slot) {
+	a.forFirstFree(u, v, n, a.labelled, func(slot graph.Arc) {
 		a.taken.Add(uint64(slot))
 		a.labeller.put(slot, part)
 	})

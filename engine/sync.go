@@ -7,9 +7,9 @@ import (
 	"sync/atomic"
 
 	"cleave/internal/graph"
-	"cleave/internal/mem"
-	"cleave/internal/parallel"
 	"cleave/internal/shard"
+	"cleave/internal/sys/mem"
+	"cleave/internal/sys/parallel"
 )
 
 // syncMembers tells each joiner's row and column of it, and returns the
@@ -80,7 +80,7 @@ func (x *expansion) countDegrees() (records, vertices int64) {
 			}
 		}
 	})
-	mem.Done(x.Keys)
+	mem.Evict(x.Keys)
 	x.Post.Deliver(nil)
 	x.ReadNotes(1, func(_ int, v graph.Vertex, values shard.Values) {
 		if !states[v].addFree(uint32(values[0])) {

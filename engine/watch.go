@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"cleave/internal/graph"
-	"cleave/internal/mem"
+	"cleave/internal/sys/mem"
 )
 
 // A watchlist holds the free edges that one worker has seen from the growing part

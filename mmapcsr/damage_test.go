@@ -10,9 +10,9 @@ import (
 	"slices"
 	"testing"
 
-	"cleave/internal/csrformat"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
+	"cleave/internal/io/csrformat"
+	"cleave/internal/sys/mem"
 )
 
 func TestForeignFiles(t *testing.T) {

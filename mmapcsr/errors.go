@@ -1,6 +1,6 @@
 package mmapcsr
 
-import "cleave/internal/csrformat"
+import "cleave/internal/io/csrformat"
 
 // A file that can be read but not used gives an error that wraps exactly one of
 // these. Test for them with errors.Is.

@@ -12,10 +12,10 @@ import (
 
 	"github.com/edsrzf/mmap-go"
 
-	"cleave/internal/csrformat"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
-	"cleave/internal/parallel"
+	"cleave/internal/io/csrformat"
+	"cleave/internal/sys/mem"
+	"cleave/internal/sys/parallel"
 )
 
 // A File is an open .csr file.
@@ -75,7 +75,7 @@ func view(file []byte, l *csrformat.Layout) (g graph.Graph, err error) {
 		Keys:    mem.Cast[graph.Key](section(csrformat.Keys)),
 		Names:   graph.Names{Text: section(csrformat.NameText), Ends: mem.Cast[uint64](section(csrformat.NameEnds))},
 		CSR: &graph.CSR{
-			Offsets:   mem.Cast[graph.Slot](section(csrformat.Offsets)),
+			Offsets:   mem.Cast[graph.Arc](section(csrformat.Offsets)),
 			Neighbors: mem.Cast[graph.Vertex](section(csrformat.Neighbors)),
 		},
 	}

@@ -11,9 +11,9 @@ import (
 	"strings"
 	"testing"
 
-	"cleave/internal/csrformat"
 	"cleave/internal/graph"
-	"cleave/internal/parallel"
+	"cleave/internal/io/csrformat"
+	"cleave/internal/sys/parallel"
 )
 
 // The golden file must open for ever. Add files for later versions; never remake it.

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"cleave/internal/csrformat"
+	"cleave/internal/io/csrformat"
 )
 
 // A later release may put sections in another order, and add kinds.

@@ -12,8 +12,8 @@ import (
 	"strings"
 	"testing"
 
-	"cleave/internal/csrformat"
 	"cleave/internal/graph"
+	"cleave/internal/io/csrformat"
 )
 
 const goldenPath = "testdata/version1.csr"

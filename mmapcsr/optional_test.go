@@ -7,9 +7,9 @@ import (
 	"strings"
 	"testing"
 
-	"cleave/internal/csrformat"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
+	"cleave/internal/io/csrformat"
+	"cleave/internal/sys/mem"
 )
 
 func withColumns(g *graph.Graph, kinds []graph.Kind) *graph.Graph {

@@ -5,9 +5,9 @@ import (
 	"os"
 	"slices"
 
-	"cleave/internal/csrformat"
 	"cleave/internal/graph"
-	"cleave/internal/parallel"
+	"cleave/internal/io/csrformat"
+	"cleave/internal/sys/parallel"
 )
 
 // Verify repeats the checks of Open, and proves that the neighbour lists are

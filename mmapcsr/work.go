@@ -3,7 +3,7 @@ package mmapcsr
 import (
 	"runtime"
 
-	"cleave/internal/parallel"
+	"cleave/internal/sys/parallel"
 )
 
 // withPool runs job with workers, and turns a fault on a mapped file into an error.

@@ -7,12 +7,12 @@ import (
 	"io"
 	"slices"
 
-	"cleave/internal/atomicfile"
-	"cleave/internal/csrformat"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
-	"cleave/internal/ordered"
-	"cleave/internal/parallel"
+	"cleave/internal/io/atomicfile"
+	"cleave/internal/io/csrformat"
+	"cleave/internal/io/ordered"
+	"cleave/internal/sys/mem"
+	"cleave/internal/sys/parallel"
 )
 
 // Write stores g at path, whole or not at all: after a failure an earlier file

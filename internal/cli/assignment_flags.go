@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"cleave/internal/evaluate"
-	"cleave/internal/input"
+	"cleave/internal/eval/evaluate"
+	"cleave/internal/io/input"
 )
 
 // assignmentFlags say how to understand an ASSIGNMENT, for every command that reads one.

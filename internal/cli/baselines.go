@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"cleave/engine"
-	"cleave/internal/baseline"
+	"cleave/internal/eval/baseline"
 	"cleave/internal/graph"
-	"cleave/internal/parallel"
+	"cleave/internal/sys/parallel"
 )
 
 // methodChoices returns the engine's methods, and then the baselines.

@@ -15,7 +15,7 @@ import (
 	"testing"
 	"time"
 
-	"cleave/internal/tcp/linktest"
+	"cleave/internal/comm/tcp/linktest"
 )
 
 // A cluster runs the ranks of one job as processes, in a folder with a secret.

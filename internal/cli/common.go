@@ -7,10 +7,10 @@ import (
 	"math"
 	"slices"
 
-	"cleave/internal/budget"
-	"cleave/internal/input"
-	"cleave/internal/mem"
-	"cleave/internal/parallel"
+	"cleave/internal/io/input"
+	"cleave/internal/sys/budget"
+	"cleave/internal/sys/mem"
+	"cleave/internal/sys/parallel"
 )
 
 // workFlags belong to every command that does work.

@@ -9,9 +9,9 @@ import (
 	"strings"
 
 	"cleave/engine"
-	"cleave/internal/baseline"
+	"cleave/internal/eval/baseline"
 	"cleave/internal/graph"
-	"cleave/internal/input"
+	"cleave/internal/io/input"
 )
 
 var compareCommand = &command{

@@ -7,14 +7,14 @@ import (
 	"time"
 
 	"cleave/engine"
-	"cleave/internal/baseline"
-	"cleave/internal/evaluate"
+	"cleave/internal/eval/baseline"
+	"cleave/internal/eval/evaluate"
+	"cleave/internal/eval/metrics"
+	"cleave/internal/eval/workload"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
-	"cleave/internal/metrics"
-	"cleave/internal/parallel"
-	"cleave/internal/resident"
-	"cleave/internal/workload"
+	"cleave/internal/sys/mem"
+	"cleave/internal/sys/parallel"
+	"cleave/internal/sys/resident"
 )
 
 // An entry is one partition in a comparison. One from a file has no seconds and no memory.
@@ -42,10 +42,10 @@ func (f *compareFlags) hold(ctx context.Context, p *process, pool *parallel.Pool
 	if g.CSR != nil {
 		// Every method starts from the records in memory. From a .csr file some would
 		// find their lists built, and the first would pay for mapping the pages.
-		g.CSR, g.Keys, g.Records = nil, slices.Clone(g.Keys), mem.Streamed[graph.Record](len(g.Records))
+		g.CSR, g.Keys, g.Records = nil, slices.Clone(g.Keys), mem.AllocSequential[graph.Record](len(g.Records))
 		defer mem.Free(g.Records)
 		mem.Copy(g.Records, source.Records)
-		mem.Done(source.Records)
+		mem.Evict(source.Records)
 	}
 	c := contest{f, p, pool, &g, workload.NewSuite(&g, f.workloads, p.meter.Update)}
 	var entries []entry

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"cleave/internal/baseline"
-	"cleave/internal/report"
+	"cleave/internal/eval/baseline"
+	"cleave/internal/eval/report"
 )
 
 // A comparison lists entries by their number of parts, and then from the fewest copies to the most.

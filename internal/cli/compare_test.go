@@ -3,8 +3,8 @@ package cli
 import (
 	"testing"
 
-	"cleave/internal/metrics"
-	"cleave/internal/workload"
+	"cleave/internal/eval/metrics"
+	"cleave/internal/eval/workload"
 )
 
 func TestVerdicts(t *testing.T) {

@@ -8,11 +8,11 @@ import (
 	"strings"
 
 	"cleave/engine"
-	"cleave/internal/budget"
 	"cleave/internal/graph"
-	"cleave/internal/input"
-	"cleave/internal/output"
-	"cleave/internal/parallel"
+	"cleave/internal/io/input"
+	"cleave/internal/io/output"
+	"cleave/internal/sys/budget"
+	"cleave/internal/sys/parallel"
 	"cleave/mmapcsr"
 )
 

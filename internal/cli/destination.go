@@ -8,7 +8,7 @@ import (
 	"strings"
 	"sync"
 
-	"cleave/internal/atomicfile"
+	"cleave/internal/io/atomicfile"
 )
 
 // standardStream, as a file's name, is standard input or standard output.

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"cleave/engine"
-	"cleave/internal/baseline"
+	"cleave/internal/eval/baseline"
 	"cleave/internal/graph"
 	"cleave/internal/shard"
 )

@@ -7,14 +7,14 @@ import (
 	"slices"
 	"time"
 
-	"cleave/internal/baseline"
-	"cleave/internal/evaluate"
-	"cleave/internal/folder"
+	"cleave/internal/eval/baseline"
+	"cleave/internal/eval/evaluate"
+	"cleave/internal/eval/report"
+	"cleave/internal/eval/workload"
 	"cleave/internal/graph"
-	"cleave/internal/input"
-	"cleave/internal/parallel"
-	"cleave/internal/report"
-	"cleave/internal/workload"
+	"cleave/internal/io/folder"
+	"cleave/internal/io/input"
+	"cleave/internal/sys/parallel"
 )
 
 var evaluateCommand = &command{

@@ -12,7 +12,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"cleave/internal/input"
+	"cleave/internal/io/input"
 )
 
 // A flagSet is pflag with strict values: pflag's own read 010 as 8, and take

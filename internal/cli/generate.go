@@ -6,7 +6,7 @@ import (
 	"io"
 	"math"
 
-	"cleave/internal/rmat"
+	"cleave/internal/io/rmat"
 )
 
 var generateCommand = &command{

@@ -15,8 +15,8 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"cleave/internal/launcher"
-	"cleave/internal/tcp"
+	"cleave/internal/comm/launcher"
+	"cleave/internal/comm/tcp"
 )
 
 // A secret may be any file; the limit only stops /dev/urandom or a graph given by mistake.

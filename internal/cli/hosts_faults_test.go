@@ -10,7 +10,7 @@ import (
 	"syscall"
 	"testing"
 
-	"cleave/internal/tcp/linktest"
+	"cleave/internal/comm/tcp/linktest"
 )
 
 // slowJob takes a round for each vertex, which leaves time to harm it.

@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"cleave/internal/tcp/linktest"
+	"cleave/internal/comm/tcp/linktest"
 )
 
 // A large λ keeps the rounds few, as each costs much where ranks outnumber cores.

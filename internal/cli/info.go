@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"cleave/engine"
-	"cleave/internal/degree"
-	"cleave/internal/input"
-	"cleave/internal/input/format"
+	"cleave/internal/eval/degree"
+	"cleave/internal/io/input"
+	"cleave/internal/io/input/format"
 	"cleave/mmapcsr"
 )
 

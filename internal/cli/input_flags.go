@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"cleave/internal/input"
-	"cleave/internal/input/format"
+	"cleave/internal/io/input"
+	"cleave/internal/io/input/format"
 )
 
 // defineInput adds the flags that say how to read a GRAPH.

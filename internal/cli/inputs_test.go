@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"cleave/internal/sharedtest"
+	"cleave/internal/testutil"
 )
 
 // readAs runs the program, and returns its output and the last line of its errors.
@@ -25,7 +25,7 @@ func readAs(args ...string) (stdout, lastLine string, err error) {
 
 // Each of these files was once misread. It must give the right graph, or stop with the cause.
 func TestInputsThatWentWrong(t *testing.T) {
-	table, err := os.ReadFile(sharedtest.Path(t, "inputs/expected.tsv"))
+	table, err := os.ReadFile(testutil.Path(t, "inputs/expected.tsv"))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -38,7 +38,7 @@ func TestInputsThatWentWrong(t *testing.T) {
 		}
 		name, flags, records, vertices, firstEdge, mayStopWith, then := row[0], row[1], row[2], row[3], row[4], row[5], row[6]
 		t.Run(name, func(t *testing.T) {
-			path := sharedtest.Path(t, "inputs/"+name)
+			path := testutil.Path(t, "inputs/"+name)
 			check := func(flags, mayStopWith string) {
 				rows, last, err := readAs(slices.Concat([]string{"partition", path, "-k", "1", "-o", "-"}, strings.Fields(flags))...)
 				if err != nil {
@@ -65,7 +65,7 @@ func TestInputsThatWentWrong(t *testing.T) {
 }
 
 func TestIDsComeBackAsTheSameBytes(t *testing.T) {
-	path := sharedtest.Path(t, "inputs/cp1251.tsv")
+	path := testutil.Path(t, "inputs/cp1251.tsv")
 	text, err := os.ReadFile(path)
 	if err != nil {
 		t.Fatal(err)
@@ -76,7 +76,7 @@ func TestIDsComeBackAsTheSameBytes(t *testing.T) {
 }
 
 func TestEvaluatesAPartForEachArc(t *testing.T) {
-	summary, last, err := readAs("evaluate", sharedtest.Path(t, "inputs/kahip-arcs.txt"), "--graph", sharedtest.Path(t, "inputs/square.graph"))
+	summary, last, err := readAs("evaluate", testutil.Path(t, "inputs/kahip-arcs.txt"), "--graph", testutil.Path(t, "inputs/square.graph"))
 	if err != nil || !strings.Contains(summary, `"records":4,`) || !strings.Contains(summary, `"replication_factor":1.5,`) {
 		t.Errorf("got %s%s", summary, last)
 	}

@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"cleave/internal/gather"
-	"cleave/internal/input"
-	"cleave/internal/tcp"
+	"cleave/internal/comm"
+	"cleave/internal/comm/tcp"
+	"cleave/internal/io/input"
 )
 
 // A rank that already knows it must fail waits this long to tell the others why.
@@ -97,7 +97,7 @@ func (p *process) leads() bool {
 // warnOnce has rank 0 print the warnings of all ranks, without repeats.
 func (p *process) warnOnce(warnings []string) error {
 	if group := p.group.Load(); group != nil {
-		all, err := gather.All(group, warnings)
+		all, err := comm.Gather(group, warnings)
 		if err != nil || !p.leads() {
 			return err
 		}

@@ -14,7 +14,7 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 
-	"cleave/internal/sharedtest"
+	"cleave/internal/testutil"
 )
 
 // keptOf reads Parquet files with the library alone. It returns the type of each column but
@@ -82,14 +82,14 @@ func expectKeptColumns(t *testing.T, source string) {
 
 func TestParquetKeepsTypesValuesAndNulls(t *testing.T) {
 	for _, name := range []string{"types", "types-v2", "nested"} {
-		t.Run(name, func(t *testing.T) { expectKeptColumns(t, "../input/parquet/testdata/"+name+".parquet") })
+		t.Run(name, func(t *testing.T) { expectKeptColumns(t, "../io/input/parquet/testdata/"+name+".parquet") })
 	}
-	t.Run("decimal-column", func(t *testing.T) { expectKeptColumns(t, sharedtest.Path(t, "inputs/decimal-column.parquet")) })
+	t.Run("decimal-column", func(t *testing.T) { expectKeptColumns(t, testutil.Path(t, "inputs/decimal-column.parquet")) })
 }
 
 func TestListsAreRefusedInText(t *testing.T) {
 	c := newCluster(t)
-	c.save("in.parquet", string(must(os.ReadFile("../input/parquet/testdata/nested.parquet"))))
+	c.save("in.parquet", string(must(os.ReadFile("../io/input/parquet/testdata/nested.parquet"))))
 	for _, output := range []string{"out.csv", "out --layout dgl"} {
 		c.fail(exitFailed, `"items" holds lists`, c.start("cleave partition in.parquet -k 1 --keep-columns -o "+output))
 	}
@@ -119,14 +119,14 @@ func TestRanksRefuseAHeadingThatIsNotUTF8(t *testing.T) {
 }
 
 func TestAKeyOfTheFoldersIsKept(t *testing.T) {
-	rows, last, err := readAs("partition", sharedtest.Path(t, "inputs/hive-by-year"), "-k", "1", "--keep-columns", "--output-format", "csv", "-o", "-")
+	rows, last, err := readAs("partition", testutil.Path(t, "inputs/hive-by-year"), "-k", "1", "--keep-columns", "--output-format", "csv", "-o", "-")
 	if want := "source,target,part,weight,year\n1,2,0,10,2020\n1,3,0,20,2020\n2,3,0,30,2021\n3,4,0,40,2021\n"; err != nil || rows != want {
 		t.Errorf("got %q, %s", rows, last)
 	}
 }
 
 func TestAQuoteInANameIsQuoted(t *testing.T) {
-	c, graph := newCluster(t), must(filepath.Abs(sharedtest.Path(t, "inputs/inner-quote.csv")))
+	c, graph := newCluster(t), must(filepath.Abs(testutil.Path(t, "inputs/inner-quote.csv")))
 	c.succeed(c.start("cleave partition -k 1 -o out.tsv " + graph))
 	c.succeed(c.start("cleave evaluate out.tsv --graph " + graph))
 	if got := c.joined("out.tsv"); got != "\"5\"\" disk\"\ta\t0\nb\tc\t0\n\"3\"\" disk\"\td\t0\ne\tf\t0\n" {

@@ -9,11 +9,11 @@ import (
 	"strings"
 
 	"cleave/engine"
-	"cleave/internal/budget"
-	"cleave/internal/input"
-	"cleave/internal/mem"
-	"cleave/internal/parallel"
-	"cleave/internal/rmat"
+	"cleave/internal/io/input"
+	"cleave/internal/io/rmat"
+	"cleave/internal/sys/budget"
+	"cleave/internal/sys/mem"
+	"cleave/internal/sys/parallel"
 )
 
 // A memoryFlag is the bound on the resident memory.
@@ -70,7 +70,7 @@ func (m *memoryFlag) apply(p *process, threads int) error {
 func (m *memoryFlag) affordNumbering(run budget.Run, share float64) error {
 	mem.Reserve(max(run.Reading(), budget.WhileReading(m.bytes)), false)
 	need := run.Reading() + mem.Held()
-	if !mem.Tight() {
+	if !mem.Paging() {
 		need -= mem.Window(run.Threads)
 	}
 	switch {

@@ -5,8 +5,8 @@ import (
 	"path/filepath"
 	"strings"
 
-	"cleave/internal/input"
-	"cleave/internal/output"
+	"cleave/internal/io/input"
+	"cleave/internal/io/output"
 )
 
 // outputFlags say where and how a partition is written.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"cleave/internal/input"
+	"cleave/internal/io/input"
 )
 
 // refuseOverwriting compares files, not names, so it sees through links and

@@ -10,9 +10,9 @@ import (
 
 	"cleave/engine"
 	"cleave/internal/graph"
-	"cleave/internal/input"
-	"cleave/internal/output"
-	"cleave/internal/parallel"
+	"cleave/internal/io/input"
+	"cleave/internal/io/output"
+	"cleave/internal/sys/parallel"
 )
 
 var partitionCommand = &command{

@@ -5,10 +5,10 @@ import (
 	"time"
 
 	"cleave/engine"
-	"cleave/internal/gather"
-	"cleave/internal/metrics"
-	"cleave/internal/resident"
-	"cleave/internal/tcp"
+	"cleave/internal/comm"
+	"cleave/internal/comm/tcp"
+	"cleave/internal/eval/metrics"
+	"cleave/internal/sys/resident"
 )
 
 func emptyPartsWarning(s metrics.Summary) []string {
@@ -80,7 +80,7 @@ func (s *partitionSummary) addCosts(group *tcp.Group) (err error) {
 	costs := []cost{{PeakMemory: resident.Peak()}}
 	if group != nil {
 		stats := group.Stats()
-		costs, err = gather.All(group, cost{resident.Peak(), stats.BytesSent, stats.Exchanges, stats.Waiting})
+		costs, err = comm.Gather(group, cost{resident.Peak(), stats.BytesSent, stats.Exchanges, stats.Waiting})
 	}
 	s.Ranks = len(costs)
 	for _, c := range costs {

@@ -10,10 +10,10 @@ import (
 	"syscall"
 	"time"
 
-	"cleave/internal/input"
-	"cleave/internal/parallel"
-	"cleave/internal/progress"
-	"cleave/internal/tcp"
+	"cleave/internal/cli/progress"
+	"cleave/internal/comm/tcp"
+	"cleave/internal/io/input"
+	"cleave/internal/sys/parallel"
 )
 
 // After a signal, a command has this long to return before it is left behind.

@@ -7,11 +7,11 @@ import (
 	"time"
 
 	"cleave/engine"
-	"cleave/internal/evaluate"
-	"cleave/internal/folder"
+	"cleave/internal/eval/evaluate"
+	"cleave/internal/eval/metrics"
 	"cleave/internal/graph"
-	"cleave/internal/metrics"
-	"cleave/internal/parallel"
+	"cleave/internal/io/folder"
+	"cleave/internal/sys/parallel"
 )
 
 var refineCommand = &command{

@@ -7,10 +7,10 @@ import (
 	"time"
 
 	"cleave/engine"
+	"cleave/internal/eval/report"
 	"cleave/internal/graph"
-	"cleave/internal/output"
-	"cleave/internal/parallel"
-	"cleave/internal/report"
+	"cleave/internal/io/output"
+	"cleave/internal/sys/parallel"
 )
 
 // A reportFlag is the page that --report asks for. Without the flag, its

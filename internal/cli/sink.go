@@ -6,13 +6,13 @@ import (
 	"path/filepath"
 	"strings"
 
-	"cleave/internal/budget"
-	"cleave/internal/exchange"
-	"cleave/internal/folder"
+	"cleave/internal/comm"
+	"cleave/internal/eval/metrics"
 	"cleave/internal/graph"
-	"cleave/internal/metrics"
-	"cleave/internal/output"
-	"cleave/internal/parallel"
+	"cleave/internal/io/folder"
+	"cleave/internal/io/output"
+	"cleave/internal/sys/budget"
+	"cleave/internal/sys/parallel"
 )
 
 // A sink takes a partition. It is opened, then planned once the graph is read,
@@ -52,7 +52,7 @@ func (f *outputFlags) createOutput(ctx context.Context, p *process, inputs []str
 		if f.layout == output.DGL {
 			s.path = output.DGLFolder(f.output, parts)
 		}
-		err = s.createFolder(ctx, inputs, exchange.NewMemory(1).Member(0))
+		err = s.createFolder(ctx, inputs, comm.NewMemory(1).Member(0))
 	default:
 		if strings.EqualFold(filepath.Ext(s.path), ".csr") {
 			p.warn(fmt.Sprintf(notCSR, s.path))
@@ -62,7 +62,7 @@ func (f *outputFlags) createOutput(ctx context.Context, p *process, inputs []str
 	return s, err
 }
 
-func (s *sink) createFolder(ctx context.Context, inputs []string, peers exchange.Exchange) (err error) {
+func (s *sink) createFolder(ctx context.Context, inputs []string, peers comm.Transport) (err error) {
 	if err := refuseInsideInput(inputs, s.path, "output", "-o"); err != nil {
 		return err
 	}

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"strconv"
 
+	"cleave/internal/eval/metrics"
 	"cleave/internal/graph"
-	"cleave/internal/metrics"
 )
 
 // A summary is what a command found. Its fields are its JSON keys.

@@ -5,8 +5,8 @@ import (
 	"math/bits"
 	"slices"
 
-	"cleave/internal/mem"
-	"cleave/internal/parallel"
+	"cleave/internal/sys/mem"
+	"cleave/internal/sys/parallel"
 )
 
 // BuildCSR sorts the two ends of every record by vertex in two steps that stay
@@ -28,10 +28,10 @@ func BuildCSR(pool *parallel.Pool, records []Record, vertices int) *CSR {
 			b.csr.Free()
 		}
 	}()
-	b.csr.Offsets = mem.Alloc[Slot](vertices + 1)
-	b.csr.Neighbors = mem.BulkBeside[Vertex](int(slots), 2*int64(slots)) // within now, and labels later
+	b.csr.Offsets = mem.Alloc[Arc](vertices + 1)
+	b.csr.Neighbors = mem.AllocRandomBeside[Vertex](int(slots), 2*int64(slots)) // within now, and labels later
 	b.csr.Offsets[vertices] = slots
-	b.within = mem.Bulk[uint16](int(slots))
+	b.within = mem.AllocRandom[uint16](int(slots))
 	defer mem.Free(b.within)
 
 	pool.Run(len(cursors), func(piece int) {
@@ -55,7 +55,7 @@ type builder struct {
 	records    []Record
 	vertices   int
 	shift      uint // a block holds 1<<shift vertices
-	blockStart []Slot
+	blockStart []Arc
 	within     []uint16 // for each slot, its vertex's place in the block
 	csr        *CSR
 }
@@ -72,7 +72,7 @@ func (b *builder) piece(i, pieces int) iter.Seq[[]Record] {
 	lo, hi := parallel.Share(len(b.records), i, pieces)
 	return func(yield func([]Record) bool) {
 		for records := range slices.Chunk(b.records[lo:hi], 1<<16) {
-			if mem.Relieve(); !yield(records) {
+			if mem.MaybeEvict(); !yield(records) {
 				return
 			}
 		}
@@ -80,18 +80,18 @@ func (b *builder) piece(i, pieces int) iter.Seq[[]Record] {
 }
 
 // countBlocks returns where each piece of the records writes in each block.
-func (b *builder) countBlocks(pool *parallel.Pool) [][]Slot {
+func (b *builder) countBlocks(pool *parallel.Pool) [][]Arc {
 	blocks, shift := b.vertices>>b.shift+1, b.shift&31
-	cursors := make([][]Slot, pool.Size())
+	cursors := make([][]Arc, pool.Size())
 	pool.Run(len(cursors), func(piece int) {
-		counts := make([]Slot, blocks)
+		counts := make([]Arc, blocks)
 		for records := range b.piece(piece, len(cursors)) {
 			countEnds(records, counts, shift)
 		}
 		cursors[piece] = counts
 	})
-	b.blockStart = make([]Slot, blocks+1)
-	var next Slot
+	b.blockStart = make([]Arc, blocks+1)
+	var next Arc
 	for block := range blocks {
 		for _, cursor := range cursors {
 			cursor[block], next = next, next+cursor[block]
@@ -101,7 +101,7 @@ func (b *builder) countBlocks(pool *parallel.Pool) [][]Slot {
 	return cursors
 }
 
-func countEnds(records []Record, counts []Slot, shift uint) {
+func countEnds(records []Record, counts []Arc, shift uint) {
 	for _, r := range records {
 		counts[r.U>>(shift&31)]++
 		if r.U != r.V {
@@ -110,7 +110,7 @@ func countEnds(records []Record, counts []Slot, shift uint) {
 	}
 }
 
-func (b *builder) scatter(records []Record, cursor []Slot) {
+func (b *builder) scatter(records []Record, cursor []Arc) {
 	neighbors, within := b.csr.Neighbors, b.within
 	shift := b.shift & 31
 	mask := Vertex(1)<<shift - 1
@@ -129,7 +129,7 @@ func (b *builder) scatter(records []Record, cursor []Slot) {
 // A blockSorter is one worker's room for turning a block into sorted lists.
 type blockSorter struct {
 	scratch []Vertex
-	ends    []Slot
+	ends    []Arc
 }
 
 func (s *blockSorter) sort(b *builder, block int) {
@@ -142,12 +142,12 @@ func (s *blockSorter) sort(b *builder, block int) {
 		s.scratch = nil // so that it is not freed again if Alloc panics
 		s.scratch = mem.Alloc[Vertex](len(neighbors) + len(neighbors)/4)
 	}
-	ends := append(s.ends[:0], make([]Slot, len(offsets))...)
+	ends := append(s.ends[:0], make([]Arc, len(offsets))...)
 	s.ends = ends
 	for _, v := range within {
 		ends[v]++
 	}
-	var start Slot
+	var start Arc
 	for v, degree := range ends {
 		offsets[v], ends[v] = lo+start, start
 		start += degree

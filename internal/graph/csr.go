@@ -1,13 +1,13 @@
 package graph
 
-// A Slot is a position in CSR.Neighbors: one end's view of one record.
-type Slot uint64
+// An Arc is a position in CSR.Neighbors: one end's view of one record.
+type Arc uint64
 
 // A CSR lists the neighbours of each vertex in ascending order. A record has a
 // slot at each end, and a self loop has one slot. Twins, the records between
 // the same two vertices, are therefore a run of equal neighbours.
 type CSR struct {
-	Offsets   []Slot // one for each vertex, and a last one for the end
+	Offsets   []Arc // one for each vertex, and a last one for the end
 	Neighbors []Vertex
 }
 
@@ -18,12 +18,12 @@ func (c *CSR) Vertices() int { return len(c.Offsets) - 1 }
 func (c *CSR) List(v Vertex) []Vertex { return c.Neighbors[c.Offsets[v]:c.Offsets[v+1]] }
 
 // Find returns the first slot of v that holds w, which must be its neighbour.
-func (c *CSR) Find(v, w Vertex) Slot {
+func (c *CSR) Find(v, w Vertex) Arc {
 	first := c.Offsets[v]
 	for n := c.Offsets[v+1] - first; n > 1; {
 		half := n / 2
 		// A mask, as a branch here is mispredicted half of the time.
-		below := Slot((int64(c.Neighbors[first+half-1]) - int64(w)) >> 63)
+		below := Arc((int64(c.Neighbors[first+half-1]) - int64(w)) >> 63)
 		first += half & below
 		n -= half
 	}
@@ -31,7 +31,7 @@ func (c *CSR) Find(v, w Vertex) Slot {
 }
 
 // Run returns how many slots of v, from s on, hold the same neighbour as s.
-func (c *CSR) Run(v Vertex, s Slot) Slot {
+func (c *CSR) Run(v Vertex, s Arc) Arc {
 	end, last := s+1, c.Offsets[v+1]
 	for end < last && c.Neighbors[end] == c.Neighbors[s] {
 		end++

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"cleave/internal/parallel"
+	"cleave/internal/sys/parallel"
 )
 
 func plainCSR(records []Record, vertices int) *CSR {
@@ -17,11 +17,11 @@ func plainCSR(records []Record, vertices int) *CSR {
 			lists[r.V] = append(lists[r.V], r.U)
 		}
 	}
-	csr := &CSR{Offsets: []Slot{0}}
+	csr := &CSR{Offsets: []Arc{0}}
 	for _, list := range lists {
 		slices.Sort(list)
 		csr.Neighbors = append(csr.Neighbors, list...)
-		csr.Offsets = append(csr.Offsets, Slot(len(csr.Neighbors)))
+		csr.Offsets = append(csr.Offsets, Arc(len(csr.Neighbors)))
 	}
 	return csr
 }
@@ -67,7 +67,7 @@ func TestFindAndRunMatchAScan(t *testing.T) {
 	eachGraph(t, func(t *testing.T, records []Record, vertices int) {
 		csr := plainCSR(records, vertices)
 		for v := range Vertex(vertices) {
-			slot, twins := csr.Offsets[v], map[Vertex]Slot{}
+			slot, twins := csr.Offsets[v], map[Vertex]Arc{}
 			for _, w := range csr.List(v) {
 				twins[w]++
 			}

@@ -8,7 +8,7 @@ import (
 	"runtime"
 	"testing"
 
-	"cleave/internal/parallel"
+	"cleave/internal/sys/parallel"
 )
 
 func TestFailedBuildFreesItsArrays(t *testing.T) {

@@ -12,8 +12,8 @@ import (
 	"slices"
 
 	"cleave/internal/graph"
-	"cleave/internal/mem"
 	"cleave/internal/shard"
+	"cleave/internal/sys/mem"
 )
 
 // Parts holds the records that each part has, and the most and the fewest that it may have.

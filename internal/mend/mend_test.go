@@ -6,10 +6,10 @@ import (
 	"sync"
 	"testing"
 
-	"cleave/internal/exchange"
+	"cleave/internal/comm"
 	"cleave/internal/graph"
-	"cleave/internal/parallel"
 	"cleave/internal/shard"
+	"cleave/internal/sys/parallel"
 )
 
 // A record is two vertices, numbered densely, and a part.
@@ -30,14 +30,14 @@ func run(t *testing.T, records []record, caps, floors []int64, shards int) (part
 		load[r[2]]++
 	}
 	parts = make([]graph.Part, len(records))
-	group := exchange.NewMemory(shards)
+	group := comm.NewMemory(shards)
 	var all sync.WaitGroup
 	for i := range shards {
 		all.Go(func() {
 			pool := parallel.NewPool(1+i%2, nil)
 			defer pool.Close()
 			lo, hi := parallel.Share(len(records), i, shards)
-			s := shard.New(&graph.Graph{Records: g.Records[lo:hi], Keys: g.Keys}, pool, exchange.NewPost(t.Context(), group.Member(i), pool))
+			s := shard.New(&graph.Graph{Records: g.Records[lo:hi], Keys: g.Keys}, pool, comm.NewPost(t.Context(), group.Member(i), pool))
 			defer s.Free()
 			s.Build()
 			s.Label()

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"cleave/internal/exchange"
+	"cleave/internal/comm"
 	"cleave/internal/graph"
 )
 
@@ -101,7 +101,7 @@ func keepNeighbours(racks []rack, breaches []breach) {
 	}
 }
 
-func (m *mender) listSpares(carriages []carriage, depths []int) (notice exchange.Writer) {
+func (m *mender) listSpares(carriages []carriage, depths []int) (notice comm.Writer) {
 	racks := make([][]rack, m.Pool.Size())
 	for worker := range racks {
 		racks[worker] = make([]rack, len(depths))

@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"slices"
 
-	"cleave/internal/bitset"
-	"cleave/internal/exchange"
+	"cleave/internal/comm"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
 	"cleave/internal/shard"
+	"cleave/internal/sys/bitset"
+	"cleave/internal/sys/mem"
 )
 
 // Of a hub's parts, only this many, the roomiest, are tried for its loops.
@@ -32,10 +32,10 @@ func (b *breach) isLoop() bool { return b.Low == b.High }
 
 // survey returns, on every shard and in order, the breaches that some part is large enough for.
 func (m *mender) survey() []breach {
-	notices := make([]exchange.Writer, m.Pool.Size())
+	notices := make([]comm.Writer, m.Pool.Size())
 	largest := slices.Max(m.Cap)
 	if m.twins {
-		m.Twins(func(worker int, u graph.Vertex, first, n graph.Slot) {
+		m.Twins(func(worker int, u graph.Vertex, first, n graph.Arc) {
 			if v, labels := m.Neighbors[first], m.Labels[first:first+n]; u != v && int64(n) <= largest && !uniform(labels) {
 				writeBreach(&notices[worker], unit{Pair: shard.PairOf(m.Keys[u], m.Keys[v])}, labels, nil)
 			}
@@ -47,7 +47,7 @@ func (m *mender) survey() []breach {
 	return m.shareBreaches(notices)
 }
 
-func (m *mender) shareBreaches(notices []exchange.Writer) (breaches []breach) {
+func (m *mender) shareBreaches(notices []comm.Writer) (breaches []breach) {
 	for _, notice := range m.Post.Deliver(slices.Concat(notices...)) {
 		for notice.More() {
 			breaches = append(breaches, readBreach(&notice))
@@ -57,7 +57,7 @@ func (m *mender) shareBreaches(notices []exchange.Writer) (breaches []breach) {
 	return breaches
 }
 
-func writeBreach(w *exchange.Writer, u unit, labels, hosts []graph.Part) {
+func writeBreach(w *comm.Writer, u unit, labels, hosts []graph.Part) {
 	u.write(w)
 	w.Int(int64(len(hosts)))
 	for _, part := range hosts {
@@ -75,7 +75,7 @@ func writeBreach(w *exchange.Writer, u unit, labels, hosts []graph.Part) {
 	w.Int(0)
 }
 
-func readBreach(r *exchange.Reader) breach {
+func readBreach(r *comm.Reader) breach {
 	b := breach{unit: readUnit(r)}
 	for range r.Int() {
 		b.hosts = append(b.hosts, graph.Part(r.Uint()))
@@ -92,7 +92,7 @@ func (m *mender) loopLabels(v graph.Vertex) []graph.Part {
 	if !found {
 		return nil
 	}
-	slot := m.Offsets[v] + graph.Slot(first)
+	slot := m.Offsets[v] + graph.Arc(first)
 	return m.Labels[slot:][:m.Run(v, slot)]
 }
 
@@ -141,7 +141,7 @@ type loopSurvey struct {
 	scratch  [][]graph.Part // by worker
 }
 
-func (m *mender) surveyLoops(notices []exchange.Writer, largest int64) {
+func (m *mender) surveyLoops(notices []comm.Writer, largest int64) {
 	s := loopSurvey{m, bitset.New(m.Vertices()), make([][]graph.Part, m.Pool.Size())}
 	defer mem.Free(s.suspects)
 	for first := range m.batches() {
@@ -167,7 +167,7 @@ func (m *mender) surveyLoops(notices []exchange.Writer, largest int64) {
 // askHolders clears the suspects that another shard anchors, and returns the hosts of the rest.
 func (s *loopSurvey) askHolders() map[graph.Vertex][]graph.Part {
 	s.Post.Deliver(nil)
-	s.Post.Read(func(worker, _ int, body *exchange.Reader) {
+	s.Post.Read(func(worker, _ int, body *comm.Reader) {
 		v, held := s.Vertex(graph.Key(body.Uint()))
 		switch part := body.Uint(); {
 		case !held:
@@ -181,7 +181,7 @@ func (s *loopSurvey) askHolders() map[graph.Vertex][]graph.Part {
 		}
 	})
 	s.Post.Deliver(nil)
-	s.Post.Read(func(_, _ int, body *exchange.Reader) {
+	s.Post.Read(func(_, _ int, body *comm.Reader) {
 		if v := s.ReadVertex(body); body.Uint() == 0 {
 			s.suspects.Remove(uint64(v))
 		}
@@ -191,7 +191,7 @@ func (s *loopSurvey) askHolders() map[graph.Vertex][]graph.Part {
 		host   graph.Part
 	}
 	answers := make([][]answer, s.Pool.Size())
-	s.Post.Read(func(worker, _ int, body *exchange.Reader) {
+	s.Post.Read(func(worker, _ int, body *comm.Reader) {
 		if v, host := s.ReadVertex(body), body.Uint(); s.suspects.Has(uint64(v)) {
 			answers[worker] = append(answers[worker], answer{v, graph.Part(host - 1)})
 		}

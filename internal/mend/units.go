@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"slices"
 
-	"cleave/internal/exchange"
+	"cleave/internal/comm"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
 	"cleave/internal/shard"
+	"cleave/internal/sys/mem"
 )
 
 // A unit is what moves as one: the records of a pair, and the self loops that it
@@ -20,7 +20,7 @@ type unit struct {
 
 func (u unit) compare(v unit) int { return u.Compare(v.Pair) }
 
-func (u unit) write(w *exchange.Writer) {
+func (u unit) write(w *comm.Writer) {
 	u.Write(w)
 	var ends uint64
 	if u.lowLoops {
@@ -32,7 +32,7 @@ func (u unit) write(w *exchange.Writer) {
 	w.Uint(ends)
 }
 
-func readUnit(r *exchange.Reader) unit {
+func readUnit(r *comm.Reader) unit {
 	pair, ends := shard.ReadPair(r), r.Uint()
 	return unit{pair, ends&1 != 0, ends&2 != 0}
 }
@@ -192,7 +192,7 @@ func (m *mender) eachUnit(carriages []carriage, visit func(worker int, u localUn
 // of all. Split loops are among the breaches.
 func (m *mender) surveyUnits(carriages []carriage, breaches []breach) (split []breach, heaviest int64) {
 	weights := make([]int64, m.Pool.Size())
-	notices := make([]exchange.Writer, m.Pool.Size())
+	notices := make([]comm.Writer, m.Pool.Size())
 	largest := slices.Max(m.Cap)
 	m.eachUnit(carriages, func(worker int, u localUnit) {
 		if u.weight() > weights[worker] {

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"slices"
 
-	"cleave/internal/exchange"
+	"cleave/internal/comm"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
+	"cleave/internal/sys/mem"
 )
 
 // admit drops the plans that the bounds have no room for. For each part, the
@@ -146,7 +146,7 @@ func (r *refiner[S]) announce(worker int, vertex uint64, p place) {
 	})
 }
 
-func (r *refiner[S]) receive(worker, _ int, body *exchange.Reader) {
+func (r *refiner[S]) receive(worker, _ int, body *comm.Reader) {
 	v, held := r.Vertex(graph.Key(body.Uint()))
 	if what := body.Uint(); what&1 != 0 {
 		far := r.ReadVertex(body)
@@ -171,7 +171,7 @@ func (r *refiner[S]) relabel(d *desk[S], turn int) {
 		slices.SortFunc(d.jobs[turn], func(a, b job) int { return cmp.Compare(a.U, b.U) })
 	}
 	var ends [2 * groupBatch]graph.Record
-	var slots [len(ends)]graph.Slot
+	var slots [len(ends)]graph.Arc
 	for batch := range slices.Chunk(d.jobs[turn], len(ends)) {
 		for i, j := range batch {
 			ends[i] = j.Record

@@ -1,15 +1,15 @@
 package refine
 
 import (
-	"cleave/internal/exchange"
+	"cleave/internal/comm"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
+	"cleave/internal/sys/mem"
 )
 
 // A piece is what one shard holds of a group. Most groups prove stuck, so its
 // links stay encoded until all pieces are in.
 type piece struct {
-	links   exchange.Reader
+	links   comm.Reader
 	vertex  graph.Vertex
 	earlier uint32 // the vertex's previous piece in the lane, plus one
 	records uint32
@@ -60,7 +60,7 @@ func (r *refiner[S]) planAtHomes() {
 	})
 }
 
-func (r *refiner[S]) readPieces(worker, _ int, body *exchange.Reader) {
+func (r *refiner[S]) readPieces(worker, _ int, body *comm.Reader) {
 	var keys [groupBatch]graph.Key
 	var vertices [groupBatch]graph.Vertex
 	var batch [groupBatch]piece

@@ -1,8 +1,8 @@
 package refine
 
 import (
-	"cleave/internal/cpu"
 	"cleave/internal/graph"
+	"cleave/internal/sys/cpu"
 )
 
 // match returns a bit for each of the first n labels, at most 64, that is part.

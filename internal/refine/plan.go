@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"cleave/internal/graph"
-	"cleave/internal/mix"
+	"cleave/internal/sys/mix"
 )
 
 // A plan takes a vertex out of a source.

@@ -15,12 +15,12 @@ import (
 	"cmp"
 	"slices"
 
-	"cleave/internal/bitset"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
 	"cleave/internal/mend"
-	"cleave/internal/mix"
 	"cleave/internal/shard"
+	"cleave/internal/sys/bitset"
+	"cleave/internal/sys/mem"
+	"cleave/internal/sys/mix"
 )
 
 // Options say how hard to search.

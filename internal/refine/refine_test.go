@@ -10,7 +10,7 @@ import (
 	"cleave/internal/graph"
 	"cleave/internal/mend"
 	"cleave/internal/shard"
-	"cleave/internal/shardtest"
+	"cleave/internal/testutil/shardtest"
 )
 
 func step(opts Options) func(*shard.Shard, mend.Parts) {

@@ -6,8 +6,8 @@ import (
 	"sync/atomic"
 
 	"cleave/internal/graph"
-	"cleave/internal/mem"
 	"cleave/internal/shard"
+	"cleave/internal/sys/mem"
 )
 
 // zones divide the parts into at most 32 runs, so that a window reads only the lists that may reach it.

@@ -3,9 +3,9 @@ package refine
 import (
 	"math/bits"
 
-	"cleave/internal/exchange"
+	"cleave/internal/comm"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
+	"cleave/internal/sys/mem"
 )
 
 // A group is the edges of one vertex in one source, as far as one shard holds them.
@@ -29,7 +29,7 @@ type desk[S set] struct {
 	groups []group
 	links  []link[S]
 	far    []graph.Vertex
-	draft  exchange.Writer
+	draft  comm.Writer
 	pieces [][]piece // by lane
 	plans  []plan
 	moves  []move
@@ -78,14 +78,14 @@ func (r *refiner[S]) surveyBatch(worker int, vertices []graph.Vertex) {
 	}
 	d := &r.desks[worker]
 	mem.Prefetch(r.Offsets, vertices)
-	var lines [2 * groupBatch]graph.Slot
+	var lines [2 * groupBatch]graph.Arc
 	for i, v := range vertices {
 		lines[2*i], lines[2*i+1] = r.Offsets[v], min(r.Offsets[v]+32, r.Offsets[v+1])
 	}
 	mem.PrefetchWide(r.Labels, lines[:2*len(vertices)])
 	mem.Prefetch(r.Keys, vertices)
 	d.groups, d.links, d.far = d.groups[:0], d.links[:0], d.far[:0]
-	var slots [groupBatch * 8]graph.Slot
+	var slots [groupBatch * 8]graph.Arc
 	wanted := slots[:0]
 	for _, v := range vertices {
 		for sources := both(r.sets[v], r.sources); !empty(sources); {
@@ -135,7 +135,7 @@ func (r *refiner[S]) mostRecords(v graph.Vertex) int {
 }
 
 // findSlots appends the slots of a group, unless they are too many.
-func (r *refiner[S]) findSlots(slots []graph.Slot, g *group) (_ []graph.Slot, tooMany bool) {
+func (r *refiner[S]) findSlots(slots []graph.Arc, g *group) (_ []graph.Arc, tooMany bool) {
 	most := r.mostRecords(g.vertex)
 	for at, end := r.Offsets[g.vertex], r.Offsets[g.vertex+1]; at < end; at += 64 {
 		found := match(r.Labels[at:], int(min(end-at, 64)), r.first+graph.Part(g.source))
@@ -143,7 +143,7 @@ func (r *refiner[S]) findSlots(slots []graph.Slot, g *group) (_ []graph.Slot, to
 			return slots, true
 		}
 		for ; found != 0; found &= found - 1 {
-			slots = append(slots, at+graph.Slot(bits.TrailingZeros64(found)))
+			slots = append(slots, at+graph.Arc(bits.TrailingZeros64(found)))
 		}
 	}
 	return slots, false

@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"slices"
 
-	"cleave/internal/exchange"
+	"cleave/internal/comm"
 	"cleave/internal/graph"
-	"cleave/internal/mix"
 	"cleave/internal/regroup/hyper"
+	"cleave/internal/sys/mix"
 )
 
 // atomRecords is the size above which the edges of a cell are cut into several atoms.
@@ -116,7 +116,7 @@ func (r *regrouper) gather(atoms, searchers int) (*hyper.Graph, []hyper.Node) {
 		return nil, nodes
 	}
 	nets, pins := make([][][]int32, r.Pool.Size()), make([][]int32, r.Pool.Size())
-	r.Post.Read(func(worker, _ int, body *exchange.Reader) {
+	r.Post.Read(func(worker, _ int, body *comm.Reader) {
 		n := int(body.Uint())
 		if cap(pins[worker]) < n {
 			pins[worker] = make([]int32, n+1<<12)

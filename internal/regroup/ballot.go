@@ -3,7 +3,7 @@ package regroup
 import (
 	"slices"
 
-	"cleave/internal/exchange"
+	"cleave/internal/comm"
 	"cleave/internal/graph"
 )
 
@@ -40,7 +40,7 @@ type poll struct {
 type postalVote struct {
 	vertex graph.Vertex
 	next   int32 // the index, plus one, of another of this vertex
-	body   exchange.Reader
+	body   comm.Reader
 }
 
 func (r *regrouper) hold(p poll) {
@@ -74,7 +74,7 @@ func (r *regrouper) postVotes(p poll) []postalVote {
 		r.Post.Check()
 		return nil
 	}
-	bodies := make([]exchange.Writer, len(r.ballots))
+	bodies := make([]comm.Writer, len(r.ballots))
 	r.eachVertex(func(worker int, v graph.Vertex) {
 		if !p.asked(v) || r.IsHome(v) {
 			return
@@ -93,7 +93,7 @@ func (r *regrouper) postVotes(p poll) []postalVote {
 	})
 	r.Post.Deliver(nil)
 	received := make([][]postalVote, len(r.ballots))
-	r.Post.Read(func(worker, _ int, body *exchange.Reader) {
+	r.Post.Read(func(worker, _ int, body *comm.Reader) {
 		received[worker] = append(received[worker], postalVote{vertex: r.ReadVertex(body), body: body.Bytes()})
 	})
 	postal := slices.Concat(received...)

@@ -5,11 +5,11 @@ import (
 	"math"
 	"slices"
 
-	"cleave/internal/exchange"
+	"cleave/internal/comm"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
-	"cleave/internal/mix"
 	"cleave/internal/shard"
+	"cleave/internal/sys/mem"
+	"cleave/internal/sys/mix"
 )
 
 // A profile is what every holder knows of a vertex.
@@ -76,7 +76,7 @@ func (r *regrouper) sow() {
 		r.cellPart = append(r.cellPart, slices.Repeat([]graph.Part{graph.Part(part)}, 1+r.spares)...)
 	}
 	chance := float64(r.Atoms) / float64(2*r.records) * (1 << 32)
-	notices := make([]exchange.Writer, r.Pool.Size())
+	notices := make([]comm.Writer, r.Pool.Size())
 	r.eachVertex(func(worker int, v graph.Vertex) {
 		if p := r.profiles[v]; float64(p.hash) < chance*float64(p.degree) && r.IsHome(v) {
 			notices[worker].Uint(uint64(r.Keys[v]))
@@ -196,7 +196,7 @@ func (r *regrouper) vote(asked func(graph.Vertex) bool, sizes []int64) int64 {
 // neighbors returns the list of v, and starts to fetch their profiles.
 func (r *regrouper) neighbors(v graph.Vertex) []graph.Vertex {
 	const ahead = 16
-	lo, hi, end := r.Offsets[v], r.Offsets[v+1], graph.Slot(len(r.Neighbors))
+	lo, hi, end := r.Offsets[v], r.Offsets[v+1], graph.Arc(len(r.Neighbors))
 	mem.Prefetch(r.profiles, r.Neighbors[min(lo+ahead, end):min(hi+ahead, lo+16*ahead, end)])
 	return r.Neighbors[lo:hi]
 }

@@ -9,9 +9,9 @@ package regroup
 
 import (
 	"cleave/internal/graph"
-	"cleave/internal/mem"
 	"cleave/internal/mend"
 	"cleave/internal/shard"
+	"cleave/internal/sys/mem"
 )
 
 // Options say how finely to cut, and how hard to search.

@@ -6,7 +6,7 @@ import (
 
 	"cleave/internal/mend"
 	"cleave/internal/shard"
-	"cleave/internal/shardtest"
+	"cleave/internal/testutil/shardtest"
 )
 
 func TestRegroupingImprovesARandomPartition(t *testing.T) {

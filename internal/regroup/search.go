@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"cleave/internal/exchange"
-	"cleave/internal/mix"
+	"cleave/internal/comm"
 	"cleave/internal/regroup/hyper"
+	"cleave/internal/sys/mix"
 )
 
 // A league is parts that trade atoms with each other. The search has a table of
@@ -33,7 +33,7 @@ func (r *regrouper) leagues() []league {
 // A proposal is the outcome of one search.
 type proposal struct {
 	hyper.Score
-	moves exchange.Reader // atoms and their new parts
+	moves comm.Reader // atoms and their new parts
 }
 
 // search returns a new part for each atom, and the new loads. The searches,
@@ -42,7 +42,7 @@ func (r *regrouper) search(parts []int32) (_ []int32, load []int64) {
 	leagues := r.leagues()
 	searches := max(len(leagues), 2)
 	g, nodes := r.gather(len(parts), min(searches, r.Post.Shards()))
-	notices := make([]exchange.Writer, searches)
+	notices := make([]comm.Writer, searches)
 	r.Pool.For(searches, 1, func(_, i, _ int) {
 		if i%r.Post.Shards() == r.Post.Shard() {
 			notices[i].Uint(uint64(i))
@@ -73,7 +73,7 @@ func (r *regrouper) search(parts []int32) (_ []int32, load []int64) {
 }
 
 // propose searches the atoms of one league, and writes a proposal.
-func (r *regrouper) propose(notice *exchange.Writer, g *hyper.Graph, parts []int32, l league, number uint64) {
+func (r *regrouper) propose(notice *comm.Writer, g *hyper.Graph, parts []int32, l league, number uint64) {
 	task := hyper.Task{
 		Afresh: r.Afresh, Urgency: r.Urgency, Work: r.Work * int64(len(l)) / int64(len(r.Load)),
 		Seed: mix.Of64(r.Seed + number), Check: r.Post.Check,
@@ -99,7 +99,7 @@ func (r *regrouper) propose(notice *exchange.Writer, g *hyper.Graph, parts []int
 		g = g.Contract(image, len(atoms))
 	}
 	places, score := hyper.Search(g, start, task)
-	var moves exchange.Writer
+	var moves comm.Writer
 	for i, place := range places {
 		if place != start[i] {
 			moves.Uint(uint64(atoms[i]))

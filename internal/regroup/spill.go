@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"slices"
 
-	"cleave/internal/exchange"
+	"cleave/internal/comm"
 	"cleave/internal/graph"
-	"cleave/internal/mix"
 	"cleave/internal/shard"
+	"cleave/internal/sys/mix"
 )
 
 // Whole atoms cannot fill parts to the last record, so a tight cap is met by
@@ -54,7 +54,7 @@ func (r *regrouper) planSpills(parts []int32, load []int64) (spills []spill, fit
 
 // sampleOverfull returns, on every shard, a few times more edges of each part than it must spill.
 func (r *regrouper) sampleOverfull(parts []int32, load []int64) (sample []spill) {
-	notices := make([]exchange.Writer, r.Pool.Size())
+	notices := make([]comm.Writer, r.Pool.Size())
 	r.eachVertex(func(worker int, v graph.Vertex) {
 		for slot := r.Offsets[v]; slot < r.Offsets[v+1]; slot += r.Run(v, slot) {
 			w, n := r.Neighbors[slot], r.Run(v, slot)

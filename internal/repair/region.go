@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"cleave/internal/graph"
-	"cleave/internal/mem"
+	"cleave/internal/sys/mem"
 )
 
 // A region is what one receiver takes from a donor.

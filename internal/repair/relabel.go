@@ -2,7 +2,7 @@ package repair
 
 import (
 	"cleave/internal/graph"
-	"cleave/internal/mem"
+	"cleave/internal/sys/mem"
 )
 
 // relabelSome gives n records of an edge to a receiver.
@@ -21,7 +21,7 @@ func (d *donor) relabelSome(e *edge, to graph.Part, n int64) {
 func (d *donor) relabelGone() {
 	d.Pool.For(len(d.edges), 1<<13, func(_, lo, hi int) {
 		var pairs [2 * edgesPerFetch]graph.Record
-		var slots [len(pairs)]graph.Slot
+		var slots [len(pairs)]graph.Arc
 		var receivers [edgesPerFetch]graph.Part
 		for lo < hi {
 			n := 0

@@ -16,8 +16,8 @@ import (
 
 	"cleave/internal/graph"
 	"cleave/internal/mend"
-	"cleave/internal/parallel"
 	"cleave/internal/shard"
+	"cleave/internal/sys/parallel"
 )
 
 type repairer struct {

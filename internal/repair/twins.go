@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"cleave/internal/graph"
-	"cleave/internal/mix"
 	"cleave/internal/shard"
+	"cleave/internal/sys/mix"
 )
 
 // joinTwins moves split twins to the part that has most of them, which copies
@@ -15,10 +15,10 @@ import (
 func (r *repairer) joinTwins() {
 	type split struct {
 		u        graph.Vertex
-		first, n graph.Slot
+		first, n graph.Arc
 	}
 	found := make([][]split, r.Pool.Size())
-	r.Twins(func(worker int, u graph.Vertex, first, n graph.Slot) {
+	r.Twins(func(worker int, u graph.Vertex, first, n graph.Arc) {
 		if r.Labels[first] != r.Labels[first+n-1] { // they ascend
 			found[worker] = append(found[worker], split{u, first, n})
 		}

@@ -5,11 +5,11 @@ import (
 	"sort"
 	"sync/atomic"
 
-	"cleave/internal/bitset"
-	"cleave/internal/exchange"
+	"cleave/internal/comm"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
-	"cleave/internal/parallel"
+	"cleave/internal/sys/bitset"
+	"cleave/internal/sys/mem"
+	"cleave/internal/sys/parallel"
 )
 
 // Adopt is the inverse of Assign: it labels the edges with the parts of the source's records.
@@ -25,7 +25,7 @@ func (s *Shard) Adopt(parts []graph.Part) {
 	}
 	s.Post.Trim()
 	// The order in which twins arrived must not show.
-	s.Twins(func(_ int, u graph.Vertex, first, n graph.Slot) {
+	s.Twins(func(_ int, u graph.Vertex, first, n graph.Arc) {
 		if labels := s.Labels[first : first+n]; !slices.IsSorted(labels) {
 			slices.Sort(labels)
 			copy(s.Labels[s.Find(s.Neighbors[first], u):], labels)
@@ -45,7 +45,7 @@ func (s *Shard) tell(first, end int, parts []graph.Part, labelled bitset.Set) {
 		}
 	})
 	s.Post.Deliver(nil)
-	s.Post.Read(func(_, _ int, body *exchange.Reader) {
+	s.Post.Read(func(_, _ int, body *comm.Reader) {
 		var records [labelBatch]graph.Record
 		var parts [labelBatch]graph.Part
 		n := 0
@@ -60,7 +60,7 @@ const labelBatch = 32 // records whose cache misses overlap
 
 func (s *Shard) label(records []graph.Record, parts []graph.Part, labelled bitset.Set) {
 	var ends [2 * labelBatch]graph.Record
-	var slots [2 * labelBatch]graph.Slot
+	var slots [2 * labelBatch]graph.Arc
 	for batch := range slices.Chunk(records, labelBatch) {
 		for i, r := range batch {
 			low, high := min(r.U, r.V), max(r.U, r.V)
@@ -77,15 +77,15 @@ func (s *Shard) label(records []graph.Record, parts []graph.Part, labelled bitse
 }
 
 // claimTwin returns the place, in the run of slots from first on, of one that is not yet labelled.
-func (s *Shard) claimTwin(r graph.Record, first graph.Slot, labelled bitset.Set) (twin graph.Slot) {
+func (s *Shard) claimTwin(r graph.Record, first graph.Arc, labelled bitset.Set) (twin graph.Arc) {
 	rest := s.Neighbors[first:s.Offsets[r.U+1]]
 	if len(rest) == 1 || rest[1] != r.V {
 		return 0
 	}
 	for !labelled.Add(uint64(first + twin)) {
 		// The labelled slots of a run are its first ones.
-		twin = graph.Slot(sort.Search(len(rest), func(i int) bool {
-			slot := first + graph.Slot(i)
+		twin = graph.Arc(sort.Search(len(rest), func(i int) bool {
+			slot := first + graph.Arc(i)
 			return rest[i] != r.V || atomic.LoadUint64(&labelled[slot>>6])>>(slot&63)&1 == 0
 		}))
 	}

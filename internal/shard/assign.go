@@ -3,10 +3,10 @@ package shard
 import (
 	"slices"
 
-	"cleave/internal/exchange"
+	"cleave/internal/comm"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
-	"cleave/internal/parallel"
+	"cleave/internal/sys/mem"
+	"cleave/internal/sys/parallel"
 )
 
 // Assign fills parts with the part of each record of the source.
@@ -25,22 +25,22 @@ func (s *Shard) Assign(parts []graph.Part) {
 // assignAlone goes through the records once for each range of lists that memory can hold.
 func (s *Shard) assignAlone(parts []graph.Part) {
 	s.thrashes = false
-	ranges := int((mem.Paged(s.Neighbors)+mem.Paged(s.Labels))/mem.Room()) + 1
+	ranges := int((mem.Paged(s.Neighbors)+mem.Paged(s.Labels))/mem.Available()) + 1
 	for i := range ranges {
 		from, to := parallel.Share(len(s.Neighbors), i, ranges)
-		first, _ := slices.BinarySearch(s.Offsets, graph.Slot(from))
-		end, _ := slices.BinarySearch(s.Offsets, graph.Slot(to))
+		first, _ := slices.BinarySearch(s.Offsets, graph.Arc(from))
+		end, _ := slices.BinarySearch(s.Offsets, graph.Arc(to))
 		s.Pool.For(len(parts), 1<<16, func(_, lo, hi int) {
 			if records := s.source.Records[lo:hi]; ranges == 1 {
 				s.lookUp(records, parts[lo:hi], true)
 			} else {
 				s.lookUpSome(records, parts[lo:hi], graph.Vertex(first), graph.Vertex(end))
 			}
-			mem.Done(s.source.Records[lo:hi])
-			mem.Done(parts[lo:hi])
+			mem.Evict(s.source.Records[lo:hi])
+			mem.Evict(parts[lo:hi])
 		})
-		mem.Done(s.Neighbors)
-		mem.Done(s.Labels)
+		mem.Evict(s.Neighbors)
+		mem.Evict(s.Labels)
 	}
 }
 
@@ -78,10 +78,10 @@ func (s *Shard) fromLesserEnds(records, turned []graph.Record) []graph.Record {
 // lookUp takes the records in small groups, so that their cache misses overlap.
 func (s *Shard) lookUp(records []graph.Record, parts []graph.Part, eitherEnd bool) {
 	const group = findBatch
-	var slots [group]graph.Slot
+	var slots [group]graph.Arc
 	var turned [group]graph.Record
 	var last graph.Vertex
-	var at, end graph.Slot // in the list of last
+	var at, end graph.Arc // in the list of last
 	for len(records) > 0 {
 		n := min(len(records), group)
 		if records[0].U == records[min(n-1, 2)].U || records[n-1].U-records[0].U < group {
@@ -111,12 +111,12 @@ func (s *Shard) lookUp(records []graph.Record, parts []graph.Part, eitherEnd boo
 func (s *Shard) ask(first, end int, parts []graph.Part) {
 	routes := s.sendRecords(first, end)
 	s.Post.Deliver(nil)
-	s.Post.Read(func(worker, from int, body *exchange.Reader) {
+	s.Post.Read(func(worker, from int, body *comm.Reader) {
 		asker := body.Uint()
 		records := s.readRecords(make([]graph.Record, 0, len(*body)/4), body, false)
 		answers := make([]graph.Part, len(records))
 		s.lookUp(records, answers, true)
-		encoded := make(exchange.Writer, 0, 2*len(answers)+8)
+		encoded := make(comm.Writer, 0, 2*len(answers)+8)
 		for _, part := range answers {
 			encoded.Uint(uint64(part))
 		}
@@ -125,11 +125,11 @@ func (s *Shard) ask(first, end int, parts []graph.Part) {
 		letter.Bytes(encoded)
 	})
 	s.Post.Deliver(nil)
-	answers := make([][]exchange.Reader, s.Pool.Size())
+	answers := make([][]comm.Reader, s.Pool.Size())
 	for worker := range answers {
-		answers[worker] = make([]exchange.Reader, s.Post.Shards())
+		answers[worker] = make([]comm.Reader, s.Post.Shards())
 	}
-	s.Post.Read(func(_, from int, body *exchange.Reader) {
+	s.Post.Read(func(_, from int, body *comm.Reader) {
 		asker := body.Uint()
 		answers[asker][from] = body.Bytes()
 	})

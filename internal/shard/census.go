@@ -5,9 +5,9 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"cleave/internal/exchange"
+	"cleave/internal/comm"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
+	"cleave/internal/sys/mem"
 )
 
 // Census returns the number of vertices that each part has in the whole graph.
@@ -121,7 +121,7 @@ func (s *Shard) countAtHomes(parts int, counts [][]int64) {
 	for worker := range seen {
 		seen[worker] = make([][]graph.Vertex, parts)
 	}
-	s.Post.Read(func(worker, _ int, body *exchange.Reader) {
+	s.Post.Read(func(worker, _ int, body *comm.Reader) {
 		v := s.ReadVertex(body)
 		for range body.Uint() {
 			part := body.Uint()

@@ -2,13 +2,13 @@ package shard
 
 import (
 	"cleave/internal/graph"
-	"cleave/internal/mem"
+	"cleave/internal/sys/mem"
 )
 
 const findBatch = 64
 
 // FindAll is Find for at most 64 pairs, whose searches advance together.
-func (s *Shard) FindAll(pairs []graph.Record, found []graph.Slot) {
+func (s *Shard) FindAll(pairs []graph.Record, found []graph.Arc) {
 	if s.thrashes && len(pairs) > 2 && s.scattered(pairs) {
 		half := len(pairs) / 2
 		s.FindAll(pairs[:half], found)
@@ -17,13 +17,13 @@ func (s *Shard) FindAll(pairs []graph.Record, found []graph.Slot) {
 	}
 	defer s.Relieve()
 	type search struct {
-		span graph.Slot
+		span graph.Arc
 		pair int
 	}
 	var searches [findBatch]search
-	var probes [findBatch]graph.Slot
+	var probes [findBatch]graph.Arc
 	for i, p := range pairs {
-		probes[i] = graph.Slot(p.U)
+		probes[i] = graph.Arc(p.U)
 	}
 	mem.PrefetchWide(s.Offsets, probes[:len(pairs)])
 	open := 0
@@ -38,7 +38,7 @@ func (s *Shard) FindAll(pairs []graph.Record, found []graph.Slot) {
 		left := 0
 		for j, at := range searches[:open] {
 			half := at.span / 2
-			below := graph.Slot((int64(s.Neighbors[probes[j]]) - int64(pairs[at.pair].V)) >> 63)
+			below := graph.Arc((int64(s.Neighbors[probes[j]]) - int64(pairs[at.pair].V)) >> 63)
 			first, span := found[at.pair]+half&below, at.span-half
 			found[at.pair], searches[left], probes[left] = first, search{span, at.pair}, first+span/2-1
 			left += unsettled(span)
@@ -48,7 +48,7 @@ func (s *Shard) FindAll(pairs []graph.Record, found []graph.Slot) {
 }
 
 // unsettled is 1 for a span of several slots, and otherwise 0.
-func unsettled(span graph.Slot) int { return int((1 - span) >> 63) }
+func unsettled(span graph.Arc) int { return int((1 - span) >> 63) }
 
 // scattered reports whether some pairs' lists lie so far apart that each may map megabytes.
 func (s *Shard) scattered(pairs []graph.Record) bool {

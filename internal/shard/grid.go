@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"cleave/internal/graph"
-	"cleave/internal/mix"
+	"cleave/internal/sys/mix"
 )
 
 // A Grid is the paper's 2D hash, for any number of shards. They stand in rows

@@ -7,8 +7,8 @@ import (
 	"sync/atomic"
 
 	"cleave/internal/graph"
-	"cleave/internal/mem"
-	"cleave/internal/parallel"
+	"cleave/internal/sys/mem"
+	"cleave/internal/sys/parallel"
 )
 
 // An index numbers keys in the order in which workers happen to add them.

@@ -3,9 +3,9 @@ package shard
 import (
 	"slices"
 
-	"cleave/internal/exchange"
+	"cleave/internal/comm"
 	"cleave/internal/graph"
-	"cleave/internal/parallel"
+	"cleave/internal/sys/parallel"
 )
 
 // A note, in a letter to another shard, is the key of a vertex and some values.
@@ -21,10 +21,10 @@ func (s *Shard) Vertex(key graph.Key) (graph.Vertex, bool) {
 }
 
 // ReadVertex reads the key of a vertex that this shard must have.
-func (s *Shard) ReadVertex(body *exchange.Reader) graph.Vertex {
+func (s *Shard) ReadVertex(body *comm.Reader) graph.Vertex {
 	v, found := s.Vertex(graph.Key(body.Uint()))
 	if !found {
-		parallel.Abort(exchange.ErrMalformed)
+		parallel.Abort(comm.ErrMalformed)
 	}
 	return v
 }
@@ -34,7 +34,7 @@ func (s *Shard) FindVertices(keys []graph.Key, found []graph.Vertex) {
 	s.index.prefetch(keys)
 	for i, key := range keys {
 		if found[i] = s.index.lookUp(key, false); found[i] == missing {
-			parallel.Abort(exchange.ErrMalformed)
+			parallel.Abort(comm.ErrMalformed)
 		}
 	}
 }
@@ -45,7 +45,7 @@ func (s *Shard) IsHome(v graph.Vertex) bool {
 }
 
 // ToHome starts a note on v, with its key, in the letter to its home.
-func (s *Shard) ToHome(worker int, v graph.Vertex) *exchange.Writer {
+func (s *Shard) ToHome(worker int, v graph.Vertex) *comm.Writer {
 	letter := s.Post.To(worker, s.Grid.Home(s.Keys[v]))
 	letter.Uint(uint64(s.Keys[v]))
 	return letter
@@ -71,7 +71,7 @@ type Values [3]uint64
 // ReadNotes calls visit, from several workers, for each note of the last delivery
 // on a vertex that this shard has. Every note must have the same number of values.
 func (s *Shard) ReadNotes(values int, visit func(worker int, v graph.Vertex, values Values)) {
-	s.Post.Read(func(worker, _ int, body *exchange.Reader) {
+	s.Post.Read(func(worker, _ int, body *comm.Reader) {
 		var keys [keyBatch]graph.Key
 		var rest [keyBatch]Values
 		n := 0

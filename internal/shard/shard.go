@@ -7,10 +7,10 @@ package shard
 import (
 	"runtime/debug"
 
-	"cleave/internal/exchange"
+	"cleave/internal/comm"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
-	"cleave/internal/parallel"
+	"cleave/internal/sys/mem"
+	"cleave/internal/sys/parallel"
 )
 
 // MaxShards is the most shards that one process may have.
@@ -25,7 +25,7 @@ type Shard struct {
 	Labels []graph.Part // by slot, and one or two more for an even length
 	Grid   Grid
 	Pool   *parallel.Pool
-	Post   *exchange.Post
+	Post   *comm.Post
 
 	source                *graph.Graph // the records that this shard has read
 	batches               int          // in which every shard sends its records
@@ -37,7 +37,7 @@ type Shard struct {
 
 // New returns an empty shard. The sources of all shards, in their order, are
 // the records of the whole input; they may have keys that no record uses.
-func New(source *graph.Graph, pool *parallel.Pool, post *exchange.Post) *Shard {
+func New(source *graph.Graph, pool *parallel.Pool, post *comm.Post) *Shard {
 	return &Shard{Grid: newGrid(post.Shards()), Pool: pool, Post: post, source: source}
 }
 
@@ -65,9 +65,9 @@ func (s *Shard) Build() {
 		s.CSR = *graph.BuildCSR(s.Pool, records, len(s.Keys))
 	} else {
 		s.CSR = *s.source.CSR
-		if s.ownsVertices = mem.Tight(); s.ownsVertices {
+		if s.ownsVertices = mem.Paging(); s.ownsVertices {
 			// They are read at random all the time, so they must not be paged.
-			s.Offsets = mem.Alloc[graph.Slot](len(s.Offsets))
+			s.Offsets = mem.Alloc[graph.Arc](len(s.Offsets))
 			mem.Copy(s.Offsets, s.source.CSR.Offsets)
 			s.Keys = mem.Alloc[graph.Key](len(s.Keys))
 			mem.Copy(s.Keys, s.source.Keys)
@@ -77,8 +77,8 @@ func (s *Shard) Build() {
 
 // Label makes room for the labels, all zero.
 func (s *Shard) Label() {
-	s.Labels = mem.Bulk[graph.Part](len(s.Neighbors)&^1 + 2)
-	s.thrashes = mem.Paged(s.Neighbors)+mem.Paged(s.Labels) > mem.Room()
+	s.Labels = mem.AllocRandom[graph.Part](len(s.Neighbors)&^1 + 2)
+	s.thrashes = mem.Paged(s.Neighbors)+mem.Paged(s.Labels) > mem.Available()
 }
 
 // Free releases what the shard has allocated.
@@ -90,7 +90,7 @@ func (s *Shard) Free() {
 		mem.Free(s.Offsets)
 		mem.Free(s.Keys)
 	}
-	mem.Done(s.Neighbors)
+	mem.Evict(s.Neighbors)
 	mem.Free(s.Labels)
 	mem.Free(s.index.cells)
 	mem.Free(s.index.keys)
@@ -105,6 +105,6 @@ func (s *Shard) Thrashes() bool { return s.thrashes }
 // Relieve follows each few accesses at random to the lists or the labels.
 func (s *Shard) Relieve() {
 	if s.thrashes {
-		mem.RelieveNow()
+		mem.MaybeEvictNow()
 	}
 }

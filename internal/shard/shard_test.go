@@ -6,10 +6,10 @@ import (
 	"sync"
 	"testing"
 
-	"cleave/internal/exchange"
+	"cleave/internal/comm"
 	"cleave/internal/graph"
-	"cleave/internal/mix"
-	"cleave/internal/parallel"
+	"cleave/internal/sys/mix"
+	"cleave/internal/sys/parallel"
 )
 
 const testParts = 5
@@ -33,14 +33,14 @@ func labelByPair(s *Shard) {
 // roundTrip spreads g over shards, labels the edges there, and brings the labels back.
 func roundTrip(t *testing.T, g *graph.Graph, shards int) (parts []graph.Part, census [][]int64) {
 	parts, census = make([]graph.Part, len(g.Records)), make([][]int64, shards)
-	group := exchange.NewMemory(shards)
+	group := comm.NewMemory(shards)
 	var members sync.WaitGroup
 	for i := range shards {
 		members.Go(func() {
 			pool := parallel.NewPool(1+i%3, nil)
 			defer pool.Close()
 			lo, hi := parallel.Share(len(g.Records), i, shards)
-			s := New(&graph.Graph{Records: g.Records[lo:hi], Keys: g.Keys}, pool, exchange.NewPost(t.Context(), group.Member(i), pool))
+			s := New(&graph.Graph{Records: g.Records[lo:hi], Keys: g.Keys}, pool, comm.NewPost(t.Context(), group.Member(i), pool))
 			defer s.Free()
 			err := parallel.Catch(func() error {
 				s.Build()

@@ -3,10 +3,10 @@ package shard
 import (
 	"slices"
 
-	"cleave/internal/exchange"
+	"cleave/internal/comm"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
-	"cleave/internal/parallel"
+	"cleave/internal/sys/mem"
+	"cleave/internal/sys/parallel"
 )
 
 // Records are sent about this many at a time, which bounds the buffers.
@@ -22,7 +22,7 @@ func (s *Shard) spreadRecords() []graph.Record {
 	most := []int64{int64(len(s.source.Records)), int64(s.Pool.Size())}
 	s.Post.Max(most)
 	s.batches = int(most[0]/(batchSize*most[1])) + 1
-	records := mem.Streamed[graph.Record](int(most[0] + most[0]/4))[:0] // only what is used becomes resident
+	records := mem.AllocSequential[graph.Record](int(most[0] + most[0]/4))[:0] // only what is used becomes resident
 	arrived := make([][]graph.Record, s.Pool.Size())
 	for i := range s.batches {
 		counts := make([]int64, s.Post.Shards())
@@ -33,11 +33,11 @@ func (s *Shard) spreadRecords() []graph.Record {
 		}
 		n := int(s.Post.SumEach(counts))
 		s.index.reserve(s.Pool, 2*n)
-		s.Post.Read(func(worker, _ int, body *exchange.Reader) {
+		s.Post.Read(func(worker, _ int, body *comm.Reader) {
 			body.Uint()
 			arrived[worker] = s.readRecords(arrived[worker], body, true)
 		})
-		records = mem.GrowStreamed(records, n)
+		records = mem.GrowSequential(records, n)
 		for worker, mine := range arrived {
 			records, arrived[worker] = append(records, mine...), mine[:0]
 		}
@@ -72,7 +72,7 @@ func (s *Shard) sendRecords(first, end int) (routes [][]int32) {
 }
 
 // readRecords appends the records in the rest of a letter, whose vertices must be known unless add is set.
-func (s *Shard) readRecords(records []graph.Record, body *exchange.Reader, add bool) []graph.Record {
+func (s *Shard) readRecords(records []graph.Record, body *comm.Reader, add bool) []graph.Record {
 	var keys [keyBatch]graph.Key
 	for body.More() {
 		n := 0
@@ -83,7 +83,7 @@ func (s *Shard) readRecords(records []graph.Record, body *exchange.Reader, add b
 		for i := 0; i < n; i += 2 {
 			r := graph.Record{U: s.index.lookUp(keys[i], add), V: s.index.lookUp(keys[i+1], add)}
 			if r.U == missing || r.V == missing {
-				parallel.Abort(exchange.ErrMalformed)
+				parallel.Abort(comm.ErrMalformed)
 			}
 			records = append(records, r)
 		}
@@ -103,7 +103,7 @@ func (s *Shard) registerAtHomes() {
 	})
 	s.Post.Deliver(nil)
 	unknown := make([][]graph.Key, s.Pool.Size())
-	s.Post.Read(func(worker, _ int, body *exchange.Reader) {
+	s.Post.Read(func(worker, _ int, body *comm.Reader) {
 		key := graph.Key(body.Uint())
 		if s.index.lookUp(key, false) == missing {
 			unknown[worker] = append(unknown[worker], key)

@@ -5,10 +5,10 @@ import (
 	"maps"
 	"slices"
 
-	"cleave/internal/bitset"
-	"cleave/internal/exchange"
+	"cleave/internal/comm"
 	"cleave/internal/graph"
-	"cleave/internal/mem"
+	"cleave/internal/sys/bitset"
+	"cleave/internal/sys/mem"
 )
 
 // A Pair names the twins between two vertices on every shard.
@@ -23,20 +23,20 @@ func (p Pair) Compare(q Pair) int {
 }
 
 // Write appends the pair to a message.
-func (p Pair) Write(w *exchange.Writer) {
+func (p Pair) Write(w *comm.Writer) {
 	w.Uint(uint64(p.Low))
 	w.Uint(uint64(p.High))
 }
 
 // ReadPair is the inverse of Write.
-func ReadPair(r *exchange.Reader) Pair { return Pair{graph.Key(r.Uint()), graph.Key(r.Uint())} }
+func ReadPair(r *comm.Reader) Pair { return Pair{graph.Key(r.Uint()), graph.Key(r.Uint())} }
 
 // Twins calls visit, from several workers, once for each pair of vertices with
 // n > 1 records between them. The run of slots from first on belongs to u.
-func (s *Shard) Twins(visit func(worker int, u graph.Vertex, first, n graph.Slot)) {
+func (s *Shard) Twins(visit func(worker int, u graph.Vertex, first, n graph.Arc)) {
 	s.Pool.For(s.Vertices(), 1<<10, func(worker, lo, hi int) {
 		u, neighbors := graph.Vertex(lo), s.Neighbors[:s.Offsets[hi]]
-		for slot := s.Offsets[lo] + 1; slot < graph.Slot(len(neighbors)); slot++ {
+		for slot := s.Offsets[lo] + 1; slot < graph.Arc(len(neighbors)); slot++ {
 			if neighbors[slot] != neighbors[slot-1] {
 				continue
 			}
@@ -61,8 +61,8 @@ type piece struct {
 
 // splitTwins returns, on every shard, the pairs whose records lie in several parts.
 func (s *Shard) splitTwins() map[Pair][]piece {
-	found := make([]exchange.Writer, s.Pool.Size())
-	s.Twins(func(worker int, u graph.Vertex, first, n graph.Slot) {
+	found := make([]comm.Writer, s.Pool.Size())
+	s.Twins(func(worker int, u graph.Vertex, first, n graph.Arc) {
 		labels := s.Labels[first : first+n]
 		if slices.Equal(labels[1:], labels[:n-1]) {
 			return
@@ -129,7 +129,7 @@ func (s *Shard) dealSplitTwins(parts []graph.Part) {
 	}
 	counts := map[Pair]int64{}
 	each(func(_ int, pair Pair) { counts[pair]++ })
-	var mine exchange.Writer
+	var mine comm.Writer
 	for pair, n := range counts {
 		pair.Write(&mine)
 		mine.Int(n)

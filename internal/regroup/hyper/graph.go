@@ -6,7 +6,7 @@
 // product of floats is converted before it is added, so that none is fused.
 package hyper
 
-import "cleave/internal/mix"
+import "cleave/internal/sys/mix"
 
 // A Graph is a hypergraph.
 type Graph struct {

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"cleave/internal/mix"
+	"cleave/internal/sys/mix"
 )
 
 // A Task says what to search for.

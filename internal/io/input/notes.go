@@ -1,0 +1,113 @@
+package input
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"cleave/internal/io/input/format"
+)
+
+// A note says how one file was understood. All ranks get all notes.
+type note struct {
+	Index int // among the files
+	format.Description
+	Compression, Encoding string // or empty
+	// DoubtedLine is that of the first row, if it may be a header.
+	DoubtedLine int
+}
+
+// notes are those of the files that have records, in order. There is at least one.
+type notes []note
+
+func errNoColumns(title string) error {
+	return fmt.Errorf("this is read as %s, which has no columns to choose from; leave out --columns, or name another --format", title)
+}
+
+// checkAlike refuses files that cannot safely be taken for parts of one graph.
+func (files notes) checkAlike(paths []string, opts Options) error {
+	first := files[0]
+	if err := files.checkFirstRows(paths); err != nil {
+		return err
+	}
+	firstTwo := [2]int{0, 1}
+	moved := slices.IndexFunc(files, func(n note) bool { return n.Delimited && n.Ends != firstTwo })
+	for _, n := range files {
+		var cause string
+		other := first
+		differs := moved
+		if n.Ends != firstTwo {
+			differs = slices.IndexFunc(files, func(m note) bool { return m.Delimited && m.Ends != n.Ends })
+		}
+		switch {
+		case n.Bipartite != first.Bipartite && !opts.Bipartite:
+			cause = "only one of this file and %s declares two sides; give --bipartite if both have them"
+		case n.Spaces != first.Spaces && n.Spaces[0] != "" && first.Spaces[0] != "" && !opts.Bipartite:
+			cause = "its header names other id spaces than that of %s, and a graph has at most two; make the ids unique, and give --bipartite=false"
+		case n.Headless && differs >= 0:
+			other, cause = files[differs], "this file has no header, and %s has its ends in other columns; give --columns as numbers"
+		case opts.KeepColumns && (!slices.Equal(n.Headers, first.Headers) || len(n.Types) != len(first.Types) || n.Types == nil && !slices.Equal(n.Kinds, first.Kinds)):
+			cause = "its other columns differ from those of %s; make them the same, or leave out --keep-columns"
+		default:
+			continue
+		}
+		return inFile(paths[n.Index], fmt.Errorf(cause, displayName(paths[other.Index])))
+	}
+	return nil
+}
+
+// checkFirstRows refuses a first row that may be a header. Below the first file,
+// a header would be one that another file has too.
+func (files notes) checkFirstRows(paths []string) error {
+	counts := map[string]int{}
+	for _, n := range files {
+		counts[n.FirstRow]++
+	}
+	for i, n := range files {
+		if n.DoubtedLine > 0 && (i == 0 || counts[n.FirstRow] > 1) {
+			return inFile(paths[n.Index], &format.Fault{Line: n.DoubtedLine, Cause: format.HeaderDoubt{Row: n.FirstRow}})
+		}
+	}
+	return nil
+}
+
+// distinct returns the values that the files have, each once.
+func (files notes) distinct(of func(note) string) (values []string) {
+	for _, n := range files {
+		if value := of(n); !slices.Contains(values, value) {
+			values = append(values, value)
+		}
+	}
+	return values
+}
+
+// title names the formats and compressions, as in "CSV, partly gzip".
+func (files notes) title() string {
+	title := strings.Join(files.distinct(func(n note) string { return n.Title }), " and ")
+	compressions := files.distinct(func(n note) string { return n.Compression })
+	partly := ""
+	if i := slices.Index(compressions, ""); i >= 0 {
+		compressions, partly = slices.Delete(compressions, i, i+1), "partly "
+	}
+	if len(compressions) == 0 {
+		return title
+	}
+	return title + ", " + partly + strings.Join(compressions, " and ")
+}
+
+func (files notes) facts(paths []string, bipartite bool) (facts []format.Fact) {
+	first := files[0]
+	add := func(name, value string) { facts = append(facts, format.Fact{Name: name, Value: value}) }
+	if len(paths) > 1 {
+		add("files", fmt.Sprintf("%d; what follows is of %s", len(paths), displayName(paths[first.Index])))
+	}
+	add("compression", cmp.Or(first.Compression, "none"))
+	if first.Encoding != "" {
+		add("encoding", first.Encoding)
+	}
+	if facts = append(facts, first.Facts...); bipartite {
+		add("bipartite", "yes: the two ends have ids of their own")
+	}
+	return facts
+}

@@ -1,0 +1,211 @@
+package parquet
+
+import (
+	"io"
+	"runtime/debug"
+	"sort"
+	"sync"
+
+	"cleave/internal/sys/mem"
+	"cleave/internal/sys/parallel"
+)
+
+const (
+	// A large row group is shared between workers, in at most cutsPerGroup pieces.
+	rowsPerCut   = 1 << 20
+	cutsPerGroup = 64
+	// Runs let a few bytes stand for many rows. Above so many to a byte, the pages must confirm the footer.
+	denseRows = 8
+)
+
+// A file is an open Parquet file.
+type file struct {
+	data      io.ReaderAt
+	size      int64
+	footer    *footer
+	columns   []*column
+	ends      []int64 // the row after each group
+	pageLimit int64
+	// listed has the pages of the chunks that several workers will read.
+	listed map[*chunk][]page
+	room   room
+}
+
+func openFile(data io.ReaderAt, size, pageLimit int64) *file {
+	f := &file{data: data, size: size, footer: readFooter(data, size), pageLimit: pageLimit, listed: map[*chunk][]page{}}
+	f.columns = f.footer.columns()
+	f.ends = f.footer.groupEnds(len(f.columns))
+	f.room.size, f.room.freed.L = mem.Limit()/2, &f.room.lock
+	return f
+}
+
+// cuts returns the rows at which a worker should start to read some columns. It
+// checks what the footer says of them first, as memory is reserved by its count of rows.
+func (f *file) cuts(columns []*column) (cuts []int64) {
+	for i := range f.footer.Groups {
+		g := &f.footer.Groups[i]
+		if g.Rows == 0 {
+			continue
+		}
+		least := max(rowsPerCut, g.Rows/cutsPerGroup)
+		for _, c := range columns {
+			k := g.chunk(c, f.size)
+			if g.Rows < 2*rowsPerCut && g.Rows/denseRows <= k.Pages.Size {
+				continue
+			}
+			f.listed[k] = f.listPages(g, c)
+			// A piece decodes again the page that it starts in, or in a list all pages before it.
+			for _, p := range f.listed[k] {
+				least = max(least, 4*p.values)
+			}
+			if c.Repetition > 0 {
+				least = g.Rows
+			}
+		}
+		pieces := max(g.Rows/least, 1)
+		for piece := range pieces {
+			cuts = append(cuts, f.ends[i]-g.Rows+g.Rows/pieces*piece)
+		}
+	}
+	return cuts
+}
+
+// A scanner has a cursor for each of some columns.
+type scanner struct {
+	file    *file
+	cursors []cursor
+	held    int64 // of the file's room
+}
+
+func (f *file) newScanner(columns []*column) *scanner {
+	s := &scanner{file: f, cursors: make([]cursor, len(columns))}
+	for i, c := range columns {
+		s.cursors[i].column = c
+	}
+	return s
+}
+
+// seek moves to a row, and returns the row after its group.
+func (s *scanner) seek(row int64) (end int64) {
+	s.close()
+	f := s.file
+	group := sort.Search(len(f.ends), func(i int) bool { return f.ends[i] > row })
+	g, pages := &f.footer.Groups[group], make([][]page, len(s.cursors))
+	var need int64
+	for i := range s.cursors {
+		c := s.cursors[i].column
+		pages[i] = f.listed[&g.Chunks[c.index]]
+		if pages[i] == nil {
+			pages[i] = f.listPages(g, c)
+		}
+		need += memoryFor(pages[i])
+	}
+	f.room.take(need)
+	s.held = need
+	for i := range s.cursors {
+		c := &s.cursors[i]
+		c.seek(f, g.Chunks[c.index].Pages.Codec, pages[i], row-(f.ends[group]-g.Rows))
+	}
+	return f.ends[group]
+}
+
+func (s *scanner) close() {
+	for i := range s.cursors {
+		s.cursors[i].close()
+	}
+	s.file.room.give(s.held)
+	s.held = 0
+}
+
+// A room makes workers take turns, where their pages together would pass the bound on memory.
+type room struct {
+	size, taken int64 // a size of 0 has no end
+	lock        sync.Mutex
+	freed       sync.Cond
+}
+
+// sweep returns the buffers of earlier pages to the system, before one that takes much of the room.
+func (r *room) sweep(bytes int64) {
+	if r.size > 0 && bytes > max(r.size/8, 16<<20) {
+		debug.FreeOSMemory()
+	}
+}
+
+func (r *room) take(bytes int64) {
+	if r.size > 0 && bytes > r.size {
+		refuse("the file's pages take %d MiB to decode; give --memory %dM or more, or write it with smaller pages", bytes>>20+1, 2*(bytes>>20+1))
+	}
+	r.lock.Lock()
+	defer r.lock.Unlock()
+	for r.size > 0 && r.taken+bytes > r.size {
+		r.freed.Wait()
+	}
+	r.taken += bytes
+}
+
+func (r *room) give(bytes int64) {
+	r.lock.Lock()
+	defer r.lock.Unlock()
+	r.taken -= bytes
+	r.freed.Broadcast()
+}
+
+// A Reader gives the rows of a file as text, one after another.
+type Reader struct {
+	file     *file
+	scanner  *scanner
+	row, end int64 // the next row, and the end of its group
+	scratch  []byte
+}
+
+// NewReader opens a file, and has choose pick the columns to read by their places among the names.
+func NewReader(data io.ReaderAt, size int64, choose func(names []string) []int) (*Reader, error) {
+	r := new(Reader)
+	return r, parallel.Catch(func() error {
+		r.file = openFile(data, size, maxPageSize)
+		var columns []*column
+		for _, i := range choose(r.file.names()) {
+			columns = append(columns, r.file.columns[i])
+			if r.file.columns[i].Repetition > 0 {
+				refuse("column %q holds lists", r.file.columns[i].name)
+			}
+		}
+		if len(columns) == 0 {
+			refuse("the table has no columns")
+		}
+		r.scanner = r.file.newScanner(columns)
+		return nil
+	})
+}
+
+func (f *file) names() (names []string) {
+	for _, c := range f.columns {
+		names = append(names, c.name)
+	}
+	return names
+}
+
+// Read calls visit for the cells of up to n rows, in order, and refuses a missing one. After the last row it returns io.EOF.
+func (r *Reader) Read(n int, visit func(column int, cell []byte)) error {
+	return parallel.Catch(func() error {
+		for range n {
+			if r.row == r.file.footer.Rows {
+				r.scanner.close()
+				return io.EOF
+			}
+			if r.row == r.end {
+				r.end = r.scanner.seek(r.row)
+			}
+			for i := range r.scanner.cursors {
+				c := &r.scanner.cursors[i]
+				v := c.take()
+				if c.lacks(v) {
+					refuse("row %d, column %q: the cell is missing; fill it in", r.row+1, c.name)
+				}
+				visit(i, c.ID(v, &r.scratch))
+			}
+			r.row++
+		}
+		return nil
+	})
+}

@@ -1,0 +1,165 @@
+package input
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"cleave/internal/graph"
+	"cleave/internal/io/input/format"
+	"cleave/internal/io/input/share"
+	"cleave/internal/sys/parallel"
+)
+
+// An outcome is what has been learnt from one piece.
+type outcome struct {
+	share.Count
+	note
+	// review judges the file by its totals. It may be nil.
+	review func(format.Totals) (warning string, err error)
+	// badLine is the reader's error, if that counts lines from the piece's start.
+	badLine *format.Fault
+}
+
+// A refusal is a fault of a whole file. It waits for the other ranks as a bad
+// line does, so that the first such file is the one that is named.
+type refusal struct{ error }
+
+func (r refusal) Unwrap() error { return r.error }
+
+// readFiles reads this rank's pieces of the files.
+func (r *reading) readFiles(ctx context.Context, paths []string, pieces []share.Piece) (*Source, error) {
+	if err := r.compareCuts(paths, pieces); err != nil {
+		return nil, err
+	}
+	if r.Bipartite {
+		r.builder.SplitSides()
+	}
+	own, err := r.readPieces(ctx, paths, pieces)
+	if err != nil {
+		return nil, err
+	}
+	files := notes(slices.Concat(share.Collect(r.group, own)...))
+	if len(files) == 0 {
+		if len(paths) > 1 {
+			return nil, fmt.Errorf("%s and the other files hold no edges; check that they are the right ones", displayName(paths[0]))
+		}
+		return nil, inFile(paths[0], errNoEdges)
+	}
+	if err := files.checkEnds(r.listing, r.Options); err != nil {
+		return nil, err
+	}
+	if err := files.checkAlike(paths, r.Options); err != nil {
+		return nil, err
+	}
+	if err := files.settleTypes(paths); err != nil {
+		return nil, err
+	}
+	if files[0].Bipartite { // a rank without a piece has not heard yet
+		r.builder.SplitSides()
+	}
+	widest := slices.Max(slices.Concat(share.Collect(r.group, []int{r.rows.widest})...))
+	_, skipped := r.group.Sum(r.skipped)
+	inputs := displayName(paths[0])
+	if len(paths) > 1 {
+		inputs += " and the other files"
+	}
+	source, err := r.finish(ctx, files.title(), inputs)
+	if err != nil {
+		return nil, err
+	}
+	if err := r.checkLoops(source.Graph, files, paths); err != nil {
+		return nil, errors.Join(err, source.Close())
+	}
+	source.Facts = append(files.facts(paths, source.Graph.Bipartite), r.listing.facts()...)
+	source.Columns, source.Skipped = files[0].Taken, int64(skipped)
+	source.Graph.BinaryIDs = files[0].BinaryIDs
+	if r.KeepColumns {
+		r.rows.attach(source, files[0].Description, widest)
+		keys := r.listing.keyNames(slices.Concat(files[0].Headers, files[0].Names[:]))
+		r.listing.keepKeys(source.Graph.Columns, keys, r.spans)
+	}
+	return source, nil
+}
+
+// checkLoops refuses ends that were taken for one kind of vertex on the condition that they never meet.
+func (r *reading) checkLoops(g *graph.Graph, files notes, paths []string) error {
+	i := slices.IndexFunc(files, func(n note) bool { return n.IfLoops != "" })
+	if i < 0 {
+		return nil
+	}
+	hasLoop := slices.ContainsFunc(g.Records, func(r graph.Record) bool { return r.U == r.V })
+	return parallel.Catch(func() error {
+		if !slices.Contains(slices.Concat(share.Collect(r.group, []bool{hasLoop})...), true) {
+			return nil
+		}
+		return inFile(paths[files[i].Index], errors.New(files[i].IfLoops))
+	})
+}
+
+// readPieces returns the notes of the files that start in this share and have
+// records. Line numbers and reviews in a shared file need the other ranks'
+// counts, so a fault in the text waits for those.
+func (r *reading) readPieces(ctx context.Context, paths []string, pieces []share.Piece) (own []note, fault error) {
+	var (
+		last   outcome
+		piece  share.Piece
+		shared []share.Count
+	)
+	review := func(totals format.Totals) error {
+		err := r.review(paths[piece.File], &last, totals)
+		if last.Index = piece.File; totals.Records > 0 {
+			own = append(own, last.note)
+		}
+		return err
+	}
+	for _, piece = range pieces {
+		last = outcome{Count: share.Count{File: piece.File}}
+		leave := r.enter(&r.listing.files[piece.File])
+		fault = r.readPiece(ctx, paths[piece.File], piece, &last)
+		leave()
+		if fault == nil && piece.Whole() {
+			fault = review(last.Totals)
+		}
+		r.spans = append(r.spans, span{piece.File, r.builder.Len()})
+		r.skipped += last.Skipped
+		if last.Stopped = fault != nil; !piece.Whole() {
+			shared = append(shared, last.Count)
+		}
+		if last.Stopped {
+			break
+		}
+	}
+	_, refused := errors.AsType[refusal](fault)
+	if _, inText := errors.AsType[*format.Fault](fault); fault != nil && !inText && !refused {
+		return nil, inFile(paths[piece.File], fault)
+	}
+	before, all := r.group.Counts(shared)
+	if last.badLine != nil {
+		last.badLine.Line += before[piece.File].Lines
+	}
+	if piece.First() && !piece.Whole() && !all[piece.File].Stopped {
+		fault = review(all[piece.File].Totals)
+	}
+	if fault != nil {
+		fault = inFile(paths[piece.File], fault)
+	}
+	return own, r.group.FirstFault(fault)
+}
+
+func (r *reading) review(path string, o *outcome, totals format.Totals) error {
+	if o.review == nil {
+		return nil
+	}
+	warnings, err := o.review(totals)
+	for warning := range strings.Lines(warnings) {
+		r.warnings = append(r.warnings, displayName(path)+": "+strings.TrimSpace(warning))
+	}
+	if fault, ok := errors.AsType[*format.Fault](err); ok && errors.As(err, new(format.HeaderDoubt)) {
+		o.DoubtedLine = fault.Line
+		return nil
+	}
+	return err
+}
