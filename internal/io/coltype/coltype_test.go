@@ -45,6 +45,20 @@ func TestDecimals(t *testing.T) {
 	}
 }
 
+func TestTimes(t *testing.T) {
+	micros := meta.TimeUnit{Value: &meta.MicroSeconds{}}
+	for want, typ := range map[string]*Type{
+		"1970-01-01T00:00:01.5Z": Flat("a", meta.Int64, &meta.TimestampType{Unit: micros, IsAdjustedToUTC: true}),
+		"1970-01-01T00:00:01.5":  Flat("a", meta.Int64, &meta.TimestampType{Unit: micros}),
+		"00:00:01.5":             Flat("a", meta.Int64, &meta.TimeType{Unit: micros}),
+		"6076-11-10":             Flat("a", meta.Int32, &meta.DateType{}),
+	} {
+		if got := typ.Text(Value{Word: 1_500_000}, new([]byte)); string(got) != want {
+			t.Errorf("%s: got %s, want %s", typ, got, want)
+		}
+	}
+}
+
 func TestMerge(t *testing.T) {
 	older := *text.leaf()
 	older.LogicalType = meta.LogicalType{}

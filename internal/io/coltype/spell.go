@@ -102,14 +102,14 @@ func (t *Type) setInteger(size int) {
 		t.setDecimal(int(logical.Scale), func(dst []byte, v Value) []byte { return strconv.AppendInt(dst, int64(v.Word), 10) })
 		t.IsNumber = logical.Scale == 0
 	case *meta.DateType:
-		t.setTime(time.DateOnly, func(days int64) time.Time { return time.Unix(days*secondsPerDay, 0) })
+		t.setTime(appendDate, func(days int64) time.Time { return time.Unix(days*secondsPerDay, 0) })
 	case *meta.TimeType:
-		t.setClock(clockLayout, logical.Unit)
+		t.setClock(appendClock, logical.Unit)
 	case *meta.TimestampType:
 		if logical.IsAdjustedToUTC {
-			t.setClock(time.RFC3339Nano, logical.Unit)
+			t.setClock(appendInstant, logical.Unit)
 		} else {
-			t.setClock(localLayout, logical.Unit)
+			t.setClock(appendLocal, logical.Unit)
 		}
 	}
 }
@@ -177,23 +177,40 @@ func appendTwosComplement(dst []byte, v Value) []byte {
 	return n.Append(dst, 10)
 }
 
-const (
-	secondsPerDay = 24 * 60 * 60
-	clockLayout   = "15:04:05.999999999"
-	localLayout   = time.DateOnly + "T" + clockLayout
-)
+const secondsPerDay = 24 * 60 * 60
 
-func (t *Type) setTime(layout string, at func(int64) time.Time) {
+// A timeSpeller cuts its form out of RFC 3339, which package time spells far faster than any other.
+type timeSpeller func(dst []byte, at time.Time) []byte
+
+func appendInstant(dst []byte, at time.Time) []byte {
+	return at.UTC().AppendFormat(dst, time.RFC3339Nano)
+}
+
+func appendLocal(dst []byte, at time.Time) []byte {
+	return bytes.TrimSuffix(appendInstant(dst, at), []byte("Z"))
+}
+
+func appendDate(dst []byte, at time.Time) []byte {
+	dst = appendLocal(dst, at)
+	return dst[:bytes.LastIndexByte(dst, 'T')]
+}
+
+func appendClock(dst []byte, at time.Time) []byte {
+	whole := appendLocal(dst, at)
+	return slices.Delete(whole, len(dst), bytes.LastIndexByte(whole, 'T')+1)
+}
+
+func (t *Type) setTime(spell timeSpeller, at func(int64) time.Time) {
 	t.IsNumber, t.IsTime, t.Kind = false, true, graph.Text
-	t.spell = func(dst []byte, v Value) []byte { return at(int64(v.Word)).UTC().AppendFormat(dst, layout) }
+	t.spell = func(dst []byte, v Value) []byte { return spell(dst, at(int64(v.Word))) }
 }
 
 // setClock leaves the values of a unit that it does not know as numbers.
-func (t *Type) setClock(layout string, unit meta.TimeUnit) {
+func (t *Type) setClock(spell timeSpeller, unit meta.TimeUnit) {
 	if unit.Value != nil {
 		tick := int64(unit.Value.Duration())
 		perSecond := int64(time.Second) / tick
-		t.setTime(layout, func(ticks int64) time.Time { return time.Unix(ticks/perSecond, ticks%perSecond*tick) })
+		t.setTime(spell, func(ticks int64) time.Time { return time.Unix(ticks/perSecond, ticks%perSecond*tick) })
 	}
 }
 
@@ -201,5 +218,5 @@ func (t *Type) setClock(layout string, unit meta.TimeUnit) {
 func appendJulian(dst []byte, v Value) []byte {
 	const epochDay = 2440588
 	days := int64(binary.LittleEndian.Uint32(v.Bytes[8:])) - epochDay
-	return time.Unix(days*secondsPerDay, int64(binary.LittleEndian.Uint64(v.Bytes))).UTC().AppendFormat(dst, localLayout)
+	return appendLocal(dst, time.Unix(days*secondsPerDay, int64(binary.LittleEndian.Uint64(v.Bytes))))
 }

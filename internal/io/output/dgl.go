@@ -65,7 +65,8 @@ var unitWeight = []byte("1")
 
 func (r *keptReader) weight(record int) []byte {
 	if r.weighted() {
-		for cell := range r.cells(record) {
+		columns, row := r.locate(record)
+		for cell := range columns.Cells(row) {
 			if text := r.kept[0].text(cell, &r.scratch); len(text) > 0 {
 				return text
 			}

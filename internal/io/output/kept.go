@@ -1,7 +1,6 @@
 package output
 
 import (
-	"iter"
 	"slices"
 
 	"cleave/internal/graph"
@@ -37,7 +36,8 @@ func (r *keptReader) close() {
 	}
 }
 
-func (r *keptReader) cells(record int) iter.Seq[[]byte] {
+// locate returns the columns that hold the cells of a record, and its place there.
+func (r *keptReader) locate(record int) (*graph.Columns, int) {
 	columns := r.g.Columns
 	if r.fetcher != nil {
 		size, row := len(columns.Rows.At(record)), &r.fetched.Rows
@@ -49,13 +49,14 @@ func (r *keptReader) cells(record int) iter.Seq[[]byte] {
 		}
 		columns, record = &r.fetched, 0
 	}
-	return columns.Cells(record)
+	return columns, record
 }
 
 // appendKept fills a short row with empty cells.
 func (r *keptReader) appendKept(buffer []byte, record int, put func(buffer, cell []byte, c *column) []byte) []byte {
 	i := 0
-	for cell := range r.cells(record) {
+	columns, row := r.locate(record)
+	for cell := range columns.Cells(row) {
 		buffer = put(buffer, cell, &r.kept[i])
 		i++
 	}

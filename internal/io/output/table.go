@@ -70,7 +70,11 @@ func (p *Plan) recordTable() table {
 			defer r.close()
 			return appendLonger(buffer, ids, s, func(buffer []byte, record int) []byte {
 				return r.appendKept(buffer, record, func(buffer, cell []byte, c *column) []byte {
-					return d.appendCell(append(buffer, d.separator), c.text(cell, &r.scratch))
+					buffer, cell = append(buffer, d.separator), c.text(cell, &r.scratch)
+					if c.stored != nil && c.stored.HasWords() { // a number or a time needs no quotes
+						return append(buffer, cell...)
+					}
+					return d.appendCell(buffer, cell)
 				})
 			})
 		}

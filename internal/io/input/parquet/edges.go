@@ -58,10 +58,7 @@ func (t *table) read(lo, hi int64, out *format.Output, flush func() error) error
 // addRows reads from 1 to most rows, of which the first is given, and returns how many.
 func (r *edgeReader) addRows(out *format.Output, first int64, most int) (n int, err error) {
 	r.nameBytes = 0
-	if len(r.cursors) == 2 {
-		n = r.addPlainRows(out, most)
-	}
-	if n > 0 {
+	if n = r.addPlainRows(out, most); n > 0 {
 		return n, nil
 	}
 	for n < most && r.nameBytes+len(out.Rows.Text) < bytesPerFlush {
@@ -73,7 +70,7 @@ func (r *edgeReader) addRows(out *format.Output, first int64, most int) (n int, 
 	return n, nil
 }
 
-// addPlainRows is the quick way for rows without cells. It stops at the end of a page,
+// addPlainRows is the quick way for most rows. It stops at the end of a page,
 // or at a row whose ids are not just integers or strings, and returns how many it took.
 func (r *edgeReader) addPlainRows(out *format.Output, most int) (n int) {
 	u, v := &r.cursors[0], &r.cursors[1]
@@ -81,16 +78,21 @@ func (r *edgeReader) addPlainRows(out *format.Output, most int) (n int) {
 	var ends [2]plainEnd
 	ready = r.plainEnd(&ends[0], u, ready)
 	ready = r.plainEnd(&ends[1], v, ready)
+	for row := 0; row < ready && len(r.cursors) > 2; row++ {
+		r.addCells(out, r.cursors[2:])
+		if len(out.Rows.Text) >= bytesPerFlush {
+			ready = row + 1
+		}
+	}
 	if ready > 0 && ends[0].words != nil && ends[1].words != nil && out.Batch.AddPairs(ends[0].words[:ready], ends[1].words) {
 		n = ready
 	}
-	for ; n < ready && r.nameBytes < bytesPerFlush; n++ {
+	for ; n < ready; n++ {
 		for i := range ends {
 			if end := &ends[i]; end.words != nil {
 				out.Batch.AddInteger(end.words[n], end.signed)
 			} else {
 				out.Batch.AddCopy(end.names[n])
-				r.nameBytes += len(end.names[n])
 			}
 		}
 	}
@@ -119,12 +121,12 @@ func (r *edgeReader) plainEnd(end *plainEnd, c *cursor, most int) int {
 		return len(end.words)
 	case c.Physical == meta.ByteArray && c.Kind == graph.Text && r.opts.IDs != format.NumberIDs:
 		c.names = slices.Grow(c.names[:0], most)
-		for place := c.next; place < c.next+most; place++ {
+		for place, size := c.next, 0; place < c.next+most && size < bytesPerFlush; place++ {
 			name := c.bytesAt(place)
 			if len(name) == 0 || len(name) > maxIDSize {
 				break
 			}
-			c.names = append(c.names, name)
+			c.names, size = append(c.names, name), size+len(name)
 		}
 		end.names = c.names
 		return len(end.names)
