@@ -71,7 +71,7 @@ lint:
 
 # For example: make bench ARGS='--runs 5 speed'
 bench: build
-	$(GO) run ./bench $(ARGS)
+	$(GO) run -tags probes ./bench $(ARGS)
 
 # For example: make paper ARGS='--experiments lambda,bounds'
 paper: build

@@ -8,7 +8,6 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"cleave/internal/sys/contention"
 )
 
 // Claims has one cell for each edge, which keeps the best bid made on it.
@@ -31,7 +30,6 @@ func (c Claims) Bid(edge uint64, priority uint16) {
 		if atomic.CompareAndSwapUint32(pair, old, updated) {
 			return
 		}
-		contention.Lost()
 	}
 }
 

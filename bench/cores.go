@@ -1,3 +1,5 @@
+//go:build probes
+
 package main
 
 import (
@@ -5,18 +7,18 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
-	"sync/atomic"
 	"time"
 
 	"cleave/engine"
 	"cleave/internal/graph"
 	"cleave/internal/io/input"
-	"cleave/internal/sys/contention"
 	"cleave/internal/sys/parallel"
 )
 
 // forkJoin is what the projection assumes that a region costs to start and end.
 const forkJoin = 5 * time.Microsecond
+
+var serialPercent = atMost(3)
 
 var projectedCores = []int{16, 64, 256}
 
@@ -25,41 +27,37 @@ var largerGraph = "rmat:scale=23,edge-factor=16"
 
 type phaseAccount struct {
 	phase string
-	parallel.Account
-	lost   int64 // compare-and-swaps
+	parallel.Profile
 	copies int64 // of vertices, made in this phase
 }
 
-// A phaseClock cuts an account into phases.
+// A phaseClock cuts a profile into phases.
 type phaseClock struct {
-	*parallel.Accountant
+	*parallel.Profiler
 	current string
-	lost    atomic.Int64
 	phases  []phaseAccount
 }
 
-func startPhases(accountant *parallel.Accountant, first string) *phaseClock {
-	c := &phaseClock{Accountant: accountant, current: first}
-	contention.Count(&c.lost)
+func startPhases(profiler *parallel.Profiler, first string) *phaseClock {
+	c := &phaseClock{Profiler: profiler, current: first}
 	return c
 }
 
 func (c *phaseClock) begin(at engine.Progress) {
 	if at.Phase != c.current {
-		c.phases, c.current = append(c.phases, phaseAccount{phase: c.current, Account: c.Take(), lost: c.lost.Swap(0)}), at.Phase
+		c.phases, c.current = append(c.phases, phaseAccount{phase: c.current, Profile: c.Take()}), at.Phase
 	}
 }
 
 func (c *phaseClock) end() []phaseAccount {
 	c.begin(engine.Progress{})
 	c.Stop()
-	contention.Count(nil)
 	return c.phases
 }
 
 // accountForEngine builds and partitions a graph in this process.
-func accountForEngine(ctx context.Context, accountant *parallel.Accountant, g *graph.Graph, preset engine.Preset, threads int) ([]phaseAccount, error) {
-	clock := startPhases(accountant, "build")
+func accountForEngine(ctx context.Context, profiler *parallel.Profiler, g *graph.Graph, preset engine.Preset, threads int) ([]phaseAccount, error) {
+	clock := startPhases(profiler, "build")
 	result, err := engine.Partition(ctx, graph.Wrap(g), engine.Options{
 		Parts: fast.parts, Preset: preset, Seed: 1, Threads: threads, Shards: 1, NUMA: engine.NUMAOff,
 		SummaryOnly: true, Progress: clock.begin,
@@ -74,8 +72,8 @@ func accountForEngine(ctx context.Context, accountant *parallel.Accountant, g *g
 func sumOf(phases []phaseAccount) phaseAccount {
 	whole := phaseAccount{phase: "all"}
 	for _, p := range phases {
-		whole.Add(p.Account)
-		whole.lost, whole.copies = whole.lost+p.lost, whole.copies+p.copies
+		whole.Add(p.Profile)
+		whole.copies += p.copies
 	}
 	return whole
 }
@@ -92,7 +90,7 @@ func (a phaseAccount) measuredCells(serial goal) []string {
 	return []string{
 		a.phase, seconds(work), serial.judge(100 * a.Serial().Seconds() / work.Seconds()), strconv.Itoa(len(a.Regions)),
 		fmt.Sprintf("%.0f", 1e6*(work-a.Serial()).Seconds()/float64(max(1, len(a.Regions)))),
-		strconv.FormatInt(shared, 10), strconv.FormatInt(a.lost, 10),
+		strconv.FormatInt(shared, 10),
 	}
 }
 
@@ -112,14 +110,14 @@ type coreStudy struct{ measured, projected [][]string }
 func (s *coreStudy) add(ctx context.Context, name, path string, preset engine.Preset) (err error) {
 	pool := parallel.NewPool(fast.threads, nil)
 	defer pool.Close()
-	clock := startPhases(parallel.StartAccounting(), "read")
+	clock := startPhases(parallel.StartProfiler(), "read")
 	source, err := input.Read(ctx, pool, []string{path}, input.Options{})
 	read := clock.end()
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, source.Close()) }()
-	phases, err := accountForEngine(ctx, parallel.StartAccounting(), source.Graph, preset, fast.threads)
+	phases, err := accountForEngine(ctx, parallel.StartProfiler(), source.Graph, preset, fast.threads)
 	if err != nil {
 		return err
 	}
@@ -132,7 +130,7 @@ func (s *coreStudy) add(ctx context.Context, name, path string, preset engine.Pr
 
 	var alone []phaseAccount
 	for _, cores := range append([]int{1}, projectedCores...) {
-		if phases, err = accountForEngine(ctx, parallel.StartRehearsal(), source.Graph, preset, cores); err != nil {
+		if phases, err = accountForEngine(ctx, parallel.StartSimulation(), source.Graph, preset, cores); err != nil {
 			return err
 		}
 		if phases = []phaseAccount{phases[1], sumOf(append(phases, read...))}; cores == 1 {
@@ -148,7 +146,7 @@ func (s *coreStudy) add(ctx context.Context, name, path string, preset engine.Pr
 
 func (b *bench) cores(ctx context.Context) error {
 	study := coreStudy{
-		measured:  [][]string{{"graph", "preset", "phase", "work, s", "serial, %", "regions", "µs a region", "writes to shared lines", "failed swaps"}},
+		measured:  [][]string{{"graph", "preset", "phase", "work, s", "serial, %", "regions", "µs a region", "writes to shared lines"}},
 		projected: [][]string{{"graph", "preset", "phase", "cores", "work, s", "even share, s", "uneven, s", "serial, s", "forks, s", "projected speed-up"}},
 	}
 	err := b.eachLargeGraph(ctx, func(large largeGraph, path string) error {

@@ -122,14 +122,14 @@ partition tiny.txt -k 32 --threads 2 --layout none --json --quiet --preset quali
 	}
 }
 
-func TestFloorSweepAndCores(t *testing.T) {
+func TestFloorAndSweep(t *testing.T) {
 	standIns(t)
 	const triangle = "1 2\n2 3\n3 1\n"
 	write(t, "cache/tiny.txt", triangle)
 	largeGraphs[0].sha256 = fmt.Sprintf("%x", sha256.Sum256([]byte(triangle)))
-	probeBytes, probeAccesses, largerGraph = 1<<16, 1<<10, "rmat:scale=8,edge-factor=4"
-	expect(t.Context(), t, "floor sweep cores --runs 1", 0, "| memory bandwidth |", "| tiny | partition |",
-		"| tiny | threads 1, numa auto, shards 1 | 1.00 |", "| tiny | fast | read |", "| tiny | default | all |", "| generated | fast | all | 256 |", "projections")
+	probeBytes, probeAccesses = 1<<16, 1<<10
+	expect(t.Context(), t, "floor sweep --runs 1", 0, "| memory bandwidth |", "| tiny | partition |",
+		"| tiny | threads 1, numa auto, shards 1 | 1.00 |")
 
 	n := need{phase: "p", file: 10, memory: 40, near: 12, far: 2}
 	row := n.row("g", rates{10, 20, accessRates{2, 6}, accessRates{1, 2}}, 6)

@@ -112,8 +112,6 @@ var growthTargets = []speedTarget{
 	{"default, ten times the edges: peak memory", peak, tenfold, small, atMost(11)},
 }
 
-var serialPercent = atMost(3)
-
 // The references are sequential NE's, which is below HEP on both.
 var largeGraphs = []largeGraph{
 	{"rmat20", "rmat 20 16 1", "c713475bc1c03535c27cb5f50cea64c52f0610a65fcbd6dfc0c808734ad7989e", 2.126},

@@ -4,7 +4,6 @@ package bitset
 import (
 	"sync/atomic"
 
-	"cleave/internal/sys/contention"
 	"cleave/internal/sys/mem"
 )
 
@@ -31,7 +30,6 @@ func (s Set) Add(i uint64) bool {
 		if atomic.CompareAndSwapUint64(word, old, old|bit) {
 			return true
 		}
-		contention.Lost()
 	}
 }
 

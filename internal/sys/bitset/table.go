@@ -4,7 +4,6 @@ import (
 	"sync/atomic"
 
 	"cleave/internal/graph"
-	"cleave/internal/sys/contention"
 	"cleave/internal/sys/mem"
 )
 
@@ -42,6 +41,5 @@ func (t Table) Raise(v graph.Vertex) (was uint32, raised bool) {
 		if atomic.CompareAndSwapUint32(word, old, old^3<<shift) {
 			return was, true
 		}
-		contention.Lost()
 	}
 }

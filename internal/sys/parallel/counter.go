@@ -18,7 +18,7 @@ type Counter struct {
 }
 
 // Waking a sleeper costs about as much as this.
-const patience = 200 * time.Microsecond
+const spinTime = 200 * time.Microsecond
 
 // Add raises the counter by one.
 func (c *Counter) Add() {
@@ -38,7 +38,7 @@ func (c *Counter) Wait(n uint64) {
 	if c.spin(n) {
 		return
 	}
-	for start := time.Now(); time.Since(start) < patience; {
+	for start := time.Now(); time.Since(start) < spinTime; {
 		runtime.Gosched()
 		if c.spin(n) {
 			return

@@ -70,11 +70,9 @@ func (p *Pool) Size() int { return len(p.workers) + 1 }
 // Run calls job on each of the first n workers and waits for them. If one
 // panics, so does Run, once all have returned.
 func (p *Pool) Run(n int, job func(worker int)) {
-	if a := accountant.Load(); a.enter() {
-		a.timeRun(p, n, job)
-		return
+	if !probeRun(p, n, job) {
+		p.run(n, job)
 	}
-	p.run(n, job)
 }
 
 func (p *Pool) run(n int, job func(worker int)) {
@@ -97,11 +95,9 @@ func (p *Pool) run(n int, job func(worker int)) {
 // For covers 0..n with calls to job, each on at most grain items, handed in
 // ascending order to whichever worker is free.
 func (p *Pool) For(n, grain int, job func(worker, lo, hi int)) {
-	if a := accountant.Load(); a.enter() {
-		a.timeFor(p, n, grain, job)
-		return
+	if !probeFor(p, n, grain, job) {
+		p.cover(n, grain, job)
 	}
-	p.cover(n, grain, job)
 }
 
 func (p *Pool) cover(n, grain int, job func(worker, lo, hi int)) {

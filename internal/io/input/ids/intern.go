@@ -8,7 +8,6 @@ import (
 	"sync/atomic"
 
 	"cleave/internal/graph"
-	"cleave/internal/sys/contention"
 	"cleave/internal/sys/mem"
 )
 
@@ -171,7 +170,6 @@ func (t *table) publish(slot *uint64, id entry, hash uint32, b *Batch) uint32 {
 	}
 	t.entries[c.entry] = id
 	if !atomic.CompareAndSwapUint64(slot, 0, uint64(hash)<<32|c.entry) {
-		contention.Lost()
 		t.entries[c.entry] = entry{}
 		return 0
 	}

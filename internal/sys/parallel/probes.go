@@ -1,3 +1,5 @@
+//go:build probes
+
 package parallel
 
 import (
@@ -9,69 +11,68 @@ import (
 // A Region is one call of Run or For that several workers shared.
 type Region struct {
 	Work    time.Duration // summed over the workers
-	Longest time.Duration // of one grain; for Run, and in a rehearsal, of one worker
+	Longest time.Duration // of one grain; for Run, and in a simulation, of one worker
 	Grains  int
 	// PerWorker says that Run was asked for one call on each worker, so a
 	// larger pool would have cut the work finer.
 	PerWorker bool
 }
 
-// An Account says where a stretch of wall time went.
-type Account struct {
+// A Profile says where a stretch of wall time went.
+type Profile struct {
 	Outside time.Duration // in no region
 	Inline  time.Duration // in regions that one worker ran alone
 	Regions []Region
 }
 
-// An Accountant times the regions of every pool in the process. It suits a
+// A Profiler times the regions of every pool in the process. It suits a
 // program that has one region open at a time: any that starts meanwhile counts
 // as part of that one.
-type Accountant struct {
+type Profiler struct {
 	mutex     sync.Mutex
-	account   Account
+	profile   Profile
 	open      bool
-	rehearses bool
+	simulates bool
 	since     time.Time // when the last region closed
 }
 
-var accountant atomic.Pointer[Accountant]
+var profiler atomic.Pointer[Profiler]
 
-// StartAccounting turns accounting on, until Stop.
-func StartAccounting() *Accountant { return start(&Accountant{}) }
+// StartProfiler turns profiling on, until Stop.
+func StartProfiler() *Profiler { return start(&Profiler{}) }
 
-// StartRehearsal is StartAccounting for pools that are larger than the machine. The caller plays
+// StartSimulation is StartProfiler for pools that are larger than the machine. The caller plays
 // all workers in turn, so no job may wait for another. Each grain goes to the worker that would be free first.
-func StartRehearsal() *Accountant { return start(&Accountant{rehearses: true}) }
+func StartSimulation() *Profiler { return start(&Profiler{simulates: true}) }
 
-func start(a *Accountant) *Accountant {
+func start(a *Profiler) *Profiler {
 	a.since = time.Now()
-	accountant.Store(a)
+	profiler.Store(a)
 	return a
 }
 
-// Stop turns accounting off.
-func (a *Accountant) Stop() { accountant.CompareAndSwap(a, nil) }
+// Stop turns profiling off.
+func (a *Profiler) Stop() { profiler.CompareAndSwap(a, nil) }
 
-// Take returns the account so far, and starts a new one.
-func (a *Accountant) Take() (account Account) {
+// Take returns the profile so far, and starts a new one.
+func (a *Profiler) Take() (profile Profile) {
 	a.mutex.Lock()
 	defer a.mutex.Unlock()
 	a.countOutside()
-	account, a.account = a.account, Account{}
-	return account
+	profile, a.profile = a.profile, Profile{}
+	return profile
 }
 
-func (a *Accountant) countOutside() {
-	if now := time.Now(); !a.open {
-		a.account.Outside += now.Sub(a.since)
+func (a *Profiler) countOutside() {
+	if !a.open {
+		now := time.Now()
+		a.profile.Outside += now.Sub(a.since)
 		a.since = now
 	}
 }
 
-// enter opens a region, unless accounting is off or one is open.
-func (a *Accountant) enter() bool { return a != nil && a.tryOpen() }
-
-func (a *Accountant) tryOpen() bool {
+// enter opens a region, unless one is open.
+func (a *Profiler) enter() bool {
 	a.mutex.Lock()
 	defer a.mutex.Unlock()
 	if a.open {
@@ -94,18 +95,20 @@ func (s *stopwatch) stop(start time.Time) {
 }
 
 // leave closes a region, given a stopwatch for each of its workers.
-func (a *Accountant) leave(region Region, watches []stopwatch) {
+func (a *Profiler) leave(region Region, watches []stopwatch) {
 	for _, watch := range watches {
-		if region.Work, region.Longest = region.Work+watch.work, max(region.Longest, watch.longest); a.rehearses {
+		region.Work += watch.work
+		region.Longest = max(region.Longest, watch.longest)
+		if a.simulates {
 			region.Longest = max(region.Longest, watch.work)
 		}
 	}
 	a.mutex.Lock()
 	defer a.mutex.Unlock()
 	if len(watches) == 1 {
-		a.account.Inline += region.Work
+		a.profile.Inline += region.Work
 	} else {
-		a.account.Regions = append(a.account.Regions, region)
+		a.profile.Regions = append(a.profile.Regions, region)
 	}
 	a.open, a.since = false, time.Now()
 }
@@ -114,23 +117,34 @@ func (p *Pool) stopwatches(grains int) []stopwatch {
 	return make([]stopwatch, max(1, min(grains, p.Size())))
 }
 
-func (a *Accountant) timeRun(p *Pool, n int, job func(worker int)) {
+// probeRun does the work of Run and times it, or returns false if no Profiler wants it.
+func probeRun(p *Pool, n int, job func(worker int)) bool {
+	a := profiler.Load()
+	if a == nil || !a.enter() {
+		return false
+	}
 	watches := p.stopwatches(n)
-	defer a.leave(Region{Grains: len(watches), PerWorker: n >= p.Size() && !a.rehearses}, watches)
+	defer a.leave(Region{Grains: len(watches), PerWorker: n >= p.Size() && !a.simulates}, watches)
 	timed := func(worker int) {
 		defer watches[worker].stop(time.Now())
 		job(worker)
 	}
-	if !a.rehearses {
+	if !a.simulates {
 		p.run(n, timed)
-		return
+		return true
 	}
 	for worker := range watches {
 		timed(worker)
 	}
+	return true
 }
 
-func (a *Accountant) timeFor(p *Pool, n, grain int, job func(worker, lo, hi int)) {
+// probeFor is probeRun for For.
+func probeFor(p *Pool, n, grain int, job func(worker, lo, hi int)) bool {
+	a := profiler.Load()
+	if a == nil || !a.enter() {
+		return false
+	}
 	grains := (n + grain - 1) / grain
 	watches := p.stopwatches(grains)
 	defer a.leave(Region{Grains: grains}, watches)
@@ -138,13 +152,14 @@ func (a *Accountant) timeFor(p *Pool, n, grain int, job func(worker, lo, hi int)
 		defer watches[worker].stop(time.Now())
 		job(worker, lo, hi)
 	}
-	if !a.rehearses {
+	if !a.simulates {
 		p.cover(n, grain, timed)
-		return
+		return true
 	}
 	for lo := 0; lo < n; lo += grain {
 		timed(freeFirst(watches), lo, min(lo+grain, n))
 	}
+	return true
 }
 
 func freeFirst(watches []stopwatch) (worker int) {
@@ -157,18 +172,18 @@ func freeFirst(watches []stopwatch) (worker int) {
 }
 
 // Add appends another stretch of time.
-func (a *Account) Add(other Account) {
+func (a *Profile) Add(other Profile) {
 	a.Outside += other.Outside
 	a.Inline += other.Inline
 	a.Regions = append(a.Regions, other.Regions...)
 }
 
 // Serial returns the time in which only one worker could work.
-func (a Account) Serial() time.Duration { return a.Outside + a.Inline }
+func (a Profile) Serial() time.Duration { return a.Outside + a.Inline }
 
 // Span projects the time on some number of cores, if work costs there what it
 // did here, and each region costs forkJoin besides. One core pays no forkJoin.
-func (a Account) Span(cores int, forkJoin time.Duration) time.Duration {
+func (a Profile) Span(cores int, forkJoin time.Duration) time.Duration {
 	span := a.Serial()
 	for _, r := range a.Regions {
 		switch {

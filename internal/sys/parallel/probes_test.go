@@ -1,3 +1,5 @@
+//go:build probes
+
 package parallel
 
 import (
@@ -6,7 +8,7 @@ import (
 	"time"
 )
 
-func TestAccountingListsOnlySharedRegions(t *testing.T) {
+func TestProfilerListsOnlySharedRegions(t *testing.T) {
 	pool, inner := NewPool(3, nil), NewPool(2, nil)
 	defer pool.Close()
 	defer inner.Close()
@@ -16,7 +18,7 @@ func TestAccountingListsOnlySharedRegions(t *testing.T) {
 			covered[i]++
 		}
 	}
-	a := StartAccounting()
+	a := StartProfiler()
 	pool.For(10, 3, cover)
 	pool.For(10, 10, cover)
 	pool.For(0, 1, cover)
@@ -49,19 +51,19 @@ func TestAccountingListsOnlySharedRegions(t *testing.T) {
 }
 
 func TestSpan(t *testing.T) {
-	account := Account{Outside: 3, Regions: []Region{{Work: 800, Longest: 50, Grains: 20}}}
-	account.Add(Account{Inline: 4, Regions: []Region{{Work: 300, Longest: 200, Grains: 2, PerWorker: true}}})
+	profile := Profile{Outside: 3, Regions: []Region{{Work: 800, Longest: 50, Grains: 20}}}
+	profile.Add(Profile{Inline: 4, Regions: []Region{{Work: 300, Longest: 200, Grains: 2, PerWorker: true}}})
 	for cores, want := range map[int]time.Duration{1: 7 + 800 + 300, 4: 7 + 2 + 200 + 100, 100: 7 + 2 + 50 + 4} {
-		if got := account.Span(cores, 1); got != want {
+		if got := profile.Span(cores, 1); got != want {
 			t.Errorf("%d cores: %d, want %d", cores, got, want)
 		}
 	}
 }
 
-func TestRehearsalPlaysEachWorkerInTurn(t *testing.T) {
+func TestSimulationPlaysEachWorkerInTurn(t *testing.T) {
 	pool := NewPool(4, nil)
 	defer pool.Close()
-	a := StartRehearsal()
+	a := StartSimulation()
 	var order, workers []int // unguarded, as the caller does all
 	pool.Run(4, func(worker int) { order = append(order, worker) })
 	pool.For(8, 1, func(worker, lo, _ int) {
