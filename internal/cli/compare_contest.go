@@ -14,7 +14,6 @@ import (
 	"cleave/internal/graph"
 	"cleave/internal/sys/mem"
 	"cleave/internal/sys/parallel"
-	"cleave/internal/sys/resident"
 )
 
 // An entry is one partition in a comparison. One from a file has no seconds and no memory.
@@ -87,7 +86,7 @@ func (c contest) load(ctx context.Context, path string) (entry, error) {
 }
 
 func (c contest) enter(ctx context.Context, method string, k int) (entry, error) {
-	rise, start := resident.Watch(), time.Now()
+	rise, start := mem.WatchResident(), time.Now()
 	parts, err := c.partition(ctx, method, k)
 	if err != nil {
 		return entry{}, err

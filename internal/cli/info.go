@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"cleave/engine"
-	"cleave/internal/eval/degree"
+	"cleave/internal/eval/metrics"
 	"cleave/internal/io/input"
 	"cleave/internal/io/input/format"
 	"cleave/mmapcsr"
@@ -61,7 +61,7 @@ func (f *infoFlags) run(ctx context.Context, p *process, graphs []string) error 
 			}
 			p.meter.Finish()
 		}
-		s.Degree, s.SelfLoops = degree.Measure(source.Graph)
+		s.Degree, s.SelfLoops = metrics.MeasureDegrees(source.Graph)
 		run := runOn(source, runWith(engine.Options{Parts: 32}, pool.Size()))
 		s.MemoryBytes, s.LeastBytes = run.Peak(), run.Least()
 		return f.common.printSummary(p.stdout, s)
@@ -89,11 +89,11 @@ type infoSummary struct {
 	Understood map[string]string `json:"understood"` // the facts
 	graphSize
 	intake
-	SelfLoops   int64          `json:"self_loops"`
-	Degree      degree.Profile `json:"degree"`
-	MemoryBytes int64          `json:"estimated_memory_bytes"`
-	LeastBytes  int64          `json:"least_memory_bytes"`
-	Verified    bool           `json:"verified"`
+	SelfLoops   int64           `json:"self_loops"`
+	Degree      metrics.Degrees `json:"degree"`
+	MemoryBytes int64           `json:"estimated_memory_bytes"`
+	LeastBytes  int64           `json:"least_memory_bytes"`
+	Verified    bool            `json:"verified"`
 }
 
 func (s infoSummary) rows() []row {

@@ -8,7 +8,7 @@ import (
 	"cleave/internal/comm"
 	"cleave/internal/comm/tcp"
 	"cleave/internal/eval/metrics"
-	"cleave/internal/sys/resident"
+	"cleave/internal/sys/mem"
 )
 
 func emptyPartsWarning(s metrics.Summary) []string {
@@ -77,10 +77,10 @@ type cost struct {
 
 // addCosts gathers the costs of all ranks; group is nil on a single host.
 func (s *partitionSummary) addCosts(group *tcp.Group) (err error) {
-	costs := []cost{{PeakMemory: resident.Peak()}}
+	costs := []cost{{PeakMemory: mem.PeakResident()}}
 	if group != nil {
 		stats := group.Stats()
-		costs, err = comm.Gather(group, cost{resident.Peak(), stats.BytesSent, stats.Exchanges, stats.Waiting})
+		costs, err = comm.Gather(group, cost{mem.PeakResident(), stats.BytesSent, stats.Exchanges, stats.Waiting})
 	}
 	s.Ranks = len(costs)
 	for _, c := range costs {

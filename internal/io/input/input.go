@@ -23,7 +23,6 @@ import (
 	"cleave/internal/io/input/lines"
 	"cleave/internal/io/input/metis"
 	"cleave/internal/io/input/share"
-	"cleave/internal/sys/cpu"
 	"cleave/internal/sys/parallel"
 )
 
@@ -108,7 +107,7 @@ func (s *Source) Close() error {
 // come last, but need not ascend. It has no CSR. Rank 0 gets the warnings.
 func Read(ctx context.Context, pool *parallel.Pool, paths []string, opts Options) (*Source, error) {
 	// The text and its records should both stay in the core's own cache.
-	return read(ctx, pool, paths, opts, min(max(cpu.CoreCache()/2, 64<<10), lines.MaxLength/2))
+	return read(ctx, pool, paths, opts, min(max(parallel.CoreCache()/2, 64<<10), lines.MaxLength/2))
 }
 
 // A reading is the state of one Read.

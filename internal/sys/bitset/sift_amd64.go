@@ -2,14 +2,14 @@ package bitset
 
 import (
 	"cleave/internal/graph"
-	"cleave/internal/sys/cpu"
+	"cleave/internal/sys/parallel"
 )
 
 // Sift returns the places in a list that pass both tests, in the room of places, which must
 // hold the list. The list is not empty, and its slots start at lo.
 func (s *Sieve) Sift(lo uint64, list []graph.Vertex, places []uint32) []uint32 {
 	hi := lo + uint64(len(list))
-	if places = places[:len(list)]; !cpu.HasAVX2 {
+	if places = places[:len(list)]; !parallel.HasAVX2() {
 		return places[:s.siftPortable(lo, hi, list, places)]
 	}
 	_ = &s.slots[(hi-1)>>6]

@@ -6,8 +6,6 @@ import (
 	"sync/atomic"
 	"time"
 	"unsafe"
-
-	"cleave/internal/sys/resident"
 )
 
 // A process may bound its resident memory. The arrays that have an element for
@@ -143,7 +141,7 @@ func MaybeEvictNow() {
 	// The margin is what the workers may map before they next look.
 	window := Window(Procs())
 	high := max(bound.limit.Load()-window*5/6, bound.floor.Load()+window/4)
-	if resident.Now() <= high {
+	if Resident() <= high {
 		return
 	}
 	bound.looked.Store(0) // so that the other workers stop too
@@ -155,14 +153,14 @@ func MaybeEvictNow() {
 	low := high - max(window/4, (high-bound.bulk.Load()-bound.reserved.Load())/8)
 	for _, f := range files.list {
 		for piece := pieces - 1; piece >= 0; piece-- {
-			if resident.Now() <= low {
+			if Resident() <= low {
 				bound.floor.Store(0)
 				return
 			}
 			discard(wholePages(f.region[len(f.region)/pieces*piece:]))
 		}
 	}
-	bound.floor.Store(resident.Now())
+	bound.floor.Store(Resident())
 }
 
 // Copy is copy for arrays that may lie in files.

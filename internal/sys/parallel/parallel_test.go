@@ -24,7 +24,7 @@ func TestRunCallsEachWorkerOnce(t *testing.T) {
 	got, want := make([]int, 4), make([]int, 4)
 	for round := range 2000 {
 		if round%200 == 0 {
-			time.Sleep(5 * patience) // so that the workers fall asleep
+			time.Sleep(5 * spinTime) // so that the workers fall asleep
 		}
 		n := round%6 + 1
 		pool.Run(n, func(worker int) { got[worker]++ })
@@ -111,7 +111,7 @@ func TestCounterWakesEachSleeperInTurn(t *testing.T) {
 		})
 	}
 	for range 20 {
-		time.Sleep(patience)
+		time.Sleep(spinTime)
 		counter.Add()
 	}
 	waiters.Wait()

@@ -1,8 +1,8 @@
 package edgelist
 
-import "cleave/internal/sys/cpu"
+import "cleave/internal/sys/parallel"
 
-var hasKernel = cpu.HasAVX2
+var hasKernel = parallel.HasAVX2()
 
 // commonLines parses lines from the start of text into ends, until it meets one
 // that is not of the common form: within 32 bytes, two plain numbers of at most

@@ -3,7 +3,7 @@ package ids
 import (
 	"slices"
 
-	"cleave/internal/sys/cpu"
+	"cleave/internal/sys/parallel"
 )
 
 const (
@@ -24,7 +24,7 @@ const (
 // or CRLF. Each id starts with a byte from A on, but not as a byte-order mark
 // does, and holds no separator and no byte up to the double quote.
 func (b *Batch) AddNameLines(at, end int, separator, other byte) (next, records int) {
-	for added := linesPerCall; added == linesPerCall && cpu.HasAVX2; records += added {
+	for added := linesPerCall; added == linesPerCall && parallel.HasAVX2(); records += added {
 		size, waiting := len(b.Ends), len(b.pending)
 		b.Ends, b.pending = slices.Grow(b.Ends, 2*linesPerCall), slices.Grow(b.pending, 2*linesPerCall)
 		var lookups int

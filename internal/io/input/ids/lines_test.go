@@ -5,13 +5,12 @@ import (
 	"strings"
 	"testing"
 
-	"cleave/internal/sys/cpu"
 	"cleave/internal/sys/parallel"
 )
 
 // FuzzNameLines holds the kernel to the words of its comment.
 func FuzzNameLines(f *testing.F) {
-	if !cpu.HasAVX2 {
+	if !parallel.HasAVX2() {
 		f.Skip("the kernel needs AVX2")
 	}
 	long := strings.Repeat("x", 32)

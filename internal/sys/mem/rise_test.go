@@ -1,4 +1,4 @@
-package resident
+package mem
 
 import (
 	"bytes"
@@ -9,7 +9,7 @@ import (
 
 func TestWatchForgetsAnEarlierPeakButNotALaterOne(t *testing.T) {
 	for _, size := range []int64{64 << 20, 8 << 20} {
-		rise := Watch()
+		rise := WatchResident()
 		if rise == nil {
 			t.Skip("this system cannot reset the peak")
 		}

@@ -1,6 +1,6 @@
 //go:build unix
 
-package resident
+package mem
 
 import (
 	"syscall"
@@ -19,7 +19,7 @@ func TestPeakCountsMemoryThatWasFreed(t *testing.T) {
 	if err := syscall.Munmap(block); err != nil {
 		t.Fatal(err)
 	}
-	for name, peak := range map[string]int64{"Peak": Peak(), "peakFromUsage": peakFromUsage()} {
+	for name, peak := range map[string]int64{"PeakResident": PeakResident(), "peakFromUsage": peakFromUsage()} {
 		if peak < size || peak > 100*size {
 			t.Errorf("%s = %d after %d bytes were used", name, peak, size)
 		}

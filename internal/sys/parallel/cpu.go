@@ -1,10 +1,11 @@
-// Package cpu says what the processor offers.
-package cpu
+package parallel
 
 import "github.com/klauspost/cpuid/v2"
 
+var hasAVX2 = cpuid.CPU.Supports(cpuid.AVX2, cpuid.BMI1, cpuid.BMI2, cpuid.POPCNT)
+
 // HasAVX2 reports whether the vector kernels can run.
-var HasAVX2 = cpuid.CPU.Supports(cpuid.AVX2, cpuid.BMI1, cpuid.BMI2, cpuid.POPCNT)
+func HasAVX2() bool { return hasAVX2 }
 
 // CoreCache returns the bytes of cache that one core has to itself.
 func CoreCache() int {
@@ -13,6 +14,3 @@ func CoreCache() int {
 	}
 	return 512 << 10
 }
-
-// Name returns the processor's name, which may be empty.
-func Name() string { return cpuid.CPU.BrandName }

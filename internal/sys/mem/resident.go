@@ -1,5 +1,4 @@
-// Package resident measures the physical memory that this process uses.
-package resident
+package mem
 
 import (
 	"bytes"
@@ -10,8 +9,8 @@ import (
 	"sync"
 )
 
-// Peak returns the most bytes that were resident at once, mapped files included.
-func Peak() int64 {
+// PeakResident returns the most bytes that were resident at once, mapped files included.
+func PeakResident() int64 {
 	// On Linux getrusage also counts the program that ran here before exec,
 	// which is often a large parent's copy.
 	status, _ := os.ReadFile("/proc/self/status")
@@ -29,8 +28,8 @@ var statm = sync.OnceValue(func() *os.File {
 	return file
 })
 
-// Now returns the bytes that are resident, or 0 where the system does not say. It takes a microsecond or two.
-func Now() int64 {
+// Resident returns the bytes that are resident, or 0 where the system does not say. It takes a microsecond or two.
+func Resident() int64 {
 	var text [64]byte
 	n, _ := statm().ReadAt(text[:], 0)
 	_, rest, _ := bytes.Cut(text[:n], []byte(" "))

@@ -1,14 +1,14 @@
-package resident
+package mem
 
 import (
 	"os"
 	"runtime/debug"
 )
 
-// Watch returns a function that tells how far the resident memory has at most
+// WatchResident returns a function that tells how far the resident memory has at most
 // risen since, or nil where the system cannot say. It returns garbage to the
-// system first, so that later work cannot hide in it, and it restarts Peak.
-func Watch() (rise func() int64) {
+// system first, so that later work cannot hide in it, and it restarts PeakResident.
+func WatchResident() (rise func() int64) {
 	debug.FreeOSMemory()
 	// proc_pid_clear_refs(5): 5 resets the peak to what is resident now.
 	refs, err := os.OpenFile("/proc/self/clear_refs", os.O_WRONLY, 0)
@@ -19,6 +19,6 @@ func Watch() (rise func() int64) {
 	if _, err := refs.WriteString("5"); err != nil {
 		return nil
 	}
-	before := Peak()
-	return func() int64 { return max(Peak()-before, 0) }
+	before := PeakResident()
+	return func() int64 { return max(PeakResident()-before, 0) }
 }

@@ -1,5 +1,5 @@
 //go:build !unix
 
-package resident
+package mem
 
 func peakFromUsage() int64 { return 0 }
