@@ -42,6 +42,9 @@ func (r *reading) readBinary(ctx context.Context, c *content, binary *format.Bin
 		return err
 	}
 	o.Records = runs.firsts[len(runs.firsts)-1] - runs.firsts[0]
+	if r.assigned != nil {
+		r.assigned.extend(o.Records, int(lo)+1)
+	}
 	o.Skipped = int(hi-lo) - o.Records
 	return runs.read(ctx, size)
 }

@@ -107,6 +107,9 @@ func (s *runs) read(ctx context.Context, size int64) error {
 				return errMiscounted
 			}
 			s.builder.Put(&out.Batch, at)
+			if s.assigned != nil {
+				copy(s.assigned.Parts[at:], out.Parts)
+			}
 			s.keep(run, at, out.Rows)
 			at += out.Batch.Len()
 			return nil

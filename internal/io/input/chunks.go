@@ -123,6 +123,9 @@ func (q *queue) enter(w *worker) error {
 			q.advance(q.start + w.chunk.Done) // before w is let go, and refills its chunk
 			first = q.builder.Reserve(w.out.Batch.Len())
 			q.rows.add(first, w.out.Rows)
+			if q.assigned != nil {
+				q.assigned.add(&w.out, q.at.Lines-w.lines)
+			}
 		}
 		w.first <- first
 	}

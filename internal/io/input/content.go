@@ -110,6 +110,9 @@ func (r *reading) begin(d format.Description, o *outcome) error {
 	if r.peeking {
 		return errPeeked
 	}
+	if r.assignment != nil && d.Shape == 0 {
+		return errNoParts
+	}
 	if r.Columns[0] != "" && !d.Endpoints {
 		return errNoColumns(d.Title)
 	}

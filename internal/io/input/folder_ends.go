@@ -39,6 +39,10 @@ type keyEnd struct {
 func (r *reading) enter(f *listed) (leave func()) {
 	given := r.Options
 	r.keyEnd = nil
+	if r.assignment != nil {
+		r.assignment = assignmentIn(f.path, *r.assignment)
+		return func() { r.Options = given }
+	}
 	if f.output != "" {
 		r.Options = r.forOutput(filepath.Base(f.path))
 	}

@@ -38,7 +38,7 @@ func (o Options) formatOptions() format.Options {
 	return format.Options{
 		Format: o.Format, Columns: o.Columns, Header: o.Header, Separator: o.Separator, Comment: o.Comment, Quote: o.Quote,
 		IDs: o.IDs, Bipartite: o.Bipartite, OneSide: o.OneSide, SkipIncomplete: o.SkipIncomplete, KeepColumns: o.KeepColumns, Arcs: o.arcs,
-		Choose: o.choose, Keyed: o.keyed,
+		Choose: o.choose, Keyed: o.keyed, Assignment: o.assignment,
 	}
 }
 
@@ -54,6 +54,9 @@ func (o Options) binaryFormat(path string, head []byte) *format.Binary {
 
 // openText reads the header of a text. What no format claims is a table.
 func (o Options) openText(head format.Head, threads int) (*format.Body, error) {
+	if o.assignment != nil {
+		return table.OpenAssignment(head, *o.assignment)
+	}
 	const sharesOfMemory = 24 // leaves room for the text, and for buffers that grow
 	opts := o.formatOptions()
 	opts.ListMemory = o.Memory / int64(sharesOfMemory*threads)

@@ -59,6 +59,9 @@ type Options struct {
 	// These are as in format.Options.
 	arcs, keyed bool
 	choose      func(format.Sample) (format.Choice, error)
+	assignment  *format.Assignment
+	// assigned takes the parts of an assignment.
+	assigned *Rows
 }
 
 // A Source is a graph that has been read.
@@ -198,7 +201,7 @@ func (r *reading) readAll(ctx context.Context, paths []string) (*Source, error) 
 }
 
 func (r *reading) lendArcs(paths []string, stamps Stamps, use func(*graph.Graph) error) error {
-	opts := Options{Format: metis.Format.Name, Skip: r.Skip, Encoding: r.Encoding, Memory: r.Memory, arcs: true}
+	opts := Options{Format: metis.Format.Name, Skip: r.Skip, Encoding: r.Encoding, Memory: r.Memory, Peers: r.Peers, arcs: true}
 	source, err := read(r.job, r.pool, paths, opts, r.chunkSize)
 	if err != nil {
 		return err

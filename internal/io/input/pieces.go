@@ -48,6 +48,11 @@ func (r *reading) readFiles(ctx context.Context, paths []string, pieces []share.
 		}
 		return nil, inFile(paths[0], errNoEdges)
 	}
+	if r.assigned != nil {
+		if err := r.assigned.settleShape(files); err != nil {
+			return nil, err
+		}
+	}
 	if err := files.checkEnds(r.listing, r.Options); err != nil {
 		return nil, err
 	}
@@ -137,6 +142,9 @@ func (r *reading) readPieces(ctx context.Context, paths []string, pieces []share
 		return nil, inFile(paths[piece.File], fault)
 	}
 	before, all := r.group.Counts(shared)
+	if r.assigned != nil && fault == nil {
+		r.assigned.settleLines(r.spans, func(file int) int { return before[file].Lines })
+	}
 	if last.badLine != nil {
 		last.badLine.Line += before[piece.File].Lines
 	}

@@ -131,6 +131,9 @@ func (r *reading) checkSpellings(g *graph.Graph, firstNew graph.Key) (warnings [
 	if odd.count <= words.count/10 {
 		return nil, nil
 	}
+	if r.assignment != nil {
+		return []string{fmt.Sprintf("the id %s is not a number in its plain form, so it is a name and a vertex of its own", format.Quote(odd.first))}, nil
+	}
 	float := whole.first
 	if styleOf(float) == styleOf(nil) {
 		float = whole.mixed

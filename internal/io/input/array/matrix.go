@@ -30,6 +30,11 @@ type matrix struct {
 
 // read is a format.Table's Read.
 func (m *matrix) read(lo, hi int64, out *format.Output, flush func() error) error {
+	return m.scan(lo, hi, out, flush, m.add)
+}
+
+// scan has take add the wanted fields of some records at a time.
+func (m *matrix) scan(lo, hi int64, out *format.Output, flush func() error, take func([][]uint64, int64, *format.Output) error) error {
 	step := min(int64(max(stepSize/m.fields, 1)), hi-lo)
 	raw := make([]byte, int(step)*m.fields*m.number.Size)
 	values := make([][]uint64, len(m.wanted))
@@ -41,7 +46,7 @@ func (m *matrix) read(lo, hi int64, out *format.Output, flush func() error) erro
 		if err := m.load(values, raw, lo); err != nil {
 			return err
 		}
-		if err := m.add(values, lo, out); err != nil {
+		if err := take(values, lo, out); err != nil {
 			return err
 		}
 		if err := flush(); err != nil {

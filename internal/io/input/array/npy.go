@@ -31,6 +31,12 @@ func openNPY(file io.ReaderAt, size int64, opts format.Options) (*format.Table, 
 	if err != nil {
 		return nil, err
 	}
+	if opts.Assignment != nil {
+		return h.openAssignment(file, opts.Assignment)
+	}
+	if h.flat {
+		return nil, errors.New("the array is 1-dimensional; " + saveIntegers)
+	}
 	byColumn, err := h.columnsAreEdges(file, opts)
 	if err != nil {
 		return nil, err

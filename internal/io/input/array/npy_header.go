@@ -43,6 +43,7 @@ type npyHeader struct {
 	number  scalar.Type
 	fortran bool
 	shape   [2]int64
+	flat    bool  // the shape is (M,), and is taken for (M, 1)
 	end     int64 // where the elements start
 }
 
@@ -91,6 +92,10 @@ func (h *npyHeader) parse(dict string) (err error) {
 	h.number = scalar.Type{Class: class, Size: int(code[1] - '0'), BigEndian: h.descr[0] == '>'}
 
 	sizes := strings.Fields(strings.ReplaceAll(shape[1], ",", " "))
+	h.flat = len(sizes) == 1
+	if h.flat {
+		sizes = append(sizes, "1")
+	}
 	if len(sizes) != len(h.shape) {
 		return fmt.Errorf("the array is %d-dimensional; %s", len(sizes), saveIntegers)
 	}

@@ -50,6 +50,8 @@ type Options struct {
 	ListMemory int64
 	// Arcs asks a METIS file for a record from each end of an edge.
 	Arcs bool
+	// Assignment, if it is set, asks for the part of each row too.
+	Assignment *Assignment
 }
 
 // None is the Comment or the Quote of a file that has none.
@@ -94,6 +96,8 @@ type Description struct {
 	Types   [][]byte
 	// BinaryIDs is as in graph.Graph.
 	BinaryIDs bool
+	// Shape is set if the format has heeded Options.Assignment.
+	Shape Shape
 }
 
 // A Text is a format of lines.

@@ -20,6 +20,9 @@ type Output struct {
 	// Rows has the records' other cells. With Options.KeepColumns, a format either
 	// ends a row for every record or, if it has no such cells, for none.
 	Rows graph.Names
+	// Parts has the records' parts with Options.Assignment. A text also gives their lines.
+	Parts    []graph.Part
+	RowLines []RowLine
 	// Skipped counts the rows that Options.SkipIncomplete left out.
 	Skipped int
 	// Sums are for the format to add to, and to check in Body.Review.
@@ -35,6 +38,7 @@ func (o *Output) Reset(text []byte) {
 	o.Batch.Reset(text)
 	o.Rows.Text, o.Rows.Ends, o.Sums = o.Rows.Text[:0], o.Rows.Ends[:0], [2]uint64{}
 	o.Skipped, o.Sightings = 0, Sightings{}
+	o.Parts, o.RowLines = o.Parts[:0], o.RowLines[:0]
 }
 
 // AddCell adds a cell to the current row.

@@ -38,10 +38,14 @@ type edgeReader struct {
 func (t *table) read(lo, hi int64, out *format.Output, flush func() error) error {
 	r := &edgeReader{scanner: t.newScanner(t.wanted), opts: t.opts}
 	defer r.close()
+	add := r.addRows
+	if t.opts.Assignment != nil {
+		add = r.addAssigned
+	}
 	return parallel.Catch(func() error {
 		for lo < hi {
 			for end := min(r.seek(lo), hi); lo < end; {
-				n, err := r.addRows(out, lo, int(min(end-lo, rowsPerFlush)))
+				n, err := add(out, lo, int(min(end-lo, rowsPerFlush)))
 				if err != nil {
 					return err
 				}

@@ -49,6 +49,9 @@ type table struct {
 }
 
 func openTable(f *file, opts format.Options) *format.Table {
+	if opts.Assignment != nil {
+		return openAssignment(f, opts.Assignment)
+	}
 	t, result := &table{file: f, opts: opts}, &format.Table{Records: f.footer.Rows}
 	t.wanted, result.Description = f.choose(opts)
 	result.Facts = append(result.Facts, format.Fact{Name: "row groups", Value: fmt.Sprint(len(f.footer.Groups))})
