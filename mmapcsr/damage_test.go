@@ -11,7 +11,6 @@ import (
 	"testing"
 
 	"cleave/internal/graph"
-	"cleave/internal/io/csrformat"
 	"cleave/internal/sys/mem"
 )
 
@@ -19,7 +18,7 @@ func TestForeignFiles(t *testing.T) {
 	golden := read(t, goldenPath)
 	for name, file := range map[string][]byte{
 		"edge list": []byte("1 2\n"),
-		"zeros":     make([]byte, 3*csrformat.PageSize),
+		"zeros":     make([]byte, 3*pageSize),
 		"PNG":       []byte("\x89PNG\r\n\x1a\n"),
 		"text mode": bytes.ReplaceAll(golden, []byte("\r\n"), []byte("\n")),
 	} {
@@ -66,7 +65,7 @@ func TestFlippedBitInDataAndPadding(t *testing.T) {
 	var places []int64
 	for at := range int64(len(file)) {
 		// Each byte near a page's border, where all the data is, and some between.
-		if (at+16)%csrformat.PageSize < 200 || at%61 == 0 {
+		if (at+16)%pageSize < 200 || at%61 == 0 {
 			places = append(places, at)
 		}
 	}
@@ -77,7 +76,7 @@ func TestFlippedBitInEveryBlockAndSection(t *testing.T) {
 	path := write(t, randomGraph(1, 70000, 40000, 200000), 0)
 	l := open(t, path).layout
 	var places []int64
-	for _, s := range l.Sections[:csrformat.Traits] {
+	for _, s := range l.Sections[:secTraits] {
 		places = append(places, s.Lo, s.Hi-1)
 	}
 	for i := range l.Blocks() {
@@ -86,7 +85,7 @@ func TestFlippedBitInEveryBlockAndSection(t *testing.T) {
 	flip(t, path, places)
 }
 
-func editHeader(t *testing.T, edit func(*csrformat.Header)) (path string) {
+func editHeader(t *testing.T, edit func(*fileHeader)) (path string) {
 	file := read(t, goldenPath)
 	l := layoutOf(t, file)
 	h := l.Header()
@@ -96,31 +95,31 @@ func editHeader(t *testing.T, edit func(*csrformat.Header)) (path string) {
 }
 
 func TestBadHeadersWithRightChecksums(t *testing.T) {
-	for name, edit := range map[string]func(*csrformat.Header){
-		"version 0":       func(h *csrformat.Header) { h.Version = 0 },
-		"table too long":  func(h *csrformat.Header) { h.Sections = 170 },
-		"body too long":   func(h *csrformat.Header) { h.BodyEnd = 1 << 63 },
-		"body off a page": func(h *csrformat.Header) { h.BodyEnd++ },
-		"missing section": func(h *csrformat.Header) { h.Table[csrformat.NameText].Kind = 99 },
-		"repeated section": func(h *csrformat.Header) {
-			h.Table[6], h.Sections = csrformat.Entry{Kind: uint64(csrformat.NameEnds), Offset: h.BodyEnd, Length: 0}, 7
+	for name, edit := range map[string]func(*fileHeader){
+		"version 0":       func(h *fileHeader) { h.Version = 0 },
+		"table too long":  func(h *fileHeader) { h.Sections = 170 },
+		"body too long":   func(h *fileHeader) { h.BodyEnd = 1 << 63 },
+		"body off a page": func(h *fileHeader) { h.BodyEnd++ },
+		"missing section": func(h *fileHeader) { h.Table[secNameText].Kind = 99 },
+		"repeated section": func(h *fileHeader) {
+			h.Table[6], h.Sections = tableEntry{Kind: uint64(secNameEnds), Offset: h.BodyEnd, Length: 0}, 7
 		},
-		"section in header":     func(h *csrformat.Header) { h.Table[csrformat.Keys].Offset = 0 },
-		"section off a page":    func(h *csrformat.Header) { h.Table[csrformat.Records].Offset += 8 },
-		"section past the body": func(h *csrformat.Header) { h.Table[csrformat.Neighbors].Offset = 1 << 40 },
-		"overlap":               func(h *csrformat.Header) { h.Table[csrformat.Offsets].Offset = h.Table[csrformat.Records].Offset },
-		"length wraps":          func(h *csrformat.Header) { h.Table[csrformat.Neighbors].Length = math.MaxUint64 - 3 },
-		"part of an element":    func(h *csrformat.Header) { h.Table[csrformat.Records].Length++ },
-		"too few keys":          func(h *csrformat.Header) { h.Table[csrformat.Keys].Length -= 8 },
-		"too few records":       func(h *csrformat.Header) { h.Table[csrformat.Records].Length -= 8 },
-		"too many records":      func(h *csrformat.Header) { h.Table[csrformat.Records].Length *= 2 },
-		"text without names":    func(h *csrformat.Header) { h.Table[csrformat.NameEnds].Length = 0 },
-		"more names than keys":  func(h *csrformat.Header) { h.Table[csrformat.NameEnds].Length = 48 },
+		"section in header":     func(h *fileHeader) { h.Table[secKeys].Offset = 0 },
+		"section off a page":    func(h *fileHeader) { h.Table[secRecords].Offset += 8 },
+		"section past the body": func(h *fileHeader) { h.Table[secNeighbors].Offset = 1 << 40 },
+		"overlap":               func(h *fileHeader) { h.Table[secOffsets].Offset = h.Table[secRecords].Offset },
+		"length wraps":          func(h *fileHeader) { h.Table[secNeighbors].Length = math.MaxUint64 - 3 },
+		"part of an element":    func(h *fileHeader) { h.Table[secRecords].Length++ },
+		"too few keys":          func(h *fileHeader) { h.Table[secKeys].Length -= 8 },
+		"too few records":       func(h *fileHeader) { h.Table[secRecords].Length -= 8 },
+		"too many records":      func(h *fileHeader) { h.Table[secRecords].Length *= 2 },
+		"text without names":    func(h *fileHeader) { h.Table[secNameEnds].Length = 0 },
+		"more names than keys":  func(h *fileHeader) { h.Table[secNameEnds].Length = 48 },
 	} {
 		wantRefusal(t, name, editHeader(t, edit), ErrDamaged)
 	}
-	wantRefusal(t, "version 2", editHeader(t, func(h *csrformat.Header) { h.Version = 2 }), ErrNewerVersion)
-	wantRefusal(t, "huge body", editHeader(t, func(h *csrformat.Header) { h.BodyEnd = csrformat.MaxBodyEnd }), ErrCutShort)
+	wantRefusal(t, "version 2", editHeader(t, func(h *fileHeader) { h.Version = 2 }), ErrNewerVersion)
+	wantRefusal(t, "huge body", editHeader(t, func(h *fileHeader) { h.BodyEnd = maxBodyEnd }), ErrCutShort)
 }
 
 // editGraph returns a copy of file with its graph edited and its checksums right.
@@ -155,9 +154,9 @@ func TestBadNumbersWithRightChecksums(t *testing.T) {
 func TestOrderIsCheckedAcrossBlocks(t *testing.T) {
 	good := read(t, write(t, randomGraph(1, 40000, 40000, 0), 0))
 	l := layoutOf(t, good)
-	for _, k := range []csrformat.Kind{csrformat.Keys, csrformat.NameEnds, csrformat.Offsets} {
-		file, border := slices.Clone(good), (l.Sections[k].Lo/csrformat.BlockSize+1)*csrformat.BlockSize
-		pair := mem.Cast[uint64](csrformat.Span{Lo: border - 8, Hi: border + 8}.Within(l.Sections[k]).Of(file, 0))
+	for _, k := range []sectionKind{secKeys, secNameEnds, secOffsets} {
+		file, border := slices.Clone(good), (l.Sections[k].Lo/blockSize+1)*blockSize
+		pair := mem.Cast[uint64](span{Lo: border - 8, Hi: border + 8}.Within(l.Sections[k]).Of(file, 0))
 		pair[0], pair[1] = pair[1], pair[0]
 		wantRefusal(t, fmt.Sprint("section ", k), save(t, repair(file)), ErrDamaged)
 	}
@@ -182,7 +181,7 @@ func TestVerifyFindsWrongLists(t *testing.T) {
 // page, a place among its first bytes, where the data is, and a mask.
 func FuzzOpen(f *testing.F) {
 	golden := read(f, goldenPath)
-	for page := range byte(len(golden)/csrformat.PageSize + 1) {
+	for page := range byte(len(golden)/pageSize + 1) {
 		f.Add([]byte{page, 0, 1}, []byte{}, uint16(0), true)
 		f.Add([]byte{page, 40, 8}, []byte{}, uint16(0), false)
 	}
@@ -191,7 +190,7 @@ func FuzzOpen(f *testing.F) {
 	f.Fuzz(func(t *testing.T, patch, tail []byte, cut uint16, repaired bool) {
 		file := slices.Concat(golden[:max(0, len(golden)-int(cut))], tail)
 		for ; len(patch) >= 3 && len(file) > 0; patch = patch[3:] {
-			file[(int(patch[0]%8)*csrformat.PageSize+int(patch[1]))%len(file)] ^= patch[2]
+			file[(int(patch[0]%8)*pageSize+int(patch[1]))%len(file)] ^= patch[2]
 		}
 		if repaired {
 			repair(file)

@@ -5,15 +5,12 @@ package mmapcsr
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 
 	"github.com/edsrzf/mmap-go"
 
 	"cleave/internal/graph"
-	"cleave/internal/io/csrformat"
 	"cleave/internal/sys/mem"
 	"cleave/internal/sys/parallel"
 )
@@ -23,7 +20,7 @@ type File struct {
 	path    string
 	threads int
 	file    *os.File
-	layout  csrformat.Layout
+	layout  layout
 	mapped  mmap.MMap
 	untrack func()
 	graph   graph.Graph
@@ -40,23 +37,19 @@ func OpenContext(ctx context.Context, path string, threads int) (*File, error) {
 	f := &File{path: path, threads: threads}
 	if err := f.open(ctx); err != nil {
 		_ = f.Close() // the first error says more
-		return nil, f.named(err)
+		return nil, inFile(f.path, err)
 	}
 	return f, nil
 }
 
 func (f *File) open(ctx context.Context) (err error) {
-	// Before opening it, which would wait on a FIFO.
-	if info, err := os.Stat(f.path); err == nil && !info.Mode().IsRegular() {
-		return fmt.Errorf("%w: a folder, pipe or device cannot be mapped; name a regular file", ErrForeign)
-	}
-	if f.file, err = os.Open(f.path); err != nil {
+	if f.file, err = openRegular(f.path); err != nil {
 		return err
 	}
-	if f.layout, err = csrformat.ReadLayout(f.file); err != nil {
+	if f.layout, err = readLayout(f.file); err != nil {
 		return err
 	}
-	err = withPool(f.threads, func(pool *parallel.Pool) error { return csrformat.Scan(ctx, pool, f.file, &f.layout) })
+	err = withPool(f.threads, func(pool *parallel.Pool) error { return scan(ctx, pool, f.file, &f.layout) })
 	if err != nil {
 		return err
 	}
@@ -68,35 +61,32 @@ func (f *File) open(ctx context.Context) (err error) {
 	return err
 }
 
-func view(file []byte, l *csrformat.Layout) (g graph.Graph, err error) {
-	section := func(k csrformat.Kind) []byte { return l.Sections[k].Of(file, 0) }
+func openRegular(path string) (*os.File, error) {
+	// Checked first, because opening a FIFO would block.
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return nil, fmt.Errorf("%w: a folder, pipe or device cannot be mapped; name a regular file", ErrForeign)
+	}
+	return os.Open(path)
+}
+
+func view(file []byte, l *layout) (g graph.Graph, err error) {
+	section := func(k sectionKind) []byte { return l.Sections[k].Of(file, 0) }
 	g = graph.Graph{
-		Records: mem.Cast[graph.Record](section(csrformat.Records)),
-		Keys:    mem.Cast[graph.Key](section(csrformat.Keys)),
-		Names:   graph.Names{Text: section(csrformat.NameText), Ends: mem.Cast[uint64](section(csrformat.NameEnds))},
+		Records: mem.Cast[graph.Record](section(secRecords)),
+		Keys:    mem.Cast[graph.Key](section(secKeys)),
+		Names:   graph.Names{Text: section(secNameText), Ends: mem.Cast[uint64](section(secNameEnds))},
 		CSR: &graph.CSR{
-			Offsets:   mem.Cast[graph.Arc](section(csrformat.Offsets)),
-			Neighbors: mem.Cast[graph.Vertex](section(csrformat.Neighbors)),
+			Offsets:   mem.Cast[graph.Arc](section(secOffsets)),
+			Neighbors: mem.Cast[graph.Vertex](section(secNeighbors)),
 		},
 	}
-	csrformat.DecodeTraits(section(csrformat.Traits), &g)
+	decodeTraits(section(secTraits), &g)
 	if kept, present := l.Columns(); present {
 		rows := graph.Names{Text: section(kept.Text), Ends: mem.Cast[uint64](section(kept.Ends))}
 		g.Columns = &graph.Columns{Rows: rows}
 		err = kept.DecodeHeads(section(kept.Heads), g.Columns)
 	}
 	return g, err
-}
-
-// named puts the file's name before err, once.
-func (f *File) named(err error) error {
-	if err == nil {
-		return nil
-	}
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		err = pathErr.Err
-	}
-	return fmt.Errorf("%s: %w", f.path, err)
 }
 
 // Graph returns the graph, for package engine. It is valid until Close.
@@ -114,5 +104,5 @@ func (f *File) Close() (err error) {
 		_ = f.file.Close() // nothing was written
 		f.file = nil
 	}
-	return f.named(err)
+	return inFile(f.path, err)
 }

@@ -12,7 +12,6 @@ import (
 	"testing"
 
 	"cleave/internal/graph"
-	"cleave/internal/io/csrformat"
 	"cleave/internal/sys/parallel"
 )
 
@@ -37,9 +36,9 @@ func TestRoundTripOnAnyThreads(t *testing.T) {
 	for name, g := range map[string]*graph.Graph{
 		"one loop":                randomGraph(1, 1, 0, 0),
 		"all named":               randomGraph(2, 9, 9, 40),
-		"sections end on a page":  randomGraph(3, csrformat.PageSize/8, 0, 0),
-		"keys end on a block":     randomGraph(4, (csrformat.BlockSize-csrformat.PageSize)/8, 1, 0),
-		"names start on a block":  randomGraph(5, (csrformat.BlockSize-csrformat.PageSize)/8+5, 5, 0),
+		"sections end on a page":  randomGraph(3, pageSize/8, 0, 0),
+		"keys end on a block":     randomGraph(4, (blockSize-pageSize)/8, 1, 0),
+		"names start on a block":  randomGraph(5, (blockSize-pageSize)/8+5, 5, 0),
 		"more blocks than a turn": randomGraph(6, 70000, 40000, 200000),
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -89,7 +88,7 @@ func (free *smallDisk) Write(p []byte) (int, error) {
 
 func TestEveryWriteErrorIsReported(t *testing.T) {
 	f := open(t, write(t, randomGraph(1, 30000, 10, 0), 1))
-	for _, free := range []int64{0, csrformat.PageSize, 2 * csrformat.BlockSize, f.layout.FileSize() - 1} {
+	for _, free := range []int64{0, pageSize, 2 * blockSize, f.layout.FileSize() - 1} {
 		disk := smallDisk(free)
 		err := withPool(3, func(pool *parallel.Pool) error {
 			return stream(t.Context(), pool, &disk, contents(&f.graph, f.graph.CSR))
@@ -122,12 +121,12 @@ func TestCancelledMissingAndClosed(t *testing.T) {
 func TestFileChangedWhileMapped(t *testing.T) {
 	path := write(t, randomGraph(1, 30000, 0, 0), 1)
 	f := open(t, path)
-	must(t, os.Truncate(path, 2*csrformat.PageSize))
+	must(t, os.Truncate(path, 2*pageSize))
 	err := withPool(3, func(pool *parallel.Pool) error { return compareLists(t.Context(), pool, &f.graph) })
 	if !errors.Is(err, parallel.ErrFault) {
 		t.Errorf("reading the lost pages gave %v", err)
 	}
-	err = withPool(3, func(pool *parallel.Pool) error { return csrformat.Scan(t.Context(), pool, f.file, &f.layout) })
+	err = withPool(3, func(pool *parallel.Pool) error { return scan(t.Context(), pool, f.file, &f.layout) })
 	if !errors.Is(err, ErrCutShort) {
 		t.Errorf("scanning the lost blocks gave %v", err)
 	}

@@ -7,25 +7,23 @@ import (
 	"os"
 	"slices"
 	"testing"
-
-	"cleave/internal/io/csrformat"
 )
 
 // A later release may put sections in another order, and add kinds.
 func TestUnknownSectionsAndAnyOrder(t *testing.T) {
 	golden := read(t, goldenPath)
 	l := layoutOf(t, golden)
-	h, body := l.Header(), bytes.Repeat([]byte{0xff}, csrformat.PageSize)
-	h.Table[0], h.Sections = csrformat.Entry{Kind: 1 << 40, Offset: csrformat.PageSize, Length: 100}, 1
-	for k, s := range slices.Backward(l.Sections[:csrformat.Traits]) {
-		h.Table[h.Sections] = csrformat.Entry{Kind: uint64(k), Offset: uint64(csrformat.PageSize + len(body)), Length: uint64(s.Size())}
+	h, body := l.Header(), bytes.Repeat([]byte{0xff}, pageSize)
+	h.Table[0], h.Sections = tableEntry{Kind: 1 << 40, Offset: pageSize, Length: 100}, 1
+	for k, s := range slices.Backward(l.Sections[:secTraits]) {
+		h.Table[h.Sections] = tableEntry{Kind: uint64(k), Offset: uint64(pageSize + len(body)), Length: uint64(s.Size())}
 		h.Sections++
-		body = append(body, golden[s.Lo:s.Lo+csrformat.PageSize]...)
+		body = append(body, golden[s.Lo:s.Lo+pageSize]...)
 	}
-	h.BodyEnd = uint64(csrformat.PageSize + len(body))
-	path := save(t, repair(slices.Concat(h.Encode(), body, make([]byte, csrformat.ChecksumSize))))
+	h.BodyEnd = uint64(pageSize + len(body))
+	path := save(t, repair(slices.Concat(h.Encode(), body, make([]byte, checksumSize))))
 	wantGraph(t, open(t, path), sample())
-	flip(t, path, []int64{csrformat.PageSize})
+	flip(t, path, []int64{pageSize})
 }
 
 func TestSectionsPast4GiB(t *testing.T) {
@@ -35,18 +33,18 @@ func TestSectionsPast4GiB(t *testing.T) {
 	const gap = 1 << 32
 	golden := read(t, goldenPath)
 	l := layoutOf(t, golden)
-	body := golden[csrformat.PageSize:l.BodyEnd]
+	body := golden[pageSize:l.BodyEnd]
 	l.BodyEnd += gap
 	for k, s := range l.Sections {
-		l.Sections[k] = csrformat.Span{Lo: s.Lo + gap, Hi: s.Hi + gap}
+		l.Sections[k] = span{Lo: s.Lo + gap, Hi: s.Hi + gap}
 	}
-	sum := func(block []byte) []byte { return binary.LittleEndian.AppendUint32(nil, csrformat.Checksum(block)) }
-	zeros := make([]byte, csrformat.BlockSize)
-	tail := slices.Concat(body, sum(zeros[csrformat.PageSize:]), bytes.Repeat(sum(zeros), l.Blocks()-2), sum(slices.Concat(zeros[:csrformat.PageSize], body)))
+	sum := func(block []byte) []byte { return binary.LittleEndian.AppendUint32(nil, checksum(block)) }
+	zeros := make([]byte, blockSize)
+	tail := slices.Concat(body, sum(zeros[pageSize:]), bytes.Repeat(sum(zeros), l.Blocks()-2), sum(slices.Concat(zeros[:pageSize], body)))
 	path := save(t, l.Header().Encode())
 	file, err := os.OpenFile(path, os.O_WRONLY, 0)
 	must(t, err)
-	_, err = file.WriteAt(tail, gap+csrformat.PageSize)
+	_, err = file.WriteAt(tail, gap+pageSize)
 	must(t, errors.Join(err, file.Close()))
 	wantGraph(t, open(t, path), sample())
 }

@@ -13,12 +13,11 @@ import (
 	"testing"
 
 	"cleave/internal/graph"
-	"cleave/internal/io/csrformat"
 )
 
 const goldenPath = "testdata/version1.csr"
 
-// sample is the graph in the golden file: each kind of id, twins and a self loop.
+// sample is the graph in the golden file: each kind of id, parallel edges and a self loop.
 func sample() *graph.Graph {
 	return &graph.Graph{
 		Records: []graph.Record{{U: 1, V: 0}, {U: 0, V: 1}, {U: 3, V: 3}, {U: 2, V: 4}, {U: 0, V: 3}},
@@ -81,22 +80,22 @@ func open(t testing.TB, path string) *File {
 	return f
 }
 
-func layoutOf(t testing.TB, file []byte) csrformat.Layout {
+func layoutOf(t testing.TB, file []byte) layout {
 	t.Helper()
-	l, err := csrformat.Decode(file[:csrformat.PageSize], int64(len(file)))
+	l, err := decodeLayout(file[:pageSize], int64(len(file)))
 	must(t, err)
 	return l
 }
 
 // repair makes the checksums right, as far as the header says where they are.
 func repair(file []byte) []byte {
-	if len(file) < csrformat.PageSize {
+	if len(file) < pageSize {
 		return file
 	}
-	binary.LittleEndian.PutUint32(file[csrformat.PageSize-csrformat.ChecksumSize:], csrformat.Checksum(file[:csrformat.PageSize-csrformat.ChecksumSize]))
-	if l, err := csrformat.Decode(file[:csrformat.PageSize], int64(len(file))); err == nil {
+	binary.LittleEndian.PutUint32(file[pageSize-checksumSize:], checksum(file[:pageSize-checksumSize]))
+	if l, err := decodeLayout(file[:pageSize], int64(len(file))); err == nil {
 		for i := range l.Blocks() {
-			binary.LittleEndian.PutUint32(file[l.ChecksumAt(i):], csrformat.Checksum(l.Block(i).Of(file, 0)))
+			binary.LittleEndian.PutUint32(file[l.ChecksumAt(i):], checksum(l.Block(i).Of(file, 0)))
 		}
 	}
 	return file
@@ -114,7 +113,7 @@ func wantGraph(t testing.TB, f *File, want *graph.Graph) {
 	}
 }
 
-// listsMatch is the plain twin of Verify.
+// listsMatch is the plain model of Verify.
 func listsMatch(g *graph.Graph) bool {
 	lists := make([][]graph.Vertex, len(g.Keys))
 	for _, r := range g.Records {

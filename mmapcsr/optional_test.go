@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"cleave/internal/graph"
-	"cleave/internal/io/csrformat"
 	"cleave/internal/sys/mem"
 )
 
@@ -59,15 +58,15 @@ func TestBadColumnsWithRightChecksums(t *testing.T) {
 	for _, types := range [][][]byte{nil, {{1}, {}, {2}}} {
 		g := withColumns(sample(), nil)
 		g.Columns.Types = types
-		checkBadColumns(t, read(t, write(t, g, 0)), csrformat.SectionsFor(types != nil))
+		checkBadColumns(t, read(t, write(t, g, 0)), sectionsFor(types != nil))
 	}
 }
 
-func checkBadColumns(t *testing.T, good []byte, kept csrformat.ColumnSections) {
+func checkBadColumns(t *testing.T, good []byte, kept columnSections) {
 	l := layoutOf(t, good)
 	wantRefusal(t, "rows out of order", editGraph(t, good, func(g *graph.Graph) { g.Columns.Rows.Ends[0] = 1 << 40 }), ErrDamaged)
 	wantRefusal(t, "row past the text", editGraph(t, good, func(g *graph.Graph) { g.Columns.Rows.Ends[4]++ }), ErrDamaged)
-	for _, kind := range []csrformat.Kind{kept.Heads, kept.Ends, kept.Text} {
+	for _, kind := range []sectionKind{kept.Heads, kept.Ends, kept.Text} {
 		short, file := l, slices.Clone(good)
 		short.Sections[kind].Hi -= 8
 		copy(file, short.Header().Encode())

@@ -9,7 +9,6 @@ import (
 
 	"cleave/internal/graph"
 	"cleave/internal/io/atomicfile"
-	"cleave/internal/io/csrformat"
 	"cleave/internal/io/ordered"
 	"cleave/internal/sys/mem"
 	"cleave/internal/sys/parallel"
@@ -23,7 +22,7 @@ func Write(ctx context.Context, path string, g graph.Handle, threads int) error 
 	if source == nil || len(source.Records) == 0 {
 		return fmt.Errorf("cannot write %s: the graph holds no edges", path)
 	}
-	if err := csrformat.CheckByteOrder(); err != nil {
+	if err := checkByteOrder(); err != nil {
 		return err
 	}
 	out, err := atomicfile.Create(path)
@@ -45,19 +44,19 @@ func Write(ctx context.Context, path string, g graph.Handle, threads int) error 
 	return out.Commit()
 }
 
-func contents(g *graph.Graph, csr *graph.CSR) [csrformat.Kinds][]byte {
-	data := [csrformat.Kinds][]byte{
-		csrformat.Keys:      mem.Cast[byte](g.Keys),
-		csrformat.NameEnds:  mem.Cast[byte](g.Names.Ends),
-		csrformat.NameText:  g.Names.Text,
-		csrformat.Records:   mem.Cast[byte](g.Records),
-		csrformat.Offsets:   mem.Cast[byte](csr.Offsets),
-		csrformat.Neighbors: mem.Cast[byte](csr.Neighbors),
-		csrformat.Traits:    csrformat.EncodeTraits(g),
+func contents(g *graph.Graph, csr *graph.CSR) [sectionKinds][]byte {
+	data := [sectionKinds][]byte{
+		secKeys:      mem.Cast[byte](g.Keys),
+		secNameEnds:  mem.Cast[byte](g.Names.Ends),
+		secNameText:  g.Names.Text,
+		secRecords:   mem.Cast[byte](g.Records),
+		secOffsets:   mem.Cast[byte](csr.Offsets),
+		secNeighbors: mem.Cast[byte](csr.Neighbors),
+		secTraits:    encodeTraits(g),
 	}
 	if c := g.Columns; c != nil && len(c.Headers) > 0 {
-		kept := csrformat.SectionsFor(c.Types != nil)
-		data[kept.Heads] = csrformat.EncodeHeads(c)
+		kept := sectionsFor(c.Types != nil)
+		data[kept.Heads] = encodeHeads(c)
 		data[kept.Ends], data[kept.Text] = mem.Cast[byte](c.Rows.Ends), c.Rows.Text
 	}
 	return data
@@ -65,15 +64,15 @@ func contents(g *graph.Graph, csr *graph.CSR) [csrformat.Kinds][]byte {
 
 // stream writes the file from front to back, so w may be a pipe. The workers
 // assemble and checksum blocks while one of them writes.
-func stream(ctx context.Context, pool *parallel.Pool, w io.Writer, data [csrformat.Kinds][]byte) error {
-	l := csrformat.Arrange(func(k csrformat.Kind) int64 { return int64(len(data[k])) })
+func stream(ctx context.Context, pool *parallel.Pool, w io.Writer, data [sectionKinds][]byte) error {
+	l := arrange(func(k sectionKind) int64 { return int64(len(data[k])) })
 	if _, err := w.Write(l.Header().Encode()); err != nil {
 		return err
 	}
-	sums := make([]byte, csrformat.ChecksumSize*l.Blocks())
+	sums := make([]byte, checksumSize*l.Blocks())
 	err := ordered.Write(ctx, pool, w, ordered.Job{Items: l.Blocks(), Grain: 1, Format: func(buffer []byte, i, _ int) []byte {
 		buffer = assemble(buffer, &l, l.Block(i), &data)
-		binary.LittleEndian.PutUint32(sums[csrformat.ChecksumSize*i:], csrformat.Checksum(buffer))
+		binary.LittleEndian.PutUint32(sums[checksumSize*i:], checksum(buffer))
 		return buffer
 	}})
 	if err != nil {
@@ -84,7 +83,7 @@ func stream(ctx context.Context, pool *parallel.Pool, w io.Writer, data [csrform
 }
 
 // assemble fills an empty buffer with the bytes of block.
-func assemble(buffer []byte, l *csrformat.Layout, block csrformat.Span, data *[csrformat.Kinds][]byte) []byte {
+func assemble(buffer []byte, l *layout, block span, data *[sectionKinds][]byte) []byte {
 	buffer = slices.Grow(buffer, int(block.Size()))
 	padTo := func(end int64) { buffer = append(buffer, make([]byte, end-block.Lo-int64(len(buffer)))...) }
 	for k, section := range l.Sections {

@@ -30,7 +30,7 @@ func (w *workFlags) start(p *process) *parallel.Pool {
 		p.meter.Silence()
 	}
 	p.available = budget.Available()
-	mem.Bound(p.available, budget.Folder())
+	mem.Bound(p.available, budget.Folder(), whenPaging)
 	mem.Reserve(p.available/4, false) // for the vertices, unless the command makes a plan
 	if w.threads == 0 {
 		w.threads = mem.Procs()

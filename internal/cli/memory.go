@@ -5,8 +5,10 @@ import (
 	"fmt"
 	"math"
 	"runtime"
+	"runtime/debug"
 	"strconv"
 	"strings"
+	"time"
 
 	"cleave/engine"
 	"cleave/internal/io/input"
@@ -48,7 +50,7 @@ func (m *memoryFlag) apply(p *process, threads int) error {
 	if m.given == "" {
 		m.bytes = p.available
 	}
-	mem.Bound(m.bytes, budget.Folder())
+	mem.Bound(m.bytes, budget.Folder(), whenPaging)
 	if m.bytes == 0 {
 		return nil
 	}
@@ -64,6 +66,19 @@ func (m *memoryFlag) apply(p *process, threads int) error {
 		return m.refusal(need, "before any graph")
 	}
 	return nil
+}
+
+// whenPaging tunes the runtime for a process near its bound. That is for the program to do, never a library.
+func whenPaging() {
+	debug.SetGCPercent(25)
+	// Long loops call MaybeEvict themselves. This is for any that does not, and
+	// needs a thread of its own, as the workers never yield theirs.
+	runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + 1)
+	go func() {
+		for range time.Tick(time.Millisecond) {
+			mem.MaybeEvict()
+		}
+	}()
 }
 
 // affordNumbering refuses to let the table of ids outgrow the bound, when a share of the input has been read.

@@ -5,9 +5,9 @@ import (
 	"errors"
 	"fmt"
 
-	"cleave/internal/io/csrmagic"
 	"cleave/internal/io/input/decode"
 	"cleave/internal/io/input/edgelist"
+	"cleave/mmapcsr"
 )
 
 // magicSize is how many bytes of a file show a binary format.
@@ -25,7 +25,7 @@ var magics = []struct {
 	magic  string
 	err    error
 }{
-	{0, csrmagic.Magic, errStrayCSR},
+	{0, mmapcsr.Magic, errStrayCSR},
 	{0, "\x04\x22\x4d\x18", errors.New("this is lz4 data, which cleave does not unpack; pipe it in with lz4 -dc FILE, and give - as the graph")},
 	{0, "\xd0\xcf\x11\xe0", errors.New("this is a spreadsheet; export it as CSV")},
 	{0, "PK\x03\x04", errors.New("this is a zip archive or a spreadsheet; unpack or export the edge list as text")},

@@ -2,7 +2,6 @@ package mem
 
 import (
 	"runtime"
-	"runtime/debug"
 	"sync/atomic"
 	"time"
 	"unsafe"
@@ -16,69 +15,66 @@ import (
 var bound struct {
 	limit    atomic.Int64 // 0: none
 	reserved atomic.Int64 // for what cannot live in a file
-	bulk     atomic.Int64 // held by bulk and streamed arrays that are not in files
+	held     atomic.Int64 // by the random and sequential arrays that are not in files
 	floor    atomic.Int64 // what stayed resident when all files were last unmapped; some room must be left above it
-	looked   atomic.Int64 // when MaybeEvict last did
-	tight    atomic.Bool
+	polled   atomic.Int64 // when MaybeEvict last read the resident size
+	paging   atomic.Bool
 	folder   string
+	procs    int    // GOMAXPROCS when the bound was set
+	onPaging func() // may be nil
 }
 
 // Window is the room that paging needs for the mapped pages themselves.
 func Window(threads int) int64 { return int64(16+6*threads) << 20 }
 
-// Bound sets the limit, and the folder for the files. Call it before the first array is made.
-func Bound(limit int64, folder string) {
+// Bound sets the limit, and the folder for the files. It holds for the whole process, so only a
+// program's main path may call it, before the first array is made. If onPaging is not nil, it is
+// called once, when paging starts.
+func Bound(limit int64, folder string, onPaging func()) {
 	bound.limit.Store(limit)
-	bound.folder = folder
+	bound.folder, bound.procs, bound.onPaging = folder, Procs(), onPaging
 }
 
 // Limit returns the bound, or 0 if there is none.
 func Limit() int64 { return bound.limit.Load() }
 
-// Reserve sets aside room for all that is not a bulk or a streamed array. Pass tight if the run as
-// a whole would pass the limit: the streamed arrays then move to files, so none may be in use.
-func Reserve(bytes int64, tight bool) {
-	if bound.reserved.Store(bytes); tight {
-		tighten()
-		evictStreamed()
+// Reserve sets aside room for all that is not an array of AllocRandom or AllocSequential. Pass page if the run as
+// a whole would pass the limit: the sequential arrays then move to files, so none may be in use.
+func Reserve(bytes int64, page bool) {
+	if bound.reserved.Store(bytes); page {
+		startPaging()
+		spillSequential()
 	}
 }
 
-func tighten() {
-	if bound.tight.Swap(true) {
-		return
+func startPaging() {
+	if !bound.paging.Swap(true) && bound.onPaging != nil {
+		bound.onPaging()
 	}
-	debug.SetGCPercent(25)
-	// Long loops call MaybeEvict themselves. This is for any that does not, and
-	// needs a thread of its own, as the workers never yield theirs.
-	runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + 1)
-	spareProcs.Store(1)
-	go func() {
-		for range time.Tick(time.Millisecond) {
-			MaybeEvict()
-		}
-	}()
 }
 
-var spareProcs atomic.Int32
-
-// Procs returns how many workers the process can run at once.
-func Procs() int { return runtime.GOMAXPROCS(0) - int(spareProcs.Load()) }
+// Procs returns how many workers the process can run at once. It leaves out any thread that onPaging added.
+func Procs() int {
+	if bound.procs > 0 {
+		return bound.procs
+	}
+	return runtime.GOMAXPROCS(0)
+}
 
 // Paging reports whether pages are being unmapped to keep the bound.
-func Paging() bool { return bound.tight.Load() }
+func Paging() bool { return bound.paging.Load() }
 
 // AllocRandom is Alloc for an array with an element for each record, which is used at random.
 func AllocRandom[T any](n int) []T { return place[T](n, !fits[T](n), false) }
 
 // AllocRandomBeside is AllocRandom for an array that should sooner go to a file than the next others bytes.
 func AllocRandomBeside[T any](n int, others int64) []T {
-	bound.bulk.Add(others)
-	defer bound.bulk.Add(-others)
+	bound.held.Add(others)
+	defer bound.held.Add(-others)
 	return AllocRandom[T](n)
 }
 
-// Cache is Alloc for an array that takes some of the Available.
+// Cache is Alloc for an array that counts against Available.
 func Cache[T any](n int) []T { return place[T](n, false, false) }
 
 // AllocSequential is Alloc for an array with an element for each record, which is used in order.
@@ -99,58 +95,58 @@ func fits[T any](n int) bool {
 	return limit == 0 || Held()+bound.reserved.Load()+int64(n)*int64(unsafe.Sizeof(*new(T))) <= limit
 }
 
-// Held returns the bytes of the bulk and streamed arrays that are not in files.
-func Held() int64 { return bound.bulk.Load() }
+// Held returns the bytes of the random and sequential arrays that are not in files.
+func Held() int64 { return bound.held.Load() }
 
-func place[T any](n int, inFile, streamed bool) []T {
+func place[T any](n int, inFile, sequential bool) []T {
 	size := n * int(unsafe.Sizeof(*new(T)))
 	if inFile && size >= mapFrom && canPage && !onHeap {
-		tighten()
-		return Cast[T](spill(size, streamed))
+		startPaging()
+		return Cast[T](spill(size, sequential))
 	}
 	s := Alloc[T](n)
 	if found, ok := mappings.Load(unsafe.Pointer(unsafe.SliceData(s))); ok {
-		found.(*mapping).counted, found.(*mapping).streamed = true, streamed
-		bound.bulk.Add(int64(size))
+		found.(*mapping).counted, found.(*mapping).sequential = true, sequential
+		bound.held.Add(int64(size))
 	}
 	return s
 }
 
 // MaybeEvict unmaps pages of files if the process is near its bound. A loop calls
-// it after touching a few megabytes. It costs nothing unless memory is tight.
+// it after touching a few megabytes. It costs nothing unless the process is paging.
 func MaybeEvict() {
 	if Paging() {
-		relieveSeldom()
+		pollResident()
 	}
 }
 
 var started = time.Now()
 
-// Looking costs microseconds, and a thread that streams maps little in this time.
-const glance = 100 * time.Microsecond
+// A poll costs microseconds, and a thread that streams maps little in this time.
+const pollInterval = 100 * time.Microsecond
 
-func relieveSeldom() {
-	if now := int64(time.Since(started)); now-bound.looked.Load() > int64(glance) {
-		bound.looked.Store(now)
+func pollResident() {
+	if now := int64(time.Since(started)); now-bound.polled.Load() > int64(pollInterval) {
+		bound.polled.Store(now)
 		MaybeEvictNow()
 	}
 }
 
 // MaybeEvictNow is MaybeEvict for a loop that jumps about in a paged array, where each access may map megabytes.
 func MaybeEvictNow() {
-	// The margin is what the workers may map before they next look.
+	// The margin is what the workers may map before they next poll.
 	window := Window(Procs())
 	high := max(bound.limit.Load()-window*5/6, bound.floor.Load()+window/4)
 	if Resident() <= high {
 		return
 	}
-	bound.looked.Store(0) // so that the other workers stop too
+	bound.polled.Store(0) // so that the other workers stop too
 	files.Lock()
 	defer files.Unlock()
 	// Always from the ends, so that the starts stay: loops go round an array, and
 	// dropping the oldest pages would drop each just before its turn.
 	const pieces = 4
-	low := high - max(window/4, (high-bound.bulk.Load()-bound.reserved.Load())/8)
+	low := high - max(window/4, (high-bound.held.Load()-bound.reserved.Load())/8)
 	for _, f := range files.list {
 		for piece := pieces - 1; piece >= 0; piece-- {
 			if Resident() <= low {

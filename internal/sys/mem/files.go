@@ -8,7 +8,7 @@ import (
 )
 
 // files are the shared mappings, whose pages can be unmapped without loss.
-// Those that are streamed come first, as theirs are the least missed.
+// Those that are sequential come first, as theirs are the least missed.
 var files struct {
 	sync.Mutex
 	list []mappedFile
@@ -23,11 +23,11 @@ type mappedFile struct {
 // Call untrack before unmapping it.
 func Track(region []byte, file *os.File) (untrack func()) { return track(region, file, false) }
 
-func track(region []byte, file *os.File, streamed bool) (untrack func()) {
+func track(region []byte, file *os.File, sequential bool) (untrack func()) {
 	files.Lock()
 	defer files.Unlock()
 	at := len(files.list)
-	if streamed {
+	if sequential {
 		at = 0
 	}
 	files.list = slices.Insert(files.list, at, mappedFile{region, file})
@@ -116,5 +116,5 @@ func Paged[T any](array []T) int64 {
 
 // Available returns about how many bytes of paged arrays can stay mapped.
 func Available() int64 {
-	return max(bound.limit.Load()-bound.bulk.Load()-bound.reserved.Load(), 0) + Window(Procs())/6
+	return max(bound.limit.Load()-bound.held.Load()-bound.reserved.Load(), 0) + Window(Procs())/6
 }

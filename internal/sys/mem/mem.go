@@ -17,10 +17,10 @@ const mapFrom = 256 << 10
 var mappings sync.Map // first byte -> *mapping
 
 type mapping struct {
-	region   mmap.MMap
-	counted  bool   // in bound.bulk
-	streamed bool   // and used in order
-	close    func() // its file, if it has one
+	region     mmap.MMap
+	counted    bool   // in bound.held
+	sequential bool   // and used in order
+	close      func() // its file, if it has one
 }
 
 // An Error is what Alloc panics with when the system has no memory to give.
@@ -57,7 +57,7 @@ func Free[T any](s []T) {
 	if found, ok := mappings.LoadAndDelete(unsafe.Pointer(unsafe.SliceData(s))); ok {
 		m := found.(*mapping)
 		if m.counted {
-			bound.bulk.Add(-int64(len(m.region)))
+			bound.held.Add(-int64(len(m.region)))
 		}
 		if m.close != nil {
 			m.close()

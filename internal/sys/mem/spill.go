@@ -28,38 +28,38 @@ func spillFile(size int) *os.File {
 	return file
 }
 
-func spill(size int, streamed bool) []byte {
+func spill(size int, sequential bool) []byte {
 	file := spillFile(size)
 	region, err := mmap.MapRegion(file, size, mmap.RDWR, 0, 0)
 	if err != nil {
 		_ = file.Close() // it holds nothing
 		panic(&Error{size, err})
 	}
-	if !streamed {
+	if !sequential {
 		adviseRandom(region)
 	}
-	adopt(region, file, streamed)
+	adopt(region, file, sequential)
 	return region
 }
 
-func adopt(region mmap.MMap, file *os.File, streamed bool) {
-	untrack := track(region, file, streamed)
+func adopt(region mmap.MMap, file *os.File, sequential bool) {
+	untrack := track(region, file, sequential)
 	mappings.Store(unsafe.Pointer(&region[0]), &mapping{region: region, close: func() {
 		untrack()
 		_ = file.Close() // its data is no longer wanted
 	}})
 }
 
-// evictStreamed moves the streamed arrays to files. They keep their addresses.
-func evictStreamed() {
+// spillSequential moves the sequential arrays to files. They keep their addresses.
+func spillSequential() {
 	for _, found := range mappings.Range {
-		if m := found.(*mapping); m.streamed && canPage {
+		if m := found.(*mapping); m.sequential && canPage {
 			file := spillFile(len(m.region))
 			if err := moveToFile(m.region, file); err != nil {
 				_ = file.Close() // the array has not moved
 				panic(&DiskError{len(m.region), bound.folder, err})
 			}
-			bound.bulk.Add(-int64(len(m.region)))
+			bound.held.Add(-int64(len(m.region)))
 			adopt(m.region, file, true)
 		}
 	}

@@ -1,4 +1,4 @@
-package csrformat
+package mmapcsr
 
 import (
 	"encoding/binary"
@@ -14,8 +14,8 @@ const (
 	undeclared = 0xff
 )
 
-// EncodeTraits returns the Traits section of g, which is empty for most graphs.
-func EncodeTraits(g *graph.Graph) []byte {
+// encodeTraits returns the secTraits section of g, which is empty for most graphs.
+func encodeTraits(g *graph.Graph) []byte {
 	var bits uint64
 	if g.Bipartite {
 		bits |= bipartiteBit
@@ -29,40 +29,40 @@ func EncodeTraits(g *graph.Graph) []byte {
 	return binary.LittleEndian.AppendUint64(nil, bits)
 }
 
-// DecodeTraits sets in g what a Traits section says.
-func DecodeTraits(traits []byte, g *graph.Graph) {
+// decodeTraits sets in g what a secTraits section says.
+func decodeTraits(traits []byte, g *graph.Graph) {
 	if len(traits) > 0 {
 		g.Bipartite, g.BinaryIDs = traits[0]&bipartiteBit != 0, traits[0]&binaryIDsBit != 0
 	}
 }
 
-// ColumnSections are the kinds that hold a graph's kept columns.
-type ColumnSections struct{ Heads, Ends, Text Kind }
+// columnSections are the kinds that hold a graph's kept columns.
+type columnSections struct{ Heads, Ends, Text sectionKind }
 
-// SectionsFor keeps typed cells apart, as a release that knows no types would take them for text.
-func SectionsFor(typed bool) ColumnSections {
+// sectionsFor keeps typed cells apart, as a release that knows no types would take them for text.
+func sectionsFor(typed bool) columnSections {
 	if typed {
-		return ColumnSections{TypedHeads, TypedRowEnds, TypedRowText}
+		return columnSections{secTypedHeads, secTypedRowEnds, secTypedRowText}
 	}
-	return ColumnSections{ColumnHeads, RowEnds, RowText}
+	return columnSections{secColumnHeads, secRowEnds, secRowText}
 }
 
 // Columns returns the sections of the file's kept columns, and whether it has any.
-func (l *Layout) Columns() (ColumnSections, bool) {
-	s := SectionsFor(l.Count(TypedHeads) > 0)
+func (l *layout) Columns() (columnSections, bool) {
+	s := sectionsFor(l.Count(secTypedHeads) > 0)
 	return s, l.Count(s.Heads) > 0
 }
 
 // countsAgree reports whether the sections have a row for each record, or are all empty.
-func (s ColumnSections) countsAgree(l *Layout) bool {
+func (s columnSections) countsAgree(l *layout) bool {
 	if l.Count(s.Heads) > 0 {
-		return l.Count(s.Ends) == l.Count(Records)
+		return l.Count(s.Ends) == l.Count(secRecords)
 	}
 	return l.Count(s.Ends)+l.Count(s.Text) == 0
 }
 
-// EncodeHeads returns the section of the heads of c.
-func EncodeHeads(c *graph.Columns) (heads []byte) {
+// encodeHeads returns the section of the heads of c.
+func encodeHeads(c *graph.Columns) (heads []byte) {
 	for i, name := range c.Headers {
 		kind := byte(undeclared)
 		if i < len(c.Kinds) {
@@ -81,7 +81,7 @@ func appendText(dst []byte, text string) []byte {
 }
 
 // DecodeHeads sets all of c but its rows from the section s.Heads.
-func (s ColumnSections) DecodeHeads(heads []byte, c *graph.Columns) error {
+func (s columnSections) DecodeHeads(heads []byte, c *graph.Columns) error {
 	declared, whole := false, true
 	takeText := func() string {
 		const lengthSize = 4
@@ -101,11 +101,11 @@ func (s ColumnSections) DecodeHeads(heads []byte, c *graph.Columns) error {
 			kind = graph.Text
 		}
 		c.Headers, c.Kinds = append(c.Headers, takeText()), append(c.Kinds, kind)
-		if s.Heads == TypedHeads {
+		if s.Heads == secTypedHeads {
 			c.Types = append(c.Types, []byte(takeText()))
 		}
 		if !whole {
-			return Damaged("the head of column %d runs past its section", len(c.Headers))
+			return damaged("the head of column %d runs past its section", len(c.Headers))
 		}
 	}
 	if !declared {

@@ -1,4 +1,4 @@
-package csrformat
+package mmapcsr
 
 import (
 	"context"
@@ -18,11 +18,11 @@ const (
 	blocksPerTurn = 16
 )
 
-// Scan checks the body block by block, each while it is in the cache. It reads
+// scan checks the body block by block, each while it is in the cache. It reads
 // rather than maps, as a mapped page counts as resident once it is touched.
-func Scan(ctx context.Context, pool *parallel.Pool, file io.ReaderAt, l *Layout) error {
+func scan(ctx context.Context, pool *parallel.Pool, file io.ReaderAt, l *layout) error {
 	buffers := make([][]byte, pool.Size())
-	return FirstFailure(ctx, pool, l.Blocks(), blocksPerTurn, func(worker, lo, hi int) error {
+	return firstFailure(ctx, pool, l.Blocks(), blocksPerTurn, func(worker, lo, hi int) error {
 		if buffers[worker] == nil {
 			buffers[worker] = l.newBuffer()
 		}
@@ -30,20 +30,20 @@ func Scan(ctx context.Context, pool *parallel.Pool, file io.ReaderAt, l *Layout)
 	})
 }
 
-func (l *Layout) scanBlocks(file io.ReaderAt, lo, hi int, buffer []byte) error {
-	sums := make([]byte, ChecksumSize*(hi-lo))
+func (l *layout) scanBlocks(file io.ReaderAt, lo, hi int, buffer []byte) error {
+	sums := make([]byte, checksumSize*(hi-lo))
 	if err := readAt(file, sums, l.ChecksumAt(lo)); err != nil {
 		return err
 	}
-	for i := lo; i < hi; i, sums = i+1, sums[ChecksumSize:] {
+	for i := lo; i < hi; i, sums = i+1, sums[checksumSize:] {
 		// With the word before the block, to check the order across blocks.
 		block := l.Block(i)
 		origin := block.Lo - wordSize
 		if err := readAt(file, buffer[:block.Hi-origin], origin); err != nil {
 			return err
 		}
-		if Checksum(block.Of(buffer, origin)) != binary.LittleEndian.Uint32(sums) {
-			return Damaged("bytes %d to %d fail their checksum", block.Lo, block.Hi-1)
+		if checksum(block.Of(buffer, origin)) != binary.LittleEndian.Uint32(sums) {
+			return damaged("bytes %d to %d fail their checksum", block.Lo, block.Hi-1)
 		}
 		for k, section := range l.Sections {
 			piece := section.Within(block)
@@ -53,8 +53,8 @@ func (l *Layout) scanBlocks(file io.ReaderAt, lo, hi int, buffer []byte) error {
 			if piece.Lo > section.Lo && elements[k].size == wordSize {
 				piece.Lo -= wordSize
 			}
-			if !l.valid(Kind(k), piece, piece.Of(buffer, origin)) {
-				return Damaged("the %s in bytes %d to %d are out of range or out of order", elements[k].name, piece.Lo, piece.Hi-1)
+			if !l.valid(sectionKind(k), piece, piece.Of(buffer, origin)) {
+				return damaged("the %s in bytes %d to %d are out of range or out of order", elements[k].name, piece.Lo, piece.Hi-1)
 			}
 		}
 	}
@@ -70,23 +70,23 @@ func readAt(file io.ReaderAt, bytes []byte, offset int64) error {
 }
 
 // valid reports whether the bytes of a piece of section k keep its rules.
-func (l *Layout) valid(k Kind, piece Span, bytes []byte) bool {
+func (l *layout) valid(k sectionKind, piece span, bytes []byte) bool {
 	section, words := l.Sections[k], mem.Cast[uint64](bytes)
 	endsWith := func(last int64) bool { return piece.Hi < section.Hi || words[len(words)-1] == uint64(last) }
 	switch k {
-	case Keys:
-		plain := l.Count(Keys) - l.Count(NameEnds) - (piece.Lo-section.Lo)/wordSize
+	case secKeys:
+		plain := l.Count(secKeys) - l.Count(secNameEnds) - (piece.Lo-section.Lo)/wordSize
 		return ascends(words, true) && namedFrom(words, int(min(max(plain, 0), int64(len(words)))))
-	case NameEnds:
-		return ascends(words, false) && endsWith(l.Count(NameText))
-	case RowEnds:
-		return ascends(words, false) && endsWith(l.Count(RowText))
-	case TypedRowEnds:
-		return ascends(words, false) && endsWith(l.Count(TypedRowText))
-	case Offsets:
-		return ascends(words, true) && endsWith(l.Count(Neighbors)) && (piece.Lo > section.Lo || words[0] == 0)
-	case Records, Neighbors:
-		return allBelow(bytes, uint32(l.Count(Keys)))
+	case secNameEnds:
+		return ascends(words, false) && endsWith(l.Count(secNameText))
+	case secRowEnds:
+		return ascends(words, false) && endsWith(l.Count(secRowText))
+	case secTypedRowEnds:
+		return ascends(words, false) && endsWith(l.Count(secTypedRowText))
+	case secOffsets:
+		return ascends(words, true) && endsWith(l.Count(secNeighbors)) && (piece.Lo > section.Lo || words[0] == 0)
+	case secRecords, secNeighbors:
+		return allBelow(bytes, uint32(l.Count(secKeys)))
 	default:
 		return true
 	}
