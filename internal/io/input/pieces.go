@@ -7,10 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"cleave/internal/graph"
 	"cleave/internal/io/input/format"
 	"cleave/internal/io/input/share"
-	"cleave/internal/sys/parallel"
 )
 
 // An outcome is what has been learnt from one piece.
@@ -75,7 +73,7 @@ func (r *reading) readFiles(ctx context.Context, paths []string, pieces []share.
 	if err != nil {
 		return nil, err
 	}
-	if err := r.checkLoops(source.Graph, files, paths); err != nil {
+	if err := r.checkSides(source.Graph, files, paths); err != nil {
 		return nil, errors.Join(err, source.Close())
 	}
 	source.Facts = append(files.facts(paths, source.Graph.Bipartite), r.listing.facts()...)
@@ -87,21 +85,6 @@ func (r *reading) readFiles(ctx context.Context, paths []string, pieces []share.
 		r.listing.keepKeys(source.Graph.Columns, keys, r.spans)
 	}
 	return source, nil
-}
-
-// checkLoops refuses ends that were taken for one kind of vertex on the condition that they never meet.
-func (r *reading) checkLoops(g *graph.Graph, files notes, paths []string) error {
-	i := slices.IndexFunc(files, func(n note) bool { return n.IfLoops != "" })
-	if i < 0 {
-		return nil
-	}
-	hasLoop := slices.ContainsFunc(g.Records, func(r graph.Record) bool { return r.U == r.V })
-	return parallel.Catch(func() error {
-		if !slices.Contains(slices.Concat(share.Collect(r.group, []bool{hasLoop})...), true) {
-			return nil
-		}
-		return inFile(paths[files[i].Index], errors.New(files[i].IfLoops))
-	})
 }
 
 // readPieces returns the notes of the files that start in this share and have

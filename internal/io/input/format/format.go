@@ -72,7 +72,8 @@ type Description struct {
 	Title string
 	Facts []Fact
 	// Bipartite is set if the file declares that U and V are different id spaces.
-	Bipartite bool
+	// DeclaresSides is set if it says whether they are.
+	Bipartite, DeclaresSides bool
 	// Endpoints is set if the format has heeded Options.Columns. If it is not,
 	// that option is refused.
 	Endpoints bool

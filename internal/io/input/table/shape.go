@@ -22,6 +22,8 @@ var openings = []struct {
 	{regexp.MustCompile(`^(strict\s+)?(di)?graph\b.*\{`), "a Graphviz file"},
 	{regexp.MustCompile(`^(\{\s*("|$)|\[\s*([\[{"]|$)|\[.*[\[{])`), "JSON other than an object a line"},
 	{regexp.MustCompile(`^(<\S+>|_:\S+)\s+<\S+>\s.*\.$|^@(prefix|base)\s`), "RDF"},
+	{regexp.MustCompile(`(?i)^dl[\s,]+n[rc]?\s*=`), "a UCINET DL file"},
+	{regexp.MustCompile(`^(Weighted)?AdjacencyGraph$`), "the adjacency format of PBBS and Ligra"},
 	{regexp.MustCompile(`^version https://git-lfs`), "a Git LFS pointer to the data"},
 	{regexp.MustCompile("^```"), "Markdown"},
 }

@@ -178,7 +178,7 @@ func (l *layout) description(choice ends.Choice) format.Description {
 		d.Title = "TSV"
 	}
 	if l.konect() != "" {
-		d.Title = "KONECT"
+		d.Title, d.DeclaresSides = "KONECT", true
 	}
 	if l.header != nil {
 		header = fmt.Sprintf("line %d, %s", l.header.line, format.Quote(l.header.text))
