@@ -5,7 +5,7 @@ import (
 	"sync/atomic"
 
 	"cleave/internal/graph"
-	"cleave/internal/io/input/ids"
+	"cleave/internal/graph/ids"
 	"cleave/internal/io/input/lines"
 	"cleave/internal/sys/mem"
 )

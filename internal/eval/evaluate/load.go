@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"cleave/internal/graph"
-	"cleave/internal/io/input/ids"
+	"cleave/internal/graph/ids"
 	"cleave/internal/sys/mem"
 	"cleave/internal/sys/parallel"
 )

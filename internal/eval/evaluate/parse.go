@@ -7,9 +7,9 @@ import (
 	"fmt"
 
 	"cleave/internal/graph"
+	"cleave/internal/graph/ids"
 	"cleave/internal/io/input/edgelist"
 	"cleave/internal/io/input/format"
-	"cleave/internal/io/input/ids"
 	"cleave/internal/io/input/lines"
 )
 

@@ -76,8 +76,10 @@ func (r *reading) worker(id int) *worker {
 func (q *queue) work(ctx context.Context, w *worker, chunks lines.Splitter) error {
 	for ctx.Err() == nil && chunks.Next(&w.chunk) {
 		text := w.chunk.Text
-		if w.before = 0; q.body.Count != nil {
-			if w.before = q.counts.pass(ctx, w.chunk.Index, q.body.Count(text)); ctx.Err() != nil {
+		w.before = 0
+		if q.body.Count != nil {
+			w.before = q.counts.pass(ctx, w.chunk.Index, q.body.Count(text))
+			if ctx.Err() != nil {
 				break
 			}
 		}
@@ -98,7 +100,8 @@ func (q *queue) work(ctx context.Context, w *worker, chunks lines.Splitter) erro
 
 func (q *queue) parse(w *worker, text []byte) {
 	w.text, w.lines, w.fault = text, 0, nil
-	if w.out.Reset(text); q.keep || q.body.Spans {
+	w.out.Reset(text)
+	if q.keep || q.body.Spans {
 		w.lines, w.fault = q.body.Parse(text, w.before, &w.out)
 		if err := q.putKeyEnd(&w.out); err != nil {
 			w.lines, w.fault = 0, err

@@ -44,7 +44,8 @@ func (r *reading) unpack(ctx context.Context, path string, piece share.Piece) (_
 		return nil, err
 	}
 	var packed bool
-	if c.compression, packed = decode.Detect(c.bytes); packed {
+	c.compression, packed = decode.Detect(c.bytes)
+	if packed {
 		if c.unpacker, err = decode.NewReader(c.from(0), c.compression, r.pool.Size()); err != nil {
 			return nil, err
 		}
@@ -121,7 +122,8 @@ func (r *reading) begin(d format.Description, o *outcome) error {
 	}
 	d.Bipartite = d.Bipartite && !r.OneSide
 	// Files that differ in this are refused in the end.
-	if o.Description = d; d.Bipartite && r.builder.Len() == 0 {
+	o.Description = d
+	if d.Bipartite && r.builder.Len() == 0 {
 		r.builder.SplitSides()
 	}
 	return nil

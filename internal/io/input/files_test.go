@@ -104,7 +104,8 @@ func TestProgressRisesToTheSize(t *testing.T) {
 	for first, wantTotal := range map[string]int64{writeFile(t, text): size, "-": 0} {
 		var dones []int64
 		opts := Options{Stdin: strings.NewReader(text), Progress: func(done, total int64) {
-			if dones = append(dones, done); total != wantTotal {
+			dones = append(dones, done)
+			if total != wantTotal {
 				t.Errorf("the total is %d, want %d", total, wantTotal)
 			}
 		}}

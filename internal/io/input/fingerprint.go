@@ -11,7 +11,6 @@ import (
 	"io"
 	"os"
 
-	"cleave/internal/comm"
 	"cleave/internal/io/input/share"
 	"cleave/internal/io/rmat"
 )
@@ -96,16 +95,16 @@ func (r *reading) compareCuts(paths []string, pieces []share.Piece) error {
 			cuts[side] = digest.Sum(nil)
 		}
 	}
-	var notice comm.Writer
-	if len(pieces) > 0 {
-		notice.Bytes(cuts[1])
+	type shareEnd struct {
+		Empty  bool
+		Digest []byte
 	}
-	notices := r.group.Gather(notice)
+	ends := share.Gather(r.group, shareEnd{len(pieces) == 0, cuts[1]})
 	for rank := r.group.Rank() - 1; rank >= 0 && len(pieces) > 0; rank-- {
-		if !notices[rank].More() {
+		if ends[rank].Empty {
 			continue
 		}
-		if bytes.Equal(notices[rank].Bytes(), cuts[0]) {
+		if bytes.Equal(ends[rank].Digest, cuts[0]) {
 			break
 		}
 		return inFile(paths[pieces[0].File], fmt.Errorf("the copies of ranks %d and %d differ; give every host the same files", rank, r.group.Rank()))

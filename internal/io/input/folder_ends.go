@@ -9,9 +9,9 @@ import (
 	"slices"
 	"strings"
 
+	"cleave/internal/graph/ids"
 	"cleave/internal/io/input/ends"
 	"cleave/internal/io/input/format"
-	"cleave/internal/io/input/ids"
 	"cleave/internal/io/input/share"
 )
 

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"sync"
 
-	"cleave/internal/io/input/ids"
+	"cleave/internal/graph/ids"
 	"cleave/internal/io/rmat"
 	"cleave/internal/sys/parallel"
 )
@@ -43,28 +43,18 @@ func (r *reading) generate(ctx context.Context, path string) (*Source, error) {
 	return r.finish(ctx, "R-MAT, generated", path)
 }
 
-// addRecords gives an empty builder count records that can be had in any order.
-// Fill adds those from lo up to hi to batch; it runs on many goroutines.
-func (r *reading) addRecords(ctx context.Context, count int, fill func(worker int, batch *ids.Batch, lo, hi int)) error {
-	const recordSize, grain = 8, 1 << 15
+// addRecords is ids.Builder.Fill that reports its progress, and stops when ctx ends.
+func (r *reading) addRecords(ctx context.Context, count int, add func(worker int, batch *ids.Batch, lo, hi int)) error {
+	const recordSize = 8
 	var reporting sync.Mutex
 	r.total = recordSize * int64(count)
-	batches := make([]ids.Batch, r.pool.Size())
-	return parallel.Catch(func() error {
-		r.builder.Reserve(count)
-		r.pool.For(count, grain, func(worker, lo, hi int) {
-			if err := ctx.Err(); err != nil {
-				parallel.Abort(err)
-			}
-			batch := batches[worker] // a copy, off the cache lines of the others
-			batch.Reset(nil)
-			fill(worker, &batch, lo, hi)
-			r.builder.Put(&batch, lo)
-			batches[worker] = batch
-			reporting.Lock()
-			defer reporting.Unlock()
-			r.advance(r.done + recordSize*int64(hi-lo))
-		})
-		return nil
+	return r.builder.Fill(r.pool, count, func(worker int, batch *ids.Batch, lo, hi int) {
+		if err := ctx.Err(); err != nil {
+			parallel.Abort(err)
+		}
+		add(worker, batch, lo, hi)
+		reporting.Lock()
+		defer reporting.Unlock()
+		r.advance(r.done + recordSize*int64(hi-lo))
 	})
 }

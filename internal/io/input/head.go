@@ -26,7 +26,8 @@ func (h *head) extend(size int) error {
 	h.bytes = slices.Grow(h.bytes, size-have+1+lines.Padding)
 	n, err := lines.Fill(h.rest, h.bytes[have:size])
 	h.bytes = h.bytes[:have+n]
-	if h.whole = errors.Is(err, io.EOF); h.whole {
+	h.whole = errors.Is(err, io.EOF)
+	if h.whole {
 		return nil
 	}
 	return err
@@ -62,7 +63,8 @@ func (h *head) firstLines(mayHoldLists func(above []byte) bool, longestList int)
 // countRows counts the lines that no format takes for comments.
 func countRows(text []byte) (rows int) {
 	for line := range bytes.Lines(text) {
-		if line = bytes.TrimSpace(line); len(line) > 0 && line[0] != '#' && line[0] != '%' && !bytes.HasPrefix(line, []byte("c ")) {
+		line = bytes.TrimSpace(line)
+		if len(line) > 0 && line[0] != '#' && line[0] != '%' && !bytes.HasPrefix(line, []byte("c ")) {
 			rows++
 		}
 	}

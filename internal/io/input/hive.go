@@ -127,7 +127,8 @@ func (l *listing) keepKeys(c *graph.Columns, names []string, spans []span) {
 	for i, name := range names {
 		var encoded []byte
 		kind := graph.Text
-		if types[i] = l.keyType(name); types[i] != nil {
+		types[i] = l.keyType(name)
+		if types[i] != nil {
 			encoded, kind = types[i].Encode(), types[i].Kind
 		}
 		c.Headers, c.Types = append(c.Headers, name), append(c.Types, encoded)

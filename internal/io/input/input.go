@@ -18,8 +18,8 @@ import (
 
 	"cleave/internal/comm"
 	"cleave/internal/graph"
+	"cleave/internal/graph/ids"
 	"cleave/internal/io/input/format"
-	"cleave/internal/io/input/ids"
 	"cleave/internal/io/input/lines"
 	"cleave/internal/io/input/metis"
 	"cleave/internal/io/input/share"
@@ -95,7 +95,8 @@ func (s *Source) Check() error { return s.mapped.Check() }
 // Close releases the Graph, which must not be used afterwards.
 func (s *Source) Close() error {
 	release := s.release
-	if s.release = nil; release == nil {
+	s.release = nil
+	if release == nil {
 		return nil
 	}
 	return release()
@@ -235,7 +236,7 @@ func (r *reading) finish(ctx context.Context, title, inputs string) (*Source, er
 		if err != nil {
 			parallel.Abort(fmt.Errorf("%s: %w", inputs, err))
 		}
-		warnings := slices.Concat(slices.Concat(share.Collect(r.group, r.warnings)...), spelled)
+		warnings := slices.Concat(share.Concat(r.group, r.warnings), spelled)
 		if r.group.Rank() == 0 {
 			source.Warnings = warnings
 		}
@@ -271,7 +272,8 @@ func (r *reading) advance(done int64) {
 	if r.total > 0 {
 		r.share.Store(math.Float64bits(float64(done) / float64(r.total)))
 	}
-	if r.done = done; r.Progress != nil {
+	r.done = done
+	if r.Progress != nil {
 		r.Progress(done, r.total)
 	}
 }

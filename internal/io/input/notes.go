@@ -106,7 +106,8 @@ func (files notes) facts(paths []string, bipartite bool) (facts []format.Fact) {
 	if first.Encoding != "" {
 		add("encoding", first.Encoding)
 	}
-	if facts = append(facts, first.Facts...); bipartite {
+	facts = append(facts, first.Facts...)
+	if bipartite {
 		add("bipartite", "yes: the two ends have ids of their own")
 	}
 	return facts

@@ -39,7 +39,7 @@ func (r *reading) readFiles(ctx context.Context, paths []string, pieces []share.
 	if err != nil {
 		return nil, err
 	}
-	files := notes(slices.Concat(share.Collect(r.group, own)...))
+	files := notes(share.Concat(r.group, own))
 	if len(files) == 0 {
 		if len(paths) > 1 {
 			return nil, fmt.Errorf("%s and the other files hold no edges; check that they are the right ones", displayName(paths[0]))
@@ -63,7 +63,7 @@ func (r *reading) readFiles(ctx context.Context, paths []string, pieces []share.
 	if files[0].Bipartite { // a rank without a piece has not heard yet
 		r.builder.SplitSides()
 	}
-	widest := slices.Max(slices.Concat(share.Collect(r.group, []int{r.rows.widest})...))
+	widest := slices.Max(share.Gather(r.group, r.rows.widest))
 	_, skipped := r.group.Sum(r.skipped)
 	inputs := displayName(paths[0])
 	if len(paths) > 1 {
@@ -98,7 +98,8 @@ func (r *reading) readPieces(ctx context.Context, paths []string, pieces []share
 	)
 	review := func(totals format.Totals) error {
 		err := r.review(paths[piece.File], &last, totals)
-		if last.Index = piece.File; totals.Records > 0 {
+		last.Index = piece.File
+		if totals.Records > 0 {
 			own = append(own, last.note)
 		}
 		return err
@@ -113,7 +114,8 @@ func (r *reading) readPieces(ctx context.Context, paths []string, pieces []share
 		}
 		r.spans = append(r.spans, span{piece.File, r.builder.Len()})
 		r.skipped += last.Skipped
-		if last.Stopped = fault != nil; !piece.Whole() {
+		last.Stopped = fault != nil
+		if !piece.Whole() {
 			shared = append(shared, last.Count)
 		}
 		if last.Stopped {

@@ -110,7 +110,8 @@ func TestAgreesWithTheReference(t *testing.T) {
 			}
 			var source *Source
 			var err error
-			switch cut := random.IntN(len(text)); way {
+			cut := random.IntN(len(text))
+			switch way {
 			case 0:
 				source, err = s.read(t, Options{}, writeFile(t, text))
 			case 1:

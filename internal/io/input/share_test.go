@@ -126,7 +126,8 @@ func writeCSR(t *testing.T, paths ...string) string {
 func randomFiles(t *testing.T, random *rand.Rand, edit func(text string) string) (paths []string) {
 	for range 1 + random.IntN(2)*random.IntN(6) {
 		text := edit(randomList(random, 1+random.IntN(1<<random.IntN(10))))
-		switch cut := random.IntN(len(text)); random.IntN(8) {
+		cut := random.IntN(len(text))
+		switch random.IntN(8) {
 		case 0:
 			paths = append(paths, writeFile(t, ""))
 		case 1, 2, 3:

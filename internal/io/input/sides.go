@@ -54,7 +54,7 @@ func (r *reading) surveyEnds(g *graph.Graph) (loops int64, highest [2]graph.Key)
 			surveys[worker] = survey{loops, [2]graph.Key{g.Keys[u], g.Keys[v]}}
 		}
 	})
-	for _, s := range slices.Concat(share.Collect(r.group, surveys)...) {
+	for _, s := range share.Concat(r.group, surveys) {
 		loops += s.Loops
 		highest = [2]graph.Key{max(highest[0], s.Highest[0]), max(highest[1], s.Highest[1])}
 	}

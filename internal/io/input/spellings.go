@@ -4,40 +4,39 @@ import (
 	"bytes"
 	"fmt"
 	"regexp"
-	"slices"
 
-	"cleave/internal/comm"
 	"cleave/internal/graph"
+	"cleave/internal/graph/ids"
 	"cleave/internal/io/input/edgelist"
 	"cleave/internal/io/input/format"
-	"cleave/internal/io/input/ids"
+	"cleave/internal/io/input/share"
 	"cleave/internal/sys/parallel"
 )
 
 // A tally counts the ids of one kind, and knows the first.
 type tally struct {
-	count int
-	first []byte
-	// mixed is the first that has another style than the first, or nil.
-	mixed []byte
+	Count int
+	First []byte
+	// Mixed is the first that has another style than the first, or nil.
+	Mixed []byte
 }
 
 func (t *tally) add(other tally) {
-	if t.count == 0 {
-		t.first = other.first
+	if t.Count == 0 {
+		t.First = other.First
 	}
-	t.count += other.count
+	t.Count += other.Count
 }
 
 // addStyled is add for whole numbers, of which it also compares the styles.
 func (t *tally) addStyled(other tally) {
 	t.add(other)
 	switch {
-	case len(t.mixed) > 0 || other.count == 0:
-	case styleOf(other.first) != styleOf(t.first):
-		t.mixed = other.first
+	case len(t.Mixed) > 0 || other.Count == 0:
+	case styleOf(other.First) != styleOf(t.First):
+		t.Mixed = other.First
 	default:
-		t.mixed = other.mixed
+		t.Mixed = other.Mixed
 	}
 }
 
@@ -60,12 +59,8 @@ func styleOf(number []byte) style {
 
 // gather returns the sum of the ranks' tallies.
 func (r *reading) gather(own tally) (sum tally) {
-	var notice comm.Writer
-	notice.Int(int64(own.count))
-	notice.Bytes(own.first)
-	notice.Bytes(own.mixed)
-	for _, theirs := range r.group.Gather(notice) {
-		sum.addStyled(tally{int(theirs.Int()), slices.Clone(theirs.Bytes()), slices.Clone(theirs.Bytes())})
+	for _, theirs := range share.Gather(r.group, own) {
+		sum.addStyled(theirs)
 	}
 	return sum
 }
@@ -87,7 +82,7 @@ func isWhole(number []byte) bool {
 type spellings struct{ words, odd, whole tally }
 
 func (s *spellings) note(name []byte) {
-	one := tally{count: 1, first: name}
+	one := tally{Count: 1, First: name}
 	if !edgelist.IsNumeric(name) && !isGrouped(name) {
 		s.words.add(one)
 		return
@@ -108,40 +103,40 @@ func (r *reading) checkSpellings(g *graph.Graph, firstNew graph.Key) (warnings [
 		return nil, nil
 	}
 	pool, numbers := r.pool, len(g.Keys)-len(g.Names.Ends)
-	shares := make([]spellings, pool.Size())
-	pool.Run(len(shares), func(share int) {
+	byWorker := make([]spellings, pool.Size())
+	pool.Run(len(byWorker), func(worker int) {
 		var found spellings
-		lo, hi := parallel.Share(len(g.Names.Ends), share, len(shares))
+		lo, hi := parallel.Share(len(g.Names.Ends), worker, len(byWorker))
 		for i := lo; i < hi; i++ {
 			if g.Keys[numbers+i] >= firstNew {
 				found.note(g.Names.At(i))
 			}
 		}
-		shares[share] = found
+		byWorker[worker] = found
 	})
 	var own spellings
-	for _, share := range shares {
-		own.words.add(share.words)
-		own.odd.add(share.odd)
-		own.whole.addStyled(share.whole)
+	for _, found := range byWorker {
+		own.words.add(found.words)
+		own.odd.add(found.odd)
+		own.whole.addStyled(found.whole)
 	}
 	words, odd, whole := r.gather(own.words), r.gather(own.odd), r.gather(own.whole)
 	_, plain := r.group.Sum(numbers)
 	// Among hashes and other words, a few look like numbers by chance.
-	if odd.count <= words.count/10 {
+	if odd.Count <= words.Count/10 {
 		return nil, nil
 	}
 	if r.assignment != nil {
-		return []string{fmt.Sprintf("the id %s is not a number in its plain form, so it is a name and a vertex of its own", format.Quote(odd.first))}, nil
+		return []string{fmt.Sprintf("the id %s is not a number in its plain form, so it is a name and a vertex of its own", format.Quote(odd.First))}, nil
 	}
-	float := whole.first
+	float := whole.First
 	if styleOf(float) == styleOf(nil) {
-		float = whole.mixed
+		float = whole.Mixed
 	}
-	if len(float) > 0 && (plain > 0 || len(whole.mixed) > 0) {
+	if len(float) > 0 && (plain > 0 || len(whole.Mixed) > 0) {
 		return nil, fmt.Errorf("the id %s is a whole number written as a float, and others are written otherwise; give --ids number if 2 and 2.0 are one vertex, or else --ids text", format.Quote(float))
 	}
 	return []string{fmt.Sprintf(
 		"%s was read as a name, apart from any number of the same value: an id is a name unless it is a number in its plain form (%d such in all); --ids number reads ids by their value",
-		format.Quote(odd.first), odd.count)}, nil
+		format.Quote(odd.First), odd.Count)}, nil
 }

@@ -58,7 +58,8 @@ func (t *textPiece) read(ctx context.Context, o *outcome) error {
 	end, err := t.parseChunks(ctx, t.stop, text.lines(text.from, text.to), body.Body, start, true)
 	if last := t.piece.To == t.piece.Size; err == nil && end.unfinished != nil && (last || !body.Spans) {
 		fault := &format.Fault{Line: end.Lines + 1, Cause: errRecordOnCut}
-		if err = fault; last {
+		err = fault
+		if last {
 			fault.Cause = end.cause
 		}
 	}
@@ -118,7 +119,8 @@ func (t *textPiece) source(ctx context.Context, encoding decode.Encoding, body h
 	}
 	start := min(body.Start, len(c.bytes)) // the head may have been given its last line feed
 	s := source{start: int64(start)}
-	switch section := c.plain; {
+	section := c.plain
+	switch {
 	case section != nil:
 		// Offsets count from after the byte-order mark and the skipped lines, as the head's do.
 		above := c.file.section.Size() - section.Size()

@@ -55,7 +55,8 @@ func TestSharesJoinToTheWhole(t *testing.T) {
 			t.Errorf("%d shares differ from the whole", shares)
 		}
 	}
-	if spec.Seed++; slices.Equal(all(spec), whole) {
+	spec.Seed++
+	if slices.Equal(all(spec), whole) {
 		t.Error("another seed gave the same graph")
 	}
 }

@@ -10,8 +10,8 @@ import (
 	"regexp"
 	"strconv"
 
+	"cleave/internal/graph/ids"
 	"cleave/internal/io/input/format"
-	"cleave/internal/io/input/ids"
 	"cleave/internal/io/input/lines"
 	"cleave/internal/io/input/scan"
 )
@@ -172,7 +172,8 @@ func readID(line []byte, id span) (uint64, error) {
 }
 
 func (d *dialect) add(batch *ids.Batch, value uint64, line []byte, offset int, id span) error {
-	switch text := line[id.lo:id.hi]; {
+	text := line[id.lo:id.hi]
+	switch {
 	case value != isName:
 		batch.AddNumber(value)
 	case d.IDs == format.NumberIDs:

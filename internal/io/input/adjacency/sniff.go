@@ -41,7 +41,8 @@ func sniff(head format.Head, opts format.Options) (d *dialect, separators string
 			}
 		}
 	}
-	if separators = " \t"; 2*tabbed > lists {
+	separators = " \t"
+	if 2*tabbed > lists {
 		separators = "\t"
 	}
 	for i, count := range shown {
@@ -85,7 +86,8 @@ func (d *dialect) checkNeighbours(head format.Head) error {
 		for id, at := d.next(line, at); id.lo < id.hi; id, at = d.next(line, at) {
 			all++
 			if text := line[id.lo:id.hi]; bytes.ContainsAny(text, ":=.()") && len(bytes.Trim(text, digits+":=.()-, ")) == 0 {
-				if odd++; fault == nil {
+				odd++
+				if fault == nil {
 					fault = header.Fault(fmt.Errorf("%s looks like a weight or a weighted neighbour; list the neighbours alone", format.Quote(text)))
 				}
 			}

@@ -107,7 +107,8 @@ func (m *matrix) add(values [][]uint64, first int64, out *format.Output) error {
 var errCutShort = errors.New("the file is cut short; copy it again")
 
 func readAt(file io.ReaderAt, dst []byte, at int64) error {
-	switch n, err := file.ReadAt(dst, at); {
+	n, err := file.ReadAt(dst, at)
+	switch {
 	case n == len(dst):
 		return nil
 	case errors.Is(err, io.EOF):

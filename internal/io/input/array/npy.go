@@ -99,7 +99,8 @@ func endpoints(chosen [2]string, fields int, noun string) ([]int, error) {
 	}
 	for i, text := range chosen {
 		position, err := strconv.Atoi(text)
-		if ends[i] = position - 1; err != nil || position < 1 || position > fields {
+		ends[i] = position - 1
+		if err != nil || position < 1 || position > fields {
 			return nil, fmt.Errorf("the array has no %s %q; give --columns two positions from 1 to %d", noun, text, fields)
 		}
 	}

@@ -53,7 +53,8 @@ func readHeader(file io.ReaderAt, size int64) (h npyHeader, err error) {
 		return h, err
 	}
 	start, length := int64(12), int64(binary.LittleEndian.Uint32(lead[8:]))
-	switch major, minor := lead[6], lead[7]; {
+	major, minor := lead[6], lead[7]
+	switch {
 	case string(lead[:6]) != npyMagic:
 		return h, errors.New("this is not a .npy file; save the array with numpy.save, or leave out --format")
 	case major < 1 || major > 3 || minor != 0:
@@ -61,7 +62,8 @@ func readHeader(file io.ReaderAt, size int64) (h npyHeader, err error) {
 	case major == 1:
 		start, length = 10, length&0xffff
 	}
-	if h.end = start + length; length > maxHeaderSize {
+	h.end = start + length
+	if length > maxHeaderSize {
 		return h, errHeader
 	} else if h.end > size {
 		return h, errCutShort

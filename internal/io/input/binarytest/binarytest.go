@@ -7,9 +7,9 @@ import (
 	"testing"
 
 	"cleave/internal/graph"
+	"cleave/internal/graph/ids"
 	"cleave/internal/io/coltype"
 	"cleave/internal/io/input/format"
-	"cleave/internal/io/input/ids"
 	"cleave/internal/sys/parallel"
 )
 

@@ -122,7 +122,8 @@ func open(head format.Head, opts format.Options) (*format.Body, error) {
 		Title: "PACE",
 		Facts: []format.Fact{{Name: "problem", Value: format.Quote([]byte(problem))}, scan.Declares(counts[0], counts[1])},
 	}
-	if entries.Tag = findTag(header, &entries, problem); entries.Tag != 0 {
+	entries.Tag = findTag(header, &entries, problem)
+	if entries.Tag != 0 {
 		about.Title = "DIMACS"
 	}
 	body, err := entries.Body(header, about, opts)
@@ -136,7 +137,8 @@ func open(head format.Head, opts format.Options) (*format.Body, error) {
 
 // findTag returns the tag of the first edge, or else the problem's usual one.
 func findTag(header scan.Header, entries *scan.Entries, problem string) byte {
-	switch line := firstEdge(header, entries); {
+	line := firstEdge(header, entries)
+	switch {
 	case len(line) > 0 && (line[0] == 'a' || line[0] == 'e'):
 		return line[0]
 	case len(line) > 0 && line[0]-'0' <= 9, slices.Contains(paceProblems, problem):

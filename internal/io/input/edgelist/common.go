@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"cleave/internal/io/input/ids"
+	"cleave/internal/graph/ids"
 )
 
 // AddCommonLines adds lines from the start of text to batch, for as long as they

@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 	"math/bits"
 
-	"cleave/internal/io/input/ids"
+	"cleave/internal/graph/ids"
 )
 
 // These read eight bytes at a time, and so up to seven past their field.

@@ -8,7 +8,7 @@ import (
 	"unicode/utf8"
 
 	"cleave/internal/graph"
-	"cleave/internal/io/input/ids"
+	"cleave/internal/graph/ids"
 )
 
 // MaxColumns is the most columns that a table may have.

@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"cleave/internal/graph"
+	"cleave/internal/graph/ids"
 	"cleave/internal/io/input/format"
-	"cleave/internal/io/input/ids"
 	"cleave/internal/io/input/lines"
 	"cleave/internal/sys/parallel"
 	"cleave/internal/testutil"
@@ -39,7 +39,8 @@ func Head(path, text string) format.Head {
 			break
 		}
 		size += len(line)
-		if line = strings.TrimSpace(line); line != "" && line[0] != '#' && line[0] != '%' && !strings.HasPrefix(line, "c ") {
+		line = strings.TrimSpace(line)
+		if line != "" && line[0] != '#' && line[0] != '%' && !strings.HasPrefix(line, "c ") {
 			counted++
 		}
 	}
@@ -67,7 +68,8 @@ func Read(t testing.TB, f format.Text, opts format.Options, text string, chunkLi
 		chunk := []byte(whole + strings.Repeat("7", lines.Padding))[:len(whole)]
 		out.Reset(chunk)
 		good, err := body.Parse(chunk, totals.Counted, &out)
-		if totals.Lines += good; err != nil {
+		totals.Lines += good
+		if err != nil {
 			return Result{Complaint: (&format.Fault{Line: totals.Lines + 1, Cause: err}).Error()}
 		}
 		if rows := len(out.Rows.Ends); good != len(group) || rows != 0 && rows != out.Batch.Len() {
@@ -81,7 +83,8 @@ func Read(t testing.TB, f format.Text, opts format.Options, text string, chunkLi
 		builder.Put(&out.Batch, builder.Reserve(out.Batch.Len()))
 	}
 	result := Result{Headers: strings.Join(body.Headers, " "), Bipartite: body.Bipartite}
-	if totals.Records = builder.Len(); body.Review != nil {
+	totals.Records = builder.Len()
+	if body.Review != nil {
 		if result.Warning, err = body.Review(totals); err != nil {
 			return Result{Complaint: err.Error()}
 		}

@@ -98,7 +98,8 @@ func (t *table) sample(runs [][]byte) (columns []ends.Column) {
 		return nil
 	}
 	for line := range bytes.Lines(bytes.Join(runs, nil)) {
-		if line = bare(line); len(line) > 0 && rows*len(columns) < mostCells {
+		line = bare(line)
+		if len(line) > 0 && rows*len(columns) < mostCells {
 			_ = w.walk(line, add)
 			rows++
 		}
@@ -133,7 +134,8 @@ func (t *table) parse(text []byte, _ int64, out *format.Output) (good int, err e
 		return nil
 	}
 	for line := range bytes.Lines(text) {
-		if line = bare(line); len(line) > 0 {
+		line = bare(line)
+		if len(line) > 0 {
 			for column := range cells {
 				cells[column] = cells[column][:0]
 			}

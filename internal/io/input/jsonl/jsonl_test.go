@@ -13,7 +13,8 @@ func FuzzWalk(f *testing.F) {
 	f.Add([]byte(`{"a":"b\u00e9\n","c":-1.5e3,"d":{"e":null,"f":[1,{}]},"g":true}`))
 	f.Add([]byte(`{"a":1} 2`))
 	f.Fuzz(func(t *testing.T, line []byte) {
-		if line = bare(line); len(line) == 0 {
+		line = bare(line)
+		if len(line) == 0 {
 			return
 		}
 		got := map[string]string{}

@@ -47,7 +47,8 @@ func TestEveryLineIsHandedOutOnce(t *testing.T) {
 		got, shares := "", 1+random.IntN(7)
 		for i := range shares {
 			share, err := join(t, NewRange(section(text), int64(len(text)*i/shares), int64(len(text)*(i+1)/shares), chunkSize, EdgeLimit))
-			if got += share; err != nil {
+			got += share
+			if err != nil {
 				t.Fatal(err)
 			}
 		}

@@ -47,7 +47,8 @@ func (r *Range) Next(c *Chunk) bool {
 	}
 	start := 0
 	if lo > 0 {
-		if start = bytes.IndexByte(c.buffer[:own-1], '\n') + 1; start == 0 {
+		start = bytes.IndexByte(c.buffer[:own-1], '\n') + 1
+		if start == 0 {
 			return true
 		}
 	}
@@ -73,7 +74,8 @@ func (r *Range) readMore(c *Chunk, origin int64, n int) bool {
 	at := origin + int64(len(c.buffer))
 	room := c.extend(int(min(int64(n), r.file.Size()-at)))
 	if got, err := r.file.ReadAt(room, at); got < len(room) {
-		if c.Err = err; errors.Is(err, io.EOF) {
+		c.Err = err
+		if errors.Is(err, io.EOF) {
 			c.Err = errShrunk
 		}
 	}

@@ -29,7 +29,8 @@ func (w *Window) Within(from, to int64) io.Reader {
 
 func (w *Window) Read(p []byte) (int, error) {
 	for !w.begun {
-		if w.begun = w.at >= w.from && w.atLineStart; !w.begun {
+		w.begun = w.at >= w.from && w.atLineStart
+		if !w.begun {
 			if _, err := w.take(w.from, w.text.Size()); err != nil {
 				return 0, err
 			}

@@ -35,7 +35,8 @@ func (l layout) survey(text []byte) (s survey) {
 	listed := map[[2]uint64]bool{}
 	for len(text) > 0 && s.lines < surveyLines && s.faults < manyLines {
 		var line scan.Line
-		if line, text = scan.Cut(text); line.IsComment() || len(line) == 0 && s.lines >= l.vertices {
+		line, text = scan.Cut(text)
+		if line.IsComment() || len(line) == 0 && s.lines >= l.vertices {
 			continue
 		}
 		s.lines++
@@ -58,7 +59,8 @@ func (l layout) survey(text []byte) (s survey) {
 		}
 	}
 	for arc := range listed {
-		switch u, v := arc[0], arc[1]; {
+		u, v := arc[0], arc[1]
+		switch {
 		case u != v && listed[[2]uint64{v, u}]:
 			s.mirrored++
 		case v <= s.lines:

@@ -92,7 +92,8 @@ func open(head format.Head, opts format.Options) (*format.Body, error) {
 func countVertices(text []byte) (count int64) {
 	for len(text) > 0 {
 		var line scan.Line
-		if line, text = scan.Cut(text); !line.IsComment() {
+		line, text = scan.Cut(text)
+		if !line.IsComment() {
 			count++
 		}
 	}
@@ -102,7 +103,8 @@ func countVertices(text []byte) (count int64) {
 func (l layout) parse(text []byte, before int64, out *format.Output) (lines int, err error) {
 	for u := uint64(before); len(text) > 0; lines++ {
 		var line scan.Line
-		if line, text = scan.Cut(text); line.IsComment() {
+		line, text = scan.Cut(text)
+		if line.IsComment() {
 			continue
 		}
 		u++
@@ -198,7 +200,8 @@ func (l layout) review(totals format.Totals) (warning string, err error) {
 	case !symmetric:
 		return "", errors.New("some edge is listed from one end only, and METIS lists each from both; add the missing neighbours, or, " + otherFormat)
 	}
-	if warning, err = scan.ReviewEdges(l.edges, records); warning != "" || err != nil {
+	warning, err = scan.ReviewEdges(l.edges, records)
+	if warning != "" || err != nil {
 		return warning, err
 	}
 	switch {

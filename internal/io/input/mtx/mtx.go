@@ -138,7 +138,8 @@ func admits(size []uint64, header scan.Header) bool {
 		}
 		row, _ := line.Number()
 		column, _ := line.Number()
-		if entries++; row > size[0] || column > size[1] || entries > size[2] {
+		entries++
+		if row > size[0] || column > size[1] || entries > size[2] {
 			return false
 		}
 	}

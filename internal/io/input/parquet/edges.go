@@ -8,9 +8,9 @@ import (
 	meta "github.com/parquet-go/parquet-go/format"
 
 	"cleave/internal/graph"
+	"cleave/internal/graph/ids"
 	"cleave/internal/io/coltype"
 	"cleave/internal/io/input/format"
-	"cleave/internal/io/input/ids"
 	"cleave/internal/io/input/scalar"
 	"cleave/internal/sys/parallel"
 )
@@ -62,7 +62,8 @@ func (t *table) read(lo, hi int64, out *format.Output, flush func() error) error
 // addRows reads from 1 to most rows, of which the first is given, and returns how many.
 func (r *edgeReader) addRows(out *format.Output, first int64, most int) (n int, err error) {
 	r.nameBytes = 0
-	if n = r.addPlainRows(out, most); n > 0 {
+	n = r.addPlainRows(out, most)
+	if n > 0 {
 		return n, nil
 	}
 	for n < most && r.nameBytes+len(out.Rows.Text) < bytesPerFlush {

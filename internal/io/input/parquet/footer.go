@@ -61,7 +61,8 @@ func readFooter(file io.ReaderAt, size int64) *footer {
 		fill(file, tail[:], size-int64(len(tail)))
 	}
 	length := int64(binary.LittleEndian.Uint32(tail[:]))
-	switch end := string(tail[4:]); {
+	end := string(tail[4:])
+	switch {
 	case end == encryptedMagic:
 		refuseEncrypted()
 	case end != coltype.Magic:

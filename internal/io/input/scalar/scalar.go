@@ -10,7 +10,7 @@ import (
 	"strconv"
 
 	"cleave/internal/graph"
-	"cleave/internal/io/input/ids"
+	"cleave/internal/graph/ids"
 )
 
 // A Class is how the bits of a number are meant.
@@ -60,7 +60,8 @@ func (t Type) Load(dst []uint64, src []byte, stride int) {
 
 // Extend sets the bits above the size of t: to the sign, if t has one, or to 0.
 func (t Type) Extend(words []uint64) {
-	switch spare := uint(64-8*t.Size) % 64; {
+	spare := uint(64-8*t.Size) % 64
+	switch {
 	case spare == 0:
 	case t.Class == Signed:
 		for i, word := range words {
@@ -89,7 +90,8 @@ func (t Type) float(word uint64) (value float64, precision int) {
 	case 4:
 		return float64(math.Float32frombits(uint32(word))), 24
 	}
-	switch exponent, fraction := int(word>>10&31), float64(word&1023); {
+	exponent, fraction := int(word>>10&31), float64(word&1023)
+	switch {
 	case exponent == 0:
 		value = math.Ldexp(fraction, -24)
 	case exponent < 31:
@@ -146,7 +148,8 @@ func (t Type) AddID(batch *ids.Batch, word uint64) error {
 		batch.AddInteger(word, t.Class == Signed)
 		return nil
 	}
-	switch value, precision := t.float(word); {
+	value, precision := t.float(word)
+	switch {
 	case value != math.Trunc(value) || math.IsInf(value, 0):
 		return fmt.Errorf("%s is not a whole number, so it is no id; save the ids as integers, or choose others with --columns", t.Append(nil, word))
 	case math.Abs(value) >= float64(uint64(1)<<precision):

@@ -38,7 +38,8 @@ func (e Entries) Body(header Header, about format.Description, opts format.Optio
 	if e.Tag != 0 {
 		first.Field()
 	}
-	switch width := first.Width() - 2; {
+	width := first.Width() - 2
+	switch {
 	case width > format.MaxColumns-2:
 		return nil, header.Fault(fmt.Errorf("the line has more than the limit of %d columns; give one entry a line", format.MaxColumns))
 	case width >= 0 && width <= len(e.Values):
@@ -57,7 +58,8 @@ func (e Entries) Body(header Header, about format.Description, opts format.Optio
 	body.Parse = func(text []byte, _ int64, out *format.Output) (lines int, err error) {
 		for ; len(text) > 0; lines++ {
 			var line Line
-			if line, text = Cut(text); e.Skips(line) {
+			line, text = Cut(text)
+			if e.Skips(line) {
 				continue
 			}
 			if err := e.entry(line, keep, out); err != nil {
@@ -99,7 +101,8 @@ func (e *Entries) entry(line Line, keep bool, out *format.Output) error {
 	}
 	values := 0
 	for ; !line.Done(); values++ {
-		if value := line.Field(); keep {
+		value := line.Field()
+		if keep {
 			if err := KeepValue(value, e.Kind, out); err != nil {
 				return err
 			}

@@ -11,34 +11,32 @@ import (
 	"encoding/gob"
 	"fmt"
 	"math/bits"
+	"slices"
 
 	"cleave/internal/comm"
 	"cleave/internal/sys/parallel"
 )
 
 // A Group is one rank's view of the ranks that read an input.
-type Group struct {
-	post *comm.Post
-	pool *parallel.Pool
-}
+type Group struct{ comm *comm.Comm }
 
 // NewGroup returns the Group of peers, or a Group of one if peers is nil.
 func NewGroup(ctx context.Context, peers comm.Transport, pool *parallel.Pool) *Group {
-	if peers == nil || peers.Shards() == 1 {
+	if peers == nil {
 		peers = comm.NewMemory(1).Member(0)
 	}
-	return &Group{comm.NewPost(ctx, peers, pool), pool}
+	return &Group{comm.New(ctx, peers, pool)}
 }
 
 // Rank returns the number of this rank.
-func (g *Group) Rank() int { return g.post.Shard() }
+func (g *Group) Rank() int { return g.comm.Rank() }
 
 // Alone reports whether this rank reads everything.
-func (g *Group) Alone() bool { return g.post.Shards() == 1 }
+func (g *Group) Alone() bool { return g.comm.Size() == 1 }
 
 // Range returns this rank's part of 0..n.
 func (g *Group) Range(n int64) (lo, hi int64) {
-	rank, ranks := int64(g.Rank()), int64(g.post.Shards())
+	rank, ranks := int64(g.Rank()), int64(g.comm.Size())
 	return scale(n, rank, ranks), scale(n, rank+1, ranks)
 }
 
@@ -49,38 +47,51 @@ func scale(n, part, whole int64) int64 {
 	return int64(scaled)
 }
 
-// Gather returns every rank's notice, in rank order, valid until the next exchange.
-func (g *Group) Gather(notice comm.Writer) []comm.Reader { return g.post.Deliver(notice) }
+// exchange delivers what worker 0 has queued, and returns it by sender, valid until the next exchange.
+func exchange[T any](g *Group, queue *comm.Queue[T], others ...comm.Payload) [][]T {
+	g.comm.Exchange(append(others, queue)...)
+	received := make([][]T, g.comm.Size())
+	queue.Each(queue.Len()+1, func(_, from int, items []T) { received[from] = items })
+	return received
+}
 
-// Collect returns every rank's list, in rank order. It is for short lists of
-// plain values, whose text need only be fit to show.
-func Collect[T any](g *Group, own []T) [][]T {
+// Gather is an all-gather of one small value a rank.
+func Gather[T any](g *Group, own T) []T {
 	if g.Alone() {
-		return [][]T{own}
+		return []T{own}
 	}
 	// JSON would change text that is not UTF-8.
-	var notice bytes.Buffer
-	if err := gob.NewEncoder(&notice).Encode(own); err != nil {
+	type envelope struct{ Value T }
+	var message bytes.Buffer
+	if err := gob.NewEncoder(&message).Encode(envelope{own}); err != nil {
 		parallel.Abort(err)
 	}
-	lists := make([][]T, g.post.Shards())
-	for rank, theirs := range g.Gather(notice.Bytes()) {
-		if gob.NewDecoder(bytes.NewReader(theirs)).Decode(&lists[rank]) != nil {
+	queue := comm.NewAllGather[byte](g.comm)
+	queue.Outbox(0)[0] = message.Bytes()
+	values := make([]T, g.comm.Size())
+	for rank, theirs := range exchange(g, queue) {
+		var received envelope
+		if gob.NewDecoder(bytes.NewReader(theirs)).Decode(&received) != nil {
 			parallel.Abort(comm.ErrMalformed)
 		}
+		values[rank] = received.Value
 	}
-	return lists
+	return values
 }
+
+// Concat returns the lists of all ranks, end to end.
+func Concat[T any](g *Group, own []T) []T { return slices.Concat(Gather(g, own)...) }
 
 // Sum returns the sum of n over the lower ranks, and over all.
 func (g *Group) Sum(n int) (before, all int) {
-	var notice comm.Writer
-	notice.Int(int64(n))
-	for rank, theirs := range g.Gather(notice) {
+	counts := make(comm.Sum, g.comm.Size())
+	counts[g.Rank()] = int64(n)
+	g.comm.Exchange(counts)
+	for rank, count := range counts {
 		if rank == g.Rank() {
 			before = all
 		}
-		all += int(theirs.Int())
+		all += int(count)
 	}
 	return before, all
 }
@@ -89,19 +100,10 @@ func (g *Group) Sum(n int) (before, all int) {
 // has one gets it back, and the others wait until its failure ends the job. So
 // the job names the first fault of the input, whichever rank was quickest.
 func (g *Group) FirstFault(fault error) error {
-	var notice comm.Writer
-	if fault != nil {
-		notice.Uint(1)
+	first := slices.Index(Gather(g, fault != nil), true)
+	if first < 0 || first == g.Rank() {
+		return fault
 	}
-	for rank, theirs := range g.Gather(notice) {
-		if !theirs.More() {
-			continue
-		}
-		if rank == g.Rank() {
-			return fault
-		}
-		g.Gather(nil)
-		return fmt.Errorf("rank %d could not read its share of the input", rank)
-	}
-	return nil
+	g.comm.Exchange()
+	return fmt.Errorf("rank %d could not read its share of the input", first)
 }

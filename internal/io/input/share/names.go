@@ -1,7 +1,7 @@
 package share
 
-// Each id has a home rank, by its hash. Ranks send their ids home in rounds of
-// bounded size, so a home holds its part of all the ids, and nobody holds more.
+// The ranks agree on the key of a name through a distributed hash table. They send
+// their names to the owners in rounds of bounded size, so no rank holds all names.
 
 import (
 	"hash/crc32"
@@ -9,7 +9,7 @@ import (
 
 	"cleave/internal/comm"
 	"cleave/internal/graph"
-	"cleave/internal/io/input/ids"
+	"cleave/internal/graph/ids"
 	"cleave/internal/sys/parallel"
 )
 
@@ -18,60 +18,65 @@ const roundSize = 256 << 10
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
-// home returns the rank that looks after id. Every host must agree on it.
-func (g *Group) home(id []byte) int {
+// owner returns the rank that holds the entry of id.
+func (g *Group) owner(id []byte) int {
 	hash := crc32.Checksum(id, castagnoli) * 0x9e3779b1
-	return int(uint64(hash) * uint64(g.post.Shards()) >> 32)
+	return int(uint64(hash) * uint64(g.comm.Size()) >> 32)
 }
 
-// A round is one delivery of ids to their homes.
+// A round is one all-to-all of ids.
 type round struct {
 	lo, hi   int        // the ids that this rank sent
 	received [][]uint32 // by sender, their codes in this rank's dictionary
 }
 
-// sendHome enters n ids, each with its key, in the dictionaries of their homes.
-func (g *Group) sendHome(dictionary *ids.Dictionary, n int, id func(i int) ([]byte, graph.Key)) (rounds []round) {
-	desks := make([]desk, g.pool.Size())
-	for lo, more := 0, true; more; {
-		r := round{lo: lo, hi: lo, received: make([][]uint32, g.post.Shards())}
+// sendToOwners enters n ids, each with its key, in the dictionaries of their owners.
+func (g *Group) sendToOwners(dictionary *ids.Dictionary, n int, id func(i int) ([]byte, graph.Key)) (rounds []round) {
+	decoders := make([]decoder, g.comm.Pool.Size())
+	queue := comm.NewAllToAll[byte](g.comm)
+	for lo := 0; ; {
+		r := round{lo: lo, hi: lo, received: make([][]uint32, g.comm.Size())}
 		for size := 0; r.hi < n && size < roundSize; r.hi++ {
 			text, key := id(r.hi)
-			letter := g.post.To(0, g.home(text))
-			size -= len(*letter)
-			letter.Uint(uint64(key &^ graph.Named))
-			letter.Bytes(text)
-			size += len(*letter)
+			message := (*comm.Writer)(&queue.Outbox(0)[g.owner(text)])
+			before := len(*message)
+			message.Uint(uint64(key &^ graph.Named))
+			message.Bytes(text)
+			size += len(*message) - before
 		}
-		_, left := g.Sum(n - r.hi)
-		g.post.Read(func(worker, from int, letter *comm.Reader) {
-			r.received[from] = desks[worker].enter(dictionary, letter)
+		unsent := comm.Sum{int64(n - r.hi)}
+		messages := exchange(g, queue, unsent)
+		g.comm.Pool.For(len(messages), 1, func(worker, from, _ int) {
+			r.received[from] = decoders[worker].enter(dictionary, messages[from])
 		})
-		rounds, lo, more = append(rounds, r), r.hi, left > 0
+		queue.Clear()
+		rounds, lo = append(rounds, r), r.hi
+		if unsent[0] == 0 {
+			return rounds
+		}
 	}
-	return rounds
 }
 
-// A desk is what one worker needs to enter letters in a dictionary.
-type desk struct {
+// A decoder has the buffers of one worker.
+type decoder struct {
 	batch ids.Batch
 	text  []byte
 	keys  []graph.Key
 	_     [64]byte
 }
 
-// enter consumes letter, and returns the codes of its ids.
-func (d *desk) enter(dictionary *ids.Dictionary, letter *comm.Reader) []uint32 {
-	d.text = slices.Grow(append(d.text[:0], *letter...), ids.Padding)
+// enter adds the ids of a message to dictionary, and returns their codes.
+func (d *decoder) enter(dictionary *ids.Dictionary, message comm.Reader) []uint32 {
+	d.text = slices.Grow(append(d.text[:0], message...), ids.Padding)
 	d.batch.Reset(d.text)
 	d.keys = d.keys[:0]
-	for letter.More() {
-		d.keys = append(d.keys, graph.Named|graph.Key(letter.Uint()))
-		size := len(letter.Bytes())
+	for message.More() {
+		d.keys = append(d.keys, graph.Named|graph.Key(message.Uint()))
+		size := len(message.Bytes())
 		if size == 0 {
 			parallel.Abort(comm.ErrMalformed)
 		}
-		end := len(d.text) - len(*letter)
+		end := len(d.text) - len(message)
 		d.batch.AddName(end-size, end)
 	}
 	dictionary.Add(&d.batch, d.keys)
@@ -88,9 +93,9 @@ func (g *Group) SettleNames(share *graph.Graph) (firstNew graph.Key) {
 	}
 	before, _ := g.Sum(len(share.Records))
 	offset := graph.Key(2 * before)
-	dictionary := ids.NewDictionary(g.pool.Size())
+	dictionary := ids.NewDictionary(g.comm.Pool.Size())
 	defer dictionary.Close()
-	defer g.post.Trim()
+	defer g.comm.Trim()
 	var sided []byte
 	spell := func(i int) []byte {
 		if !share.Bipartite {
@@ -100,22 +105,27 @@ func (g *Group) SettleNames(share *graph.Graph) (firstNew graph.Key) {
 		sided = append(append(sided[:0], share.Names.At(i)...), byte(keys[i]&1))
 		return sided
 	}
-	rounds := g.sendHome(dictionary, len(keys), func(i int) ([]byte, graph.Key) { return spell(i), keys[i] + offset })
+	rounds := g.sendToOwners(dictionary, len(keys), func(i int) ([]byte, graph.Key) { return spell(i), keys[i] + offset })
 
-	// Answers come in the order of the questions, so they need no names.
-	answers := make([]comm.Reader, g.post.Shards())
+	// Replies come in the order of the requests, so they need no names.
+	queue := comm.NewAllToAll[graph.Key](g.comm)
 	for _, r := range rounds {
-		g.pool.For(len(r.received), 1, func(worker, rank, _ int) {
-			letter := g.post.To(worker, rank)
+		g.comm.Pool.For(len(r.received), 1, func(_, rank, _ int) {
+			replies := queue.Outbox(0)[rank]
 			for _, code := range r.received[rank] {
-				letter.Uint(uint64(dictionary.Key(code) &^ graph.Named))
+				replies = append(replies, dictionary.Key(code))
 			}
+			queue.Outbox(0)[rank] = replies
 		})
-		g.post.Deliver(nil)
-		g.post.Read(func(_, from int, letter *comm.Reader) { answers[from], *letter = *letter, nil })
+		replies := exchange(g, queue)
 		for i := r.lo; i < r.hi; i++ {
-			keys[i] = graph.Named | graph.Key(answers[g.home(spell(i))].Uint())
+			owner := g.owner(spell(i))
+			if len(replies[owner]) == 0 {
+				parallel.Abort(comm.ErrMalformed)
+			}
+			keys[i], replies[owner] = replies[owner][0], replies[owner][1:]
 		}
+		queue.Clear()
 	}
 	return graph.Named + offset
 }

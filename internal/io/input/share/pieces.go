@@ -27,7 +27,7 @@ func (g *Group) Pieces(sizes []int64) (pieces []Piece) {
 		total += size
 	}
 	lo, hi := g.Range(total)
-	last := g.Rank() == g.post.Shards()-1
+	last := g.Rank() == g.comm.Size()-1
 	for file, size := range sizes {
 		from, to := max(lo-start, 0), min(hi-start, size)
 		// A file without a size may still hold something.
@@ -51,7 +51,7 @@ type Count struct {
 // returns, by file, the sums over the lower ranks and over all.
 func (g *Group) Counts(own []Count) (before, all map[int]Count) {
 	before, all = map[int]Count{}, map[int]Count{}
-	for rank, theirs := range Collect(g, own) {
+	for rank, theirs := range Gather(g, own) {
 		for _, c := range theirs {
 			sum := all[c.File]
 			if rank == g.Rank() {

@@ -124,7 +124,8 @@ func (s *splitter) split(start int) (next int, err error) {
 			}
 		}
 		s.cells = append(s.cells, c)
-		switch end := text[at]; {
+		end := text[at]
+		switch {
 		case end == '\n':
 			return at + 1, nil
 		case end == '\r':

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
+	"cleave/internal/graph/ids"
 	"cleave/internal/io/input/edgelist"
 	"cleave/internal/io/input/format"
-	"cleave/internal/io/input/ids"
 	"cleave/internal/io/input/lines"
 )
 

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"cleave/internal/graph/ids"
 	"cleave/internal/io/input/format"
-	"cleave/internal/io/input/ids"
 )
 
 func checkShortcutsAgree(t *testing.T, text string, separator string, width int) {

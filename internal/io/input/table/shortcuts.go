@@ -42,7 +42,8 @@ func (p *parser) plainLines(at int, mayUseNameKernel bool) (next int, err error)
 		if at == p.size || err != nil {
 			break
 		}
-		if next, k = p.plainLine(at, wide); next == 0 {
+		next, k = p.plainLine(at, wide)
+		if next == 0 {
 			break
 		}
 	}

@@ -101,7 +101,8 @@ func chooseSample(head format.Head, opts format.Options) (s *sample, err error) 
 
 // bodyStart returns the place of the first line that the parser is to see.
 func (l *layout) bodyStart() int {
-	switch above := len(l.rows) - len(l.body); {
+	above := len(l.rows) - len(l.body)
+	switch {
 	case above > 0:
 		return l.rows[above-1].next
 	case len(l.rows) > 0:

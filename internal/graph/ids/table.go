@@ -126,7 +126,8 @@ func (t *table) grow(c *claim) {
 
 // need announces the bytes that are about to be resident.
 func (t *table) need(bytes int64) {
-	if t.peak = max(t.peak, bytes); t.afford != nil {
+	t.peak = max(t.peak, bytes)
+	if t.afford != nil {
 		t.afford(bytes)
 	}
 }

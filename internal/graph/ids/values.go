@@ -47,7 +47,8 @@ func (b *Batch) AddPairs(us, vs []uint64) (ok bool) {
 		seen |= u | vs[i]
 		records[i] = graph.Record{U: graph.Vertex(u), V: graph.Vertex(vs[i])}
 	}
-	if ok = seen < SmallLimit; ok {
+	ok = seen < SmallLimit
+	if ok {
 		b.Ends = b.Ends[:size+2*len(us)]
 	}
 	return ok

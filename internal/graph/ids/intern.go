@@ -30,7 +30,8 @@ type group struct {
 // at firstPlace in the whole input.
 func (t *table) intern(b *Batch, firstPlace uint64) {
 	for pending := b.pending; len(pending) > 0; {
-		if pending = t.internWhileRoom(b, pending, firstPlace); len(pending) > 0 {
+		pending = t.internWhileRoom(b, pending, firstPlace)
+		if len(pending) > 0 {
 			t.grow(&b.claim)
 		}
 	}
@@ -122,7 +123,8 @@ func (t *table) settle(g *group, b *Batch, firstPlace uint64) int {
 		e := &entries[index]
 		// The short test settles nearly every id, without a call.
 		if (e.spelling != *s || g.anyLong) && !t.equal(e, s, b.text) {
-			if index = t.findOrInsert(entry{*s, key}, g.hashes[i], b); index == 0 {
+			index = t.findOrInsert(entry{*s, key}, g.hashes[i], b)
+			if index == 0 {
 				return i
 			}
 			e = &entries[index]
@@ -146,7 +148,8 @@ func (t *table) findOrInsert(id entry, hash uint32, b *Batch) uint32 {
 	mask := uint32(len(t.slots) - 1)
 	for at := hash >> homeShift(t.slots); ; at = (at + 1) & mask {
 		if atomic.LoadUint64(&t.slots[at]) == 0 {
-			if t.renew(&b.claim, id.size); !t.holds(&b.claim) {
+			t.renew(&b.claim, id.size)
+			if !t.holds(&b.claim) {
 				return 0
 			}
 			if index := t.publish(&t.slots[at], id, hash, b); index != 0 {

@@ -12,6 +12,7 @@ import (
 
 	"cleave/internal/graph"
 	"cleave/internal/sys/mem"
+	"cleave/internal/sys/parallel"
 )
 
 // A Builder collects batches. Reserve fixes their order; Put does the work, on
@@ -89,6 +90,24 @@ func (b *Builder) Put(batch *Batch, first int) {
 	b.moving.RLock()
 	defer b.moving.RUnlock()
 	copy(b.records[first:], mem.Cast[graph.Record](batch.Ends))
+}
+
+// Fill adds count records that can be had in any order. Add gives those from lo
+// up to hi to batch; it runs on the workers of pool, and may abort.
+func (b *Builder) Fill(pool *parallel.Pool, count int, add func(worker int, batch *Batch, lo, hi int)) error {
+	const recordsPerBatch = 1 << 15
+	batches := make([]Batch, pool.Size())
+	return parallel.Catch(func() error {
+		first := b.Reserve(count)
+		pool.For(count, recordsPerBatch, func(worker, lo, hi int) {
+			batch := batches[worker] // a copy, off the cache lines of the others
+			batch.Reset(nil)
+			add(worker, &batch, lo, hi)
+			b.Put(&batch, first+lo)
+			batches[worker] = batch
+		})
+		return nil
+	})
 }
 
 // Close frees all that Finish has not handed over.
