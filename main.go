@@ -1,4 +1,4 @@
-// Cleave splits the edges of a graph into balanced parts while copying few vertices.
+// Cleave splits the edges of a graph into balanced parts while replicating few vertices.
 package main
 
 import (

@@ -51,7 +51,8 @@ func (c *cursor) Range(k sectionKind, lo, hi int64) iter.Seq[[]byte] {
 	return func(yield func([]byte) bool) {
 		for rest := c.locate(k, lo, hi); rest.Size() > 0; {
 			piece := c.front(rest)
-			if rest.Lo += int64(len(piece)); !yield(piece) {
+			rest.Lo += int64(len(piece))
+			if !yield(piece) {
 				return
 			}
 		}

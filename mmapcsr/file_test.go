@@ -80,7 +80,8 @@ type smallDisk int
 var errFull = errors.New("full")
 
 func (free *smallDisk) Write(p []byte) (int, error) {
-	if *free -= smallDisk(len(p)); *free < 0 {
+	*free -= smallDisk(len(p))
+	if *free < 0 {
 		return 0, errFull
 	}
 	return len(p), nil

@@ -123,7 +123,8 @@ func (c *cluster) startAll(lines []string) []*shell {
 func (c *cluster) succeed(shells ...*shell) (stdout string) {
 	c.Helper()
 	for _, s := range shells {
-		if <-s.ended; !s.ProcessState.Success() {
+		<-s.ended
+		if !s.ProcessState.Success() {
 			c.Fatalf("%s: %v\n%s", s.Args[2], s.ProcessState, &s.stderr)
 		}
 		stdout += s.stdout.String()

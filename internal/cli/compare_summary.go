@@ -11,7 +11,7 @@ import (
 	"cleave/internal/eval/report"
 )
 
-// A comparison lists entries by their number of parts, and then from the fewest copies to the most.
+// A comparison lists entries by their number of parts, and then from the fewest replicas to the most.
 type comparison struct {
 	graphSize
 	intake
@@ -34,16 +34,16 @@ func newComparison(size graphSize, entries []entry, imbalance float64) compariso
 	return c
 }
 
-// verdictOn judges sorted entries of one number of parts. Few copies are easy
+// verdictOn judges sorted entries of one number of parts. Few replicas are easy
 // with one huge part, so it says when the winner is over the cap.
 func verdictOn(entries []entry, imbalance float64) string {
 	best, worst := entries[0], entries[len(entries)-1]
 	text := fmt.Sprintf("With %s, ", counted(int64(best.Parts), "part"))
 	switch {
 	case len(entries) == 1:
-		text += fmt.Sprintf("%s keeps %.2f copies of each vertex.", best.Method, best.ReplicationFactor)
+		text += fmt.Sprintf("%s keeps %.2f replicas of each vertex.", best.Method, best.ReplicationFactor)
 	case best.ReplicationFactor == worst.ReplicationFactor:
-		return text + fmt.Sprintf("all keep %.2f copies of each vertex.", best.ReplicationFactor)
+		return text + fmt.Sprintf("all keep %.2f replicas of each vertex.", best.ReplicationFactor)
 	default:
 		tied := slices.IndexFunc(entries, func(e entry) bool { return e.ReplicationFactor > best.ReplicationFactor })
 		names, verb := best.Method, "keeps"
@@ -56,7 +56,7 @@ func verdictOn(entries []entry, imbalance float64) string {
 		if next.ReplicationFactor-best.ReplicationFactor < 0.01 {
 			digits = 4
 		}
-		text += fmt.Sprintf("%s %s the fewest copies of each vertex: %.*f, against %.*f for %s",
+		text += fmt.Sprintf("%s %s the fewest replicas of each vertex: %.*f, against %.*f for %s",
 			names, verb, digits, best.ReplicationFactor, digits, next.ReplicationFactor, next.Method)
 		if worst.ReplicationFactor > next.ReplicationFactor {
 			text += fmt.Sprintf(" and %.2f for %s", worst.ReplicationFactor, worst.Method)

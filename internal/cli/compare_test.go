@@ -16,10 +16,10 @@ func TestVerdicts(t *testing.T) {
 		}
 		return e
 	}
-	const fewest = " the fewest copies of each vertex: "
+	const fewest = " the fewest replicas of each vertex: "
 	for want, entries := range map[string][]entry{
-		"a keeps 1.50 copies of each vertex.":                                                            {made("a", 1.5, 60, 0)},
-		"all keep 1.00 copies of each vertex.":                                                           {made("a", 1, 50, 0), made("b", 1, 50, 0)},
+		"a keeps 1.50 replicas of each vertex.":                                                          {made("a", 1.5, 60, 0)},
+		"all keep 1.00 replicas of each vertex.":                                                         {made("a", 1, 50, 0), made("b", 1, 50, 0)},
 		"c keeps" + fewest + "1.10, against 1.50 for a and 2.00 for b.":                                  {made("a", 1.5, 50, 0), made("b", 2, 50, 0), made("c", 1.1, 50, 0)},
 		"a keeps" + fewest + "1.0665, against 1.0675 for b.":                                             {made("a", 1.0665, 50, 0), made("b", 1.0675, 50, 0)},
 		"a and 2 others keep" + fewest + "1.00, against 2.00 for d.":                                     {made("a", 1, 50, 0), made("b", 1, 50, 0), made("c", 1, 50, 0), made("d", 2, 50, 0), made("e", 2, 50, 0)},

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/pflag"
 )
 
-const overviewHead = `cleave splits the edges of a graph into balanced parts while copying few vertices.
+const overviewHead = `cleave splits the edges of a graph into balanced parts while replicating few vertices.
 
 Usage:
   cleave COMMAND [ARGUMENTS] [FLAGS]

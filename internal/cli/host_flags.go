@@ -55,7 +55,7 @@ func (h *hostFlags) checkAlone(p *process) error {
 		return usagef("--%s needs --coordinator HOST:PORT", h.names[i])
 	}
 	if place, err := launcher.Env(os.Getenv).Find(launcher.Unknown, launcher.Unknown); err == nil && place.Ranks > 1 {
-		p.warn(fmt.Sprintf("%s started %d copies, and each partitions the whole graph alone; to share the work, give --coordinator HOST:PORT",
+		p.warn(fmt.Sprintf("%s started %d processes, and each partitions the whole graph alone; to share the work, give --coordinator HOST:PORT",
 			place.Launcher, place.Ranks))
 	}
 	return nil
@@ -66,7 +66,8 @@ func (h *hostFlags) settle(p *process) (err error) {
 	c, env := &h.config, launcher.Env(os.Getenv)
 	place, err := env.Find(h.given("rank", c.Rank), h.given("ranks", c.Ranks))
 	_, port, _ := net.SplitHostPort(c.Coordinator) // the flag has checked it
-	switch c.Rank, c.Ranks = place.Rank, place.Ranks; {
+	c.Rank, c.Ranks = place.Rank, place.Ranks
+	switch {
 	case err != nil:
 		return usageError{err}
 	case c.Rank == launcher.Unknown:

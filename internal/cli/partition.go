@@ -19,7 +19,7 @@ var partitionCommand = &command{
 	name:      "partition",
 	arguments: "GRAPH... -k K [FLAGS]",
 	summary:   "split the edges into K parts",
-	about: `Split the edges of a graph into K balanced parts while copying few vertices.
+	about: `Split the edges of a graph into K balanced parts while replicating few vertices.
 GRAPH is a file or a folder, - for standard input, or a generated graph such as
 rmat:scale=S,edge-factor=F,seed=N. Edge lists, CSV, Matrix Market, METIS, DIMACS,
 Parquet, .npy and .csr are told by their content, and so is compression. With

@@ -37,7 +37,8 @@ func (f *outputFlags) createOutput(ctx context.Context, p *process, inputs []str
 		return nil, nil
 	}
 	if f.output == "" {
-		if f.output = graphName(inputs[0]) + "." + suffix; !f.layout.IsFolder() {
+		f.output = graphName(inputs[0]) + "." + suffix
+		if !f.layout.IsFolder() {
 			f.output += f.format.Suffix()
 		}
 	}

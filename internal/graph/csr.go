@@ -3,9 +3,9 @@ package graph
 // An Arc is a position in CSR.Neighbors: one end's view of one record.
 type Arc uint64
 
-// A CSR lists the neighbours of each vertex in ascending order. A record has a
-// slot at each end, and a self loop has one slot. Twins, the records between
-// the same two vertices, are therefore a run of equal neighbours.
+// A CSR lists the neighbours of each vertex in ascending order. A record has an
+// arc at each end, and a self loop has one arc. Parallel edges are therefore
+// a run of equal neighbours.
 type CSR struct {
 	Offsets   []Arc // one for each vertex, and a last one for the end
 	Neighbors []Vertex
@@ -17,7 +17,7 @@ func (c *CSR) Vertices() int { return len(c.Offsets) - 1 }
 // List returns the neighbours of v.
 func (c *CSR) List(v Vertex) []Vertex { return c.Neighbors[c.Offsets[v]:c.Offsets[v+1]] }
 
-// Find returns the first slot of v that holds w, which must be its neighbour.
+// Find returns the first arc of v that holds w, which must be its neighbour.
 func (c *CSR) Find(v, w Vertex) Arc {
 	first := c.Offsets[v]
 	for n := c.Offsets[v+1] - first; n > 1; {
@@ -30,7 +30,7 @@ func (c *CSR) Find(v, w Vertex) Arc {
 	return first
 }
 
-// Run returns how many slots of v, from s on, hold the same neighbour as s.
+// Run returns how many arcs of v, from s on, hold the same neighbour as s.
 func (c *CSR) Run(v Vertex, s Arc) Arc {
 	end, last := s+1, c.Offsets[v+1]
 	for end < last && c.Neighbors[end] == c.Neighbors[s] {

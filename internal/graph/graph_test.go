@@ -67,16 +67,16 @@ func TestFindAndRunMatchAScan(t *testing.T) {
 	eachGraph(t, func(t *testing.T, records []Record, vertices int) {
 		csr := plainCSR(records, vertices)
 		for v := range Vertex(vertices) {
-			slot, twins := csr.Offsets[v], map[Vertex]Arc{}
+			arc, repeats := csr.Offsets[v], map[Vertex]Arc{}
 			for _, w := range csr.List(v) {
-				twins[w]++
+				repeats[w]++
 			}
-			for slot < csr.Offsets[v+1] {
-				w := csr.Neighbors[slot]
-				if first, run := csr.Find(v, w), csr.Run(v, slot); first != slot || run != twins[w] {
-					t.Fatalf("%d in the list of %d: %d slots from %d, want %d from %d", w, v, run, first, twins[w], slot)
+			for arc < csr.Offsets[v+1] {
+				w := csr.Neighbors[arc]
+				if first, run := csr.Find(v, w), csr.Run(v, arc); first != arc || run != repeats[w] {
+					t.Fatalf("%d in the list of %d: %d arcs from %d, want %d from %d", w, v, run, first, repeats[w], arc)
 				}
-				slot += twins[w]
+				arc += repeats[w]
 			}
 		}
 	})

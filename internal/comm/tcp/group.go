@@ -16,7 +16,7 @@ const (
 	keptBytes  = 2 << 20               // of idle receive buffers, over all peers
 )
 
-// A Group is one rank's end of a job. It is an comm.Transport whose shards
+// A Group is one rank's end of a job. It is a comm.Transport whose shards
 // are the ranks. AllToAll is for one goroutine at a time, the rest for any.
 type Group struct {
 	config  Config
@@ -30,8 +30,8 @@ type Group struct {
 	sending sync.WaitGroup
 	in      [][]byte
 
-	swaps   atomic.Int64
-	waiting atomic.Int64
+	exchanges atomic.Int64
+	waiting   atomic.Int64
 }
 
 // Stats says what a rank's exchanges have cost.
@@ -78,13 +78,13 @@ func (g *Group) Context() context.Context { return g.ctx }
 // AllToAll sends out[i] to rank i, and returns what each rank sent to this one.
 func (g *Group) AllToAll(out [][]byte) ([][]byte, error) {
 	if len(out) != len(g.in) {
-		g.cancel(fmt.Errorf("a swap of %d messages among %d ranks", len(out), len(g.in)))
+		g.cancel(fmt.Errorf("an exchange of %d messages among %d ranks", len(out), len(g.in)))
 	}
 	if g.leaving.Err() != nil {
 		return nil, g.stopped()
 	}
 	start := time.Now()
-	g.swaps.Add(1)
+	g.exchanges.Add(1)
 	g.post(out)
 	ok := g.collect()
 	g.sending.Wait()
@@ -155,7 +155,7 @@ func (g *Group) Close() error {
 
 // Stats returns the totals since Join.
 func (g *Group) Stats() Stats {
-	s := Stats{Exchanges: g.swaps.Load(), Waiting: time.Duration(g.waiting.Load())}
+	s := Stats{Exchanges: g.exchanges.Load(), Waiting: time.Duration(g.waiting.Load())}
 	for l := range g.peers {
 		s.BytesSent += l.socket.sent.Load()
 	}
@@ -164,18 +164,18 @@ func (g *Group) Stats() Stats {
 
 func (g *Group) grace() time.Duration { return min(maxGrace, g.config.Silence) }
 
-// watch finds readers for the links when swaps pause or stall, and finds silent
+// watch finds readers for the links when exchanges pause or stall, and finds silent
 // peers. It runs until the group has left and all its links have ended.
 func (g *Group) watch() {
 	ticker := time.NewTicker(tick)
 	defer ticker.Stop()
-	last, swaps := time.Now(), int64(0)
+	last, exchanges := time.Now(), int64(0)
 	for range ticker.C {
 		// Time in which this process did not run is not the peers' silence.
 		elapsed := min(time.Since(last), g.config.Silence/4)
 		last = time.Now()
-		before := swaps
-		swaps = g.swaps.Load()
+		before := exchanges
+		exchanges = g.exchanges.Load()
 		busy := g.leaving.Err() == nil
 		for l := range g.peers {
 			select {
@@ -184,10 +184,11 @@ func (g *Group) watch() {
 			default:
 			}
 			busy = true
-			if swaps == before {
+			if exchanges == before {
 				l.attend()
 			}
-			if l.quiet += elapsed; l.socket.heard.Swap(false) {
+			l.quiet += elapsed
+			if l.socket.heard.Swap(false) {
 				l.quiet = 0
 			} else if l.quiet >= g.config.Silence {
 				g.cancel(faultf(l.peer, "rank %d heard nothing from it for %v; it is frozen, or the link is cut", g.config.Rank, g.config.Silence))

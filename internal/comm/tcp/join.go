@@ -42,7 +42,7 @@ func Join(ctx context.Context, c Config) (*Group, error) {
 	if c.Rank == 0 {
 		err = j.coordinate()
 	} else {
-		err = j.enrol()
+		err = j.register()
 	}
 	if err == nil {
 		_, err = g.AllToAll(make([][]byte, c.Ranks)) // returns when every rank has all its links
@@ -51,7 +51,7 @@ func Join(ctx context.Context, c Config) (*Group, error) {
 		g.cancel(err)
 		return nil, g.stopped()
 	}
-	g.swaps.Store(0)
+	g.exchanges.Store(0)
 	g.waiting.Store(0)
 	return g, nil
 }

@@ -9,7 +9,7 @@ import (
 
 // A link is the connection to one peer.
 //
-// Whoever holds its turn reads one message. While swaps follow each other
+// Whoever holds its turn reads one message. While exchanges follow each other
 // closely that is AllToAll itself, which saves waking a goroutine. Otherwise the
 // group's watch starts a reader, so that heartbeats and faults are seen and the
 // peer's writes never block for long.

@@ -13,7 +13,7 @@ import (
 
 const childVariable = "CLEAVE_TEST_RANK"
 
-// TestMain lets the test binary be a rank that swaps until its job ends.
+// TestMain lets the test binary be a rank that exchanges until its job ends.
 func TestMain(m *testing.M) {
 	if text := os.Getenv(childVariable); text != "" {
 		var c child
@@ -58,7 +58,7 @@ func TestKilledOrFrozenProcessIsNamed(t *testing.T) {
 	}
 }
 
-// BenchmarkSwapProcesses is a swap of 4 KiB with a rank in another process.
+// BenchmarkSwapProcesses is an exchange of 4 KiB with a rank in another process.
 func BenchmarkSwapProcesses(b *testing.B) {
 	const size = 4 << 10
 	for mode, secret := range modes {

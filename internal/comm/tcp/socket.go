@@ -10,7 +10,7 @@ type socket struct {
 	net.Conn
 	heard atomic.Bool // set by each read
 	sent  atomic.Int64
-	// eager is set, by the one who reads, while a AllToAll waits on this socket.
+	// eager is set, by the one who reads, while an AllToAll waits on this socket.
 	eager  bool
 	poller *poller
 }

@@ -43,7 +43,7 @@ func build(records int, ends func(i int) (u, v int)) *graph.Graph {
 	return g
 }
 
-// skewed has hubs, twins, reverse arcs and self loops.
+// skewed has hubs, parallel edges, reverse arcs and self loops.
 func skewed(records, vertices int) *graph.Graph {
 	rng := rand.New(rand.NewPCG(1, 2))
 	end := func() int { return rng.IntN(1 + rng.IntN(1+rng.IntN(vertices))) }
@@ -53,13 +53,13 @@ func skewed(records, vertices int) *graph.Graph {
 func TestPromisesOnAwkwardGraphs(t *testing.T) {
 	one, three := newPool(t, 1), newPool(t, 3)
 	for name, g := range map[string]*graph.Graph{
-		"empty":    {},
-		"one loop": build(1, func(int) (int, int) { return 5, 5 }),
-		"twins":    build(100, func(i int) (int, int) { return i % 2, 1 - i%2 }),
-		"star":     build(500, func(i int) (int, int) { return i + 1, 0 }),
-		"path":     build(500, func(i int) (int, int) { return i, i + 1 }),
-		"matching": build(300, func(i int) (int, int) { return 2 * i, 2*i + 1 }),
-		"skewed":   skewed(5000, 400),
+		"empty":          {},
+		"one loop":       build(1, func(int) (int, int) { return 5, 5 }),
+		"parallel edges": build(100, func(i int) (int, int) { return i % 2, 1 - i%2 }),
+		"star":           build(500, func(i int) (int, int) { return i + 1, 0 }),
+		"path":           build(500, func(i int) (int, int) { return i, i + 1 }),
+		"matching":       build(300, func(i int) (int, int) { return 2 * i, 2*i + 1 }),
+		"skewed":         skewed(5000, 400),
 	} {
 		for _, c := range []struct{ k, percent int }{{1, 110}, {2, 100}, {10, 110}, {67, 100}, {300, 150}, {graph.MaxParts, 110}} {
 			if c.k == graph.MaxParts && name != "skewed" {
@@ -115,7 +115,7 @@ func TestTwinsStayTogether(t *testing.T) {
 			r := g.Records[i]
 			pair := graph.Record{U: min(r.U, r.V), V: max(r.U, r.V)}
 			if earlier, ok := seen[pair]; ok && earlier != p {
-				t.Fatalf("%s splits the twins %v", method, pair)
+				t.Fatalf("%s splits the parallel edges %v", method, pair)
 			}
 			seen[pair] = p
 		}
@@ -154,7 +154,8 @@ func TestCancelStopsEachMethod(t *testing.T) {
 		ctx, cancel := context.WithCancel(t.Context())
 		calls := 0
 		_, err := Partition(ctx, pool, method, g, Options{Parts: 8, Progress: func(_, _ int64) { calls++; cancel() }})
-		if cancel(); !errors.Is(err, context.Canceled) || calls != 1 {
+		cancel()
+		if !errors.Is(err, context.Canceled) || calls != 1 {
 			t.Errorf("%s: error %v after %d reports", method, err, calls)
 		}
 	}

@@ -33,7 +33,8 @@ func (b bins) add(p graph.Part, weight float64) {
 func (b bins) first(load float64) (graph.Part, bool) {
 	node := 1
 	for node < len(b)/2 {
-		if node *= 2; b[node] > load {
+		node *= 2
+		if b[node] > load {
 			node++
 		}
 	}
@@ -45,39 +46,39 @@ func (b bins) lightest() graph.Part {
 	return p
 }
 
-// A ballot counts one vertex's neighbours by part, in time that does not grow with k.
-type ballot struct {
-	counts []int64
-	named  []graph.Part
-	_      [80]byte // each worker writes its own
+// A ratingMap counts one vertex's neighbours by part, in time that does not grow with k.
+type ratingMap struct {
+	counts  []int64
+	touched []graph.Part
+	_       [80]byte // each worker writes its own
 }
 
-func newBallot(k int) *ballot {
-	return &ballot{counts: make([]int64, k, k+8), named: make([]graph.Part, 0, k+32)}
+func newRatingMap(k int) *ratingMap {
+	return &ratingMap{counts: make([]int64, k, k+8), touched: make([]graph.Part, 0, k+32)}
 }
 
-// add gives a vote to the label of each voter.
-func (b *ballot) add(voters []graph.Vertex, labels []graph.Part) {
-	counts, named, n := b.counts, b.named[:cap(b.named)], len(b.named)
-	for _, v := range voters {
+// add counts the label of each neighbour.
+func (b *ratingMap) add(neighbors []graph.Vertex, labels []graph.Part) {
+	counts, touched, n := b.counts, b.touched[:cap(b.touched)], len(b.touched)
+	for _, v := range neighbors {
 		p := labels[v]
-		named[n] = p
-		n += int(uint64(counts[p]-1) >> 63) // 1 for a first vote; a branch would be mispredicted
+		touched[n] = p
+		n += int(uint64(counts[p]-1) >> 63) // 1 for a label not seen before; a branch would be mispredicted
 		counts[p]++
 	}
-	b.named = named[:n]
+	b.touched = touched[:n]
 }
 
-// elect returns the part with the best score, of the favourite and those with
-// votes, and clears the ballot. The favourite wins a tie.
-func (b *ballot) elect(favourite graph.Part, score func(graph.Part) float64) graph.Part {
+// best returns the part with the best score, of the favourite and those
+// counted, and clears the map. The favourite wins a tie.
+func (b *ratingMap) best(favourite graph.Part, score func(graph.Part) float64) graph.Part {
 	best := score(favourite)
-	for _, p := range b.named {
+	for _, p := range b.touched {
 		if s := score(p); s > best {
 			favourite, best = p, s
 		}
 		b.counts[p] = 0
 	}
-	b.named = b.named[:0]
+	b.touched = b.touched[:0]
 	return favourite
 }

@@ -64,7 +64,7 @@ func countBySorting(pool *parallel.Pool, g *graph.Graph, parts []graph.Part, siz
 		sorted[ends[p]] = g.Records[i]
 		ends[p]++
 	}
-	counts, workers := make([]int64, len(sizes)), min(pool.Size(), maxCopies)
+	counts, workers := make([]int64, len(sizes)), min(pool.Size(), maxTallies)
 	pool.Run(workers, func(worker int) {
 		lastSeen := mem.Alloc[int32](len(g.Keys)) // a part's number, plus 1
 		defer mem.Free(lastSeen)

@@ -3,9 +3,9 @@ package baseline
 import "cleave/internal/graph"
 
 // dbh hashes each edge by its end of lower degree, so that the hubs are the ones
-// copied (Xie et al., Degree-Based Hashing, NIPS 2014).
+// replicated (Xie et al., Degree-Based Hashing, NIPS 2014).
 func dbh(j *job) {
-	homes, degrees := j.homes(), j.tally(countEnds)
+	masters, degrees := j.hashedParts(), j.tally(countEnds)
 	j.place(func(r graph.Record) graph.Part {
 		low := r.U
 		if degrees[r.V] < degrees[r.U] {
@@ -13,6 +13,6 @@ func dbh(j *job) {
 		} else if degrees[r.V] == degrees[r.U] {
 			low, _ = j.eitherEnd(r)
 		}
-		return homes[low]
+		return masters[low]
 	})
 }

@@ -11,44 +11,45 @@ import (
 // vertices. Without it, one part takes a third of a skewed graph.
 const fennelLimit = 1.1
 
-// ginger is hybrid with chosen homes. Each vertex but the hubs goes in turn to
+// ginger is hybrid with chosen masters. Each vertex but the hubs goes in turn to
 // the part that has most of its sources, less Fennel's cost for a size that
 // counts both vertices and edges (Chen et al., PowerLyra, EuroSys 2015).
 func ginger(j *job) {
-	homes, inDegrees := j.homes(), j.tally(countTargets)
+	masters, inDegrees := j.hashedParts(), j.tally(countTargets)
 	owned := j.tally(func(records []graph.Record, owned []int64) {
 		for _, r := range records {
 			owned[owner(r, inDegrees)]++
 		}
 	})
-	n, m := float64(len(homes)), float64(len(j.parts))
+	n, m := float64(len(masters)), float64(len(j.parts))
 	weight := 1.5 * math.Sqrt(float64(j.Parts)/n) * m / n // Fennel's αγ, with γ = 3/2
-	sizes, settled := newBins(j.Parts), alloc[bool](j, len(homes))
+	sizes, settled := newBins(j.Parts), alloc[bool](j, len(masters))
 	settle := func(v int, p graph.Part) {
-		homes[v], settled[v] = p, true
+		masters[v], settled[v] = p, true
 		sizes.add(p, (m+float64(n*float64(owned[v])))/(2*m))
 	}
 	for v, degree := range inDegrees {
 		if degree > hubThreshold {
-			settle(v, homes[v])
+			settle(v, masters[v])
 		}
 	}
 	offsets, sources := listSources(j, inDegrees)
-	votes := newBallot(j.Parts)
+	ratings := newRatingMap(j.Parts)
 	score := func(p graph.Part) float64 {
 		if sizes.load(p) > fennelLimit*n/float64(j.Parts) {
 			return math.Inf(-1)
 		}
-		return float64(votes.counts[p]) - float64(weight*math.Sqrt(sizes.load(p)))
+		return float64(ratings.counts[p]) - float64(weight*math.Sqrt(sizes.load(p)))
 	}
-	for v := range homes {
-		if j.step(v, len(homes)); settled[v] {
+	for v := range masters {
+		j.step(v, len(masters))
+		if settled[v] {
 			continue
 		}
-		votes.add(slices.DeleteFunc(sources[offsets[v]:offsets[v+1]], func(u graph.Vertex) bool { return !settled[u] }), homes)
-		settle(v, votes.elect(sizes.lightest(), score))
+		ratings.add(slices.DeleteFunc(sources[offsets[v]:offsets[v+1]], func(u graph.Vertex) bool { return !settled[u] }), masters)
+		settle(v, ratings.best(sizes.lightest(), score))
 	}
-	cutHybrid(j, homes, inDegrees)
+	cutHybrid(j, masters, inDegrees)
 }
 
 // listSources returns the sources of the arcs into each vertex that is no hub.
@@ -64,7 +65,8 @@ func listSources(j *job, inDegrees []int64) (offsets []int64, sources []graph.Ve
 	offsets[len(inDegrees)] = end
 	sources = alloc[graph.Vertex](j, int(end))
 	for i, r := range j.g.Records {
-		if j.step(i, len(j.parts)); inDegrees[r.V] <= hubThreshold {
+		j.step(i, len(j.parts))
+		if inDegrees[r.V] <= hubThreshold {
 			offsets[r.V]--
 			sources[offsets[r.V]] = r.U
 		}

@@ -7,13 +7,13 @@ import (
 )
 
 // grid lays the parts out in rows and hashes each vertex to one. An edge goes
-// where the row of one end meets the column of the other, so a vertex is copied
+// where the row of one end meets the column of the other, so a vertex is replicated
 // along one row and one column only (Jain et al., GraphBuilder, GRADES 2013).
 func grid(j *job) {
-	homes, columns := j.homes(), gridColumns(j.Parts)
+	masters, columns := j.hashedParts(), gridColumns(j.Parts)
 	j.place(func(r graph.Record) graph.Part {
 		u, v := j.eitherEnd(r)
-		a, b := uint32(homes[u]), uint32(homes[v])
+		a, b := uint32(masters[u]), uint32(masters[v])
 		shift := b%columns - a%columns
 		if crossing := a + shift; crossing < uint32(j.Parts) {
 			return graph.Part(crossing)

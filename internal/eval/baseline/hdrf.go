@@ -1,6 +1,6 @@
 package baseline
 
-// balanceWeight is HDRF's λ. At 1 or less balance never outweighs a copy, and
+// balanceWeight is HDRF's λ. At 1 or less balance never outweighs a replica, and
 // a sorted file fills one part after another.
 const balanceWeight = 1.1
 
@@ -9,7 +9,7 @@ const balanceWeight = 1.1
 // et al., High-Degree Replicated First, CIKM 2015). Among parts that hold the
 // same ends the lightest scores best, so four candidates stand for all k.
 func hdrf(j *job) {
-	l := newLedger(j, newReplicas(j), len(j.parts))
+	l := newStreamState(j, newReplicas(j), len(j.parts))
 	seen := alloc[int64](j, len(j.g.Keys))
 	for i, r := range j.g.Records {
 		j.step(i, len(j.parts))

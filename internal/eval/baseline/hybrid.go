@@ -7,10 +7,10 @@ const hubThreshold = 100
 
 // hybrid hashes each arc by its target, or by its source if the target is a hub
 // (Chen et al., PowerLyra, EuroSys 2015).
-func hybrid(j *job) { cutHybrid(j, j.homes(), j.tally(countTargets)) }
+func hybrid(j *job) { cutHybrid(j, j.hashedParts(), j.tally(countTargets)) }
 
-func cutHybrid(j *job, homes []graph.Part, inDegrees []int64) {
-	j.place(func(r graph.Record) graph.Part { return homes[owner(r, inDegrees)] })
+func cutHybrid(j *job, masters []graph.Part, inDegrees []int64) {
+	j.place(func(r graph.Record) graph.Part { return masters[owner(r, inDegrees)] })
 }
 
 // owner returns the end that an arc stays with.

@@ -14,8 +14,8 @@ const (
 	golden = 0x9e3779b97f4a7c15
 	// grain is the records or vertices between two looks at the context.
 	grain = 1 << 12
-	// maxCopies bounds the workers that each need an array over all vertices.
-	maxCopies = 8
+	// maxTallies bounds the workers that each need an array over all vertices.
+	maxTallies = 8
 )
 
 // A job is one run of one method.
@@ -50,7 +50,8 @@ func (j *job) check() {
 }
 
 func (j *job) report(done, total int) {
-	if j.check(); j.Progress != nil {
+	j.check()
+	if j.Progress != nil {
 		j.Progress(int64(done), int64(total))
 	}
 }
@@ -66,7 +67,8 @@ func (j *job) step(done, total int) {
 // place gives each record the part that rule names, in parallel.
 func (j *job) place(rule func(graph.Record) graph.Part) {
 	j.pool.For(len(j.parts), 16*grain, func(worker, lo, hi int) {
-		if j.check(); worker == 0 {
+		j.check()
+		if worker == 0 {
 			j.report(lo, len(j.parts))
 		}
 		for i, r := range j.g.Records[lo:hi] {
@@ -77,7 +79,7 @@ func (j *job) place(rule func(graph.Record) graph.Part) {
 
 // tally returns the sum, for each vertex, of what count adds over all records.
 func (j *job) tally(count func(records []graph.Record, sums []int64)) []int64 {
-	sums := make([][]int64, min(j.pool.Size(), maxCopies))
+	sums := make([][]int64, min(j.pool.Size(), maxTallies))
 	sums[0] = alloc[int64](j, len(j.g.Keys))
 	for i := 1; i < len(sums); i++ {
 		sums[i] = mem.Alloc[int64](len(j.g.Keys))
@@ -122,7 +124,7 @@ func (j *job) hashPair(r graph.Record) uint64 {
 	return mix.Of64(j.hash(min(r.U, r.V)) + uint64(j.g.Keys[max(r.U, r.V)]))
 }
 
-// eitherEnd returns the ends of r in an order that a hash picks, alike for all its twins.
+// eitherEnd returns the ends of r in an order that a hash picks, alike for all its parallel edges.
 func (j *job) eitherEnd(r graph.Record) (picked, other graph.Vertex) {
 	if j.hashPair(r)&1 == 0 {
 		return min(r.U, r.V), max(r.U, r.V)
@@ -135,15 +137,15 @@ func (j *job) partOf(hash uint64) graph.Part {
 	return graph.Part(part)
 }
 
-// homes returns the part that each vertex hashes to.
-func (j *job) homes() []graph.Part {
-	homes := alloc[graph.Part](j, len(j.g.Keys))
-	j.pool.For(len(homes), grain, func(_, lo, hi int) {
+// hashedParts returns the part that each vertex hashes to.
+func (j *job) hashedParts() []graph.Part {
+	masters := alloc[graph.Part](j, len(j.g.Keys))
+	j.pool.For(len(masters), grain, func(_, lo, hi int) {
 		for v := lo; v < hi; v++ {
-			homes[v] = j.partOf(j.hash(graph.Vertex(v)))
+			masters[v] = j.partOf(j.hash(graph.Vertex(v)))
 		}
 	})
-	return homes
+	return masters
 }
 
 // spill moves the records that a part holds beyond the cap to parts with room.

@@ -13,7 +13,7 @@ const maxLoaders = 64
 // PowerGraph, OSDI 2012).
 func oblivious(j *job) {
 	loaders := min(j.Parts, maxLoaders)
-	workers := min(j.pool.Size(), loaders, maxCopies)
+	workers := min(j.pool.Size(), loaders, maxTallies)
 	sets, toCome := make([]*replicas, workers), make([][]int64, workers)
 	for w := range workers {
 		sets[w], toCome[w] = newReplicas(j), alloc[int64](j, len(j.g.Keys))
@@ -34,7 +34,7 @@ func oblivious(j *job) {
 func loadAlone(j *job, lo, hi int, sets *replicas, toCome []int64) {
 	records := j.g.Records[lo:hi]
 	countEnds(records, toCome)
-	l := newLedger(j, sets, len(records))
+	l := newStreamState(j, sets, len(records))
 	// Each loader numbers the parts from another, or all would favour the same ones.
 	first := int(j.partOf(j.salt + uint64(lo)*golden))
 	for i, r := range records {
@@ -46,7 +46,8 @@ func loadAlone(j *job, lo, hi int, sets *replicas, toCome []int64) {
 		l.add(r, p)
 		j.parts[lo+i] = graph.Part((first + int(p)) % j.Parts)
 		for _, v := range [...]graph.Vertex{r.U, r.V} {
-			if toCome[v]--; toCome[v] == 0 {
+			toCome[v]--
+			if toCome[v] == 0 {
 				sets.forget(v)
 			}
 		}

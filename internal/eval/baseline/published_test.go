@@ -96,7 +96,8 @@ func expectedByOwner(g public, chances []float64, ownerOf func(graph.Record) gra
 	draws, owns := make([]int64, len(g.Keys)), make([]bool, len(g.Keys))
 	for _, r := range g.Records {
 		v := ownerOf(r)
-		if draws[r.U+r.V-v]++; !owns[v] {
+		draws[r.U+r.V-v]++
+		if !owns[v] {
 			owns[v] = true
 			draws[v]++
 		}

@@ -24,7 +24,8 @@ type replicas struct {
 
 func newReplicas(j *job) *replicas {
 	n := len(j.g.Keys)
-	if words := (j.Parts + 63) / 64; j.Parts <= maxMasked {
+	if j.Parts <= maxMasked {
+		words := (j.Parts + 63) / 64
 		return &replicas{words: words, masks: alloc[uint64](j, words*n)}
 	}
 	starts := j.tally(countEnds)
@@ -100,7 +101,8 @@ func (s *replicas) shared(u, v graph.Vertex, loads []choice) choice {
 	for _, p := range short {
 		if loads[p] < best {
 			at, found := slices.BinarySearch(long, p)
-			if long = long[at:]; found {
+			long = long[at:]
+			if found {
 				best = loads[p]
 			}
 		}
@@ -118,7 +120,8 @@ func (s *replicas) lookAhead(records []graph.Record, i int, counts []int64) {
 
 func (s *replicas) prefetch(records []graph.Record, counts []int64) {
 	ends := mem.Cast[graph.Vertex](records)
-	if mem.Prefetch(counts, ends); s.words == 1 {
+	mem.Prefetch(counts, ends)
+	if s.words == 1 {
 		mem.Prefetch(s.masks, ends)
 	}
 }

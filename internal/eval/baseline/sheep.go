@@ -104,7 +104,8 @@ func (t forest) cut(j *job, size int64) (roots []rank) {
 func (t forest) pack(j *job, roots []rank, size int64) {
 	loads := newBins(j.Parts)
 	fit := func(node *treeNode) {
-		if node.part, node.packed = loads.first(float64(size - node.weight)); node.packed {
+		node.part, node.packed = loads.first(float64(size - node.weight))
+		if node.packed {
 			loads.add(node.part, float64(node.weight))
 		}
 	}

@@ -19,7 +19,7 @@ const (
 // earlier part wants (Zhang et al., Streaming NE, KDD 2017).
 func sne(j *job) {
 	size := min(sampleRatio*len(j.g.Keys), len(j.parts), math.MaxInt32-grain)
-	s := &streamer{j: j, ledger: newLedger(j, newReplicas(j), len(j.parts)), cores: newReplicas(j), toCome: j.tally(countEnds)}
+	s := &streamer{j: j, streamState: newStreamState(j, newReplicas(j), len(j.parts)), cores: newReplicas(j), toCome: j.tally(countEnds)}
 	s.meanDegree = int64(2 * len(j.parts) / len(j.g.Keys))
 	stream, grower := shuffle{j: j}, newGrower(s, size+grain)
 	sample := alloc[entry](j, size+grain)[:0]
@@ -39,7 +39,8 @@ func sne(j *job) {
 		for _, e := range rest {
 			p, wanted := s.wants(e.Record)
 			if !wanted {
-				if p = graph.Part(last); s.loads[last] == none {
+				p = graph.Part(last)
+				if s.loads[last] == none {
 					p = s.greedy(e.Record, s.toCome)
 				}
 			}
@@ -49,7 +50,7 @@ func sne(j *job) {
 }
 
 type streamer struct {
-	*ledger
+	*streamState
 	j          *job
 	cores      *replicas // the parts that have expanded each vertex
 	toCome     []int64

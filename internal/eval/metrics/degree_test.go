@@ -25,7 +25,7 @@ func TestMeasureDegrees(t *testing.T) {
 		{"a loop", []graph.Record{{}}, 1, Degrees{2, 2, 2, 1}, 1},
 		{"a path of two", []graph.Record{{U: 0, V: 1}, {U: 1, V: 2}}, 3, Degrees{4.0 / 3, 1, 2, 0.5}, 0},
 		{"a path of three", []graph.Record{{U: 0, V: 1}, {U: 1, V: 2}, {U: 2, V: 3}}, 4, Degrees{1.5, 1, 2, 1.0 / 3}, 0},
-		{"twins and a tail", []graph.Record{{U: 0, V: 1}, {U: 1, V: 0}, {U: 1, V: 2}}, 3, Degrees{2, 2, 3, 0.5}, 0},
+		{"parallel edges and a tail", []graph.Record{{U: 0, V: 1}, {U: 1, V: 0}, {U: 1, V: 2}}, 3, Degrees{2, 2, 3, 0.5}, 0},
 		{"a star whose top holds a leaf", star(100), 101, Degrees{200.0 / 101, 1, 100, 0.505}, 0},
 	}
 	for _, test := range tests {

@@ -12,7 +12,7 @@ import (
 )
 
 // A uniform sample of vertices would miss the hubs, which are few and cause most
-// copies. So a glance at some records sorts the vertices into strata, by the
+// replicas. So a sample of the records sorts the vertices into strata, by the
 // power of two of how often it met them, and each stratum is sampled apart.
 const (
 	glanceRecords = 1 << 15

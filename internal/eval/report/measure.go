@@ -26,7 +26,7 @@ type Sample struct {
 	Vertices int64 // how many were followed
 	Exact    bool  // they are all that the graph has
 	Classes  []Class
-	Hubs     []Hub // the most copied of those followed
+	Hubs     []Hub // the most replicated of those followed
 
 	parts, groupSize int
 	// shared[a][b], for a < b, counts the vertices in both groups of parts, and
@@ -41,7 +41,7 @@ type Class struct {
 	// Replicas is the mean number of parts that hold one, and Random is what it
 	// would be if each record went to a random part.
 	Replicas, Random float64
-	CopyShare        float64 // of all replicas beyond a vertex's first
+	ExtraShare       float64 // of all replicas beyond a vertex's first
 }
 
 // A Hub is a vertex that many parts hold.
@@ -161,18 +161,18 @@ func spanOf(row []uint64, groupSize int) (s span) {
 
 func classify(spans []span, parts int) []Class {
 	classes := make([]Class, 64)
-	var copies float64
+	var extra float64
 	for _, s := range spans {
 		c := &classes[bits.Len64(uint64(s.degree))-1]
 		c.Vertices += s.weight
 		c.Replicas += s.weight * float64(s.replicas)
 		c.Random += s.weight * float64(parts) * (1 - math.Pow(1-1/float64(parts), float64(s.degree)))
-		copies += s.weight * float64(s.replicas-1)
+		extra += s.weight * float64(s.replicas-1)
 	}
 	var filled []Class
 	for level, c := range classes {
 		if c.Vertices > 0 {
-			filled = append(filled, Class{1 << level, c.Vertices, c.Replicas / c.Vertices, c.Random / c.Vertices, (c.Replicas - c.Vertices) / max(copies, 1)})
+			filled = append(filled, Class{1 << level, c.Vertices, c.Replicas / c.Vertices, c.Random / c.Vertices, (c.Replicas - c.Vertices) / max(extra, 1)})
 		}
 	}
 	return filled

@@ -121,7 +121,7 @@ func TestMeasureAgreesWithAPlainCount(t *testing.T) {
 			level := bits.Len(uint(class.Least))
 			near("replicas at degree "+class.Degrees(), class.Replicas, replicas[level]/vertices[level], 0)
 			near("vertices at degree "+class.Degrees(), class.Vertices, vertices[level], 300)
-			total, shares = total+class.Vertices, shares+class.CopyShare
+			total, shares = total+class.Vertices, shares+class.ExtraShare
 		}
 		near("vertices", total, float64(c.vertices), 0)
 		if c.parts == 1 {

@@ -79,11 +79,11 @@ func TestVerdict(t *testing.T) {
 		return Page{Sample: s, Summary: metrics.Summary{Records: 9, Parts: 8, ReplicationFactor: replication, EdgeBalance: edges, CapacityBalance: capacity, VertexBalance: 1}}
 	}
 	for want, p := range map[string]Page{
-		"75% fewer vertex copies":                     scored(2, 1, 0, sample),
+		"75% fewer replicas":                          scored(2, 1, 0, sample),
 		"gains little":                                scored(5, 1, 0, sample),
 		"more vertices than random":                   scored(6, 1, 0, sample),
-		"No vertex is copied":                         scored(1, 1, 0, sample),
-		"50 extra copies for every 100":               scored(1.5, 1, 0, nil),
+		"No vertex is replicated":                     scored(1, 1, 0, sample),
+		"50 extra replicas for every 100":             scored(1.5, 1, 0, nil),
 		"10.0% over the mean":                         scored(2, 1.1, 0, nil),
 		"records are uneven":                          scored(2, 3, 0, nil),
 		"5.0% over its share":                         scored(2, 3, 1.05, nil),

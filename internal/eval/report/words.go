@@ -20,7 +20,7 @@ func (p Page) verdict() []string {
 	case s.Records == 0:
 		return nil
 	case s.Parts == 1:
-		return []string{"There is only one part, so no vertex is copied and no work is shared."}
+		return []string{"There is only one part, so no vertex is replicated and no work is shared."}
 	}
 	sentences := []string{p.gain(), fmt.Sprintf("A vertex is in %.2f of the %s parts on average; 1 is the least possible.",
 		s.ReplicationFactor, number(float64(s.Parts)))}
@@ -38,20 +38,20 @@ func (p Page) verdict() []string {
 	return sentences
 }
 
-// gain counts the copies beyond each vertex's first, since those are what a job must keep in step.
+// gain counts the replicas beyond each vertex's first, since those are what a job must keep in step.
 func (p Page) gain() string {
-	copies, random := p.Summary.ReplicationFactor-1, p.Sample.random()-1
+	extra, random := p.Summary.ReplicationFactor-1, p.Sample.random()-1
 	switch {
-	case copies == 0:
-		return "No vertex is copied, so the parts need not talk to each other."
+	case extra == 0:
+		return "No vertex is replicated, so the parts need not talk to each other."
 	case random <= 0:
-		return fmt.Sprintf("This partition makes %s extra copies for every 100 vertices.", brief(100*copies))
-	case copies < 0.9*random:
-		return fmt.Sprintf("This partition makes %.0f%% fewer vertex copies than random placement.", math.Floor(100*(1-copies/random)))
-	case copies <= 1.1*random:
-		return "This partition copies about as many vertices as random placement, so it gains little."
+		return fmt.Sprintf("This partition makes %s extra replicas for every 100 vertices.", brief(100*extra))
+	case extra < 0.9*random:
+		return fmt.Sprintf("This partition makes %.0f%% fewer replicas than random placement.", math.Floor(100*(1-extra/random)))
+	case extra <= 1.1*random:
+		return "This partition replicates about as many vertices as random placement, so it gains little."
 	}
-	return "This partition copies more vertices than random placement would."
+	return "This partition replicates more vertices than random placement would."
 }
 
 // random returns the expected replication factor of random placement, or 0 without a sample.
@@ -84,9 +84,9 @@ func compared(rows []Row) (sentences []string) {
 		best := rivals[0]
 		claim := fmt.Sprintf("%s has a replication factor of %.2f", legible(best.Method), best.ReplicationFactor)
 		if len(rivals) > 1 && rivals[1].ReplicationFactor == best.ReplicationFactor {
-			claim = fmt.Sprintf("%s and %s tie for the fewest copies, with a replication factor of %.2f", legible(best.Method), legible(rivals[1].Method), best.ReplicationFactor)
+			claim = fmt.Sprintf("%s and %s tie for the fewest replicas, with a replication factor of %.2f", legible(best.Method), legible(rivals[1].Method), best.ReplicationFactor)
 		} else if len(rivals) > 1 {
-			claim = fmt.Sprintf("%s copies the fewest vertices: its replication factor is %.2f, against %.2f for %s",
+			claim = fmt.Sprintf("%s replicates the fewest vertices: its replication factor is %.2f, against %.2f for %s",
 				legible(best.Method), best.ReplicationFactor, rivals[1].ReplicationFactor, legible(rivals[1].Method))
 		}
 		sentence := fmt.Sprintf("At k = %s, %s.", number(float64(best.Parts)), claim)

@@ -17,25 +17,25 @@ import (
 // vertexGrain is how many masters a worker takes at a time.
 const vertexGrain = 2048
 
-// A local is the number of a copy within its part.
+// A local is the number of a replica within its part.
 type local uint32
 
 // A part is what one machine holds.
 type part struct {
-	vertices  []graph.Vertex // of each copy, ascending
-	offsets   []uint32       // where each copy's neighbours start, and a last one for the end
+	vertices  []graph.Vertex // of each replica, ascending
+	offsets   []uint32       // where each replica's neighbours start, and a last one for the end
 	neighbors []local        // one for each end of each record
-	first     int            // the copies in earlier parts
+	first     int            // the replicas in earlier parts
 }
 
 func (p *part) list(i local) []local { return p.neighbors[p.offsets[i]:p.offsets[i+1]] }
 
-// own returns p's share of an array with an element for each copy.
+// own returns p's share of an array with an element for each replica.
 func own[T uint32 | local | float64](p *part, all []T) []T {
 	return all[p.first : p.first+len(p.vertices)]
 }
 
-// An address says where a copy is.
+// An address says where a replica is.
 type address struct {
 	part  graph.Part
 	local local
@@ -48,11 +48,11 @@ type cluster struct {
 	masters   []graph.Part // by vertex
 	degrees   []int64      // by vertex; a self loop counts twice
 	starts    []int        // by vertex, into addresses
-	addresses []address    // of every copy
+	addresses []address    // of every replica
 	ends      []local      // backs the parts' neighbours
 }
 
-func (c *cluster) copies(v graph.Vertex) []address { return c.addresses[c.starts[v]:c.starts[v+1]] }
+func (c *cluster) replicas(v graph.Vertex) []address { return c.addresses[c.starts[v]:c.starts[v+1]] }
 
 func newCluster(ctx context.Context, pool *parallel.Pool, g *graph.Graph, parts []graph.Part, k int) (*cluster, error) {
 	sizes, err := countRecords(g, parts, k)
@@ -109,7 +109,8 @@ func (p *part) index(places []local) {
 	defer mem.Free(ends)
 	copy(ends, p.neighbors)
 	for _, v := range ends {
-		if places[v]++; places[v] == 1 {
+		places[v]++
+		if places[v] == 1 {
 			p.vertices = append(p.vertices, graph.Vertex(v))
 		}
 	}
@@ -132,13 +133,13 @@ func (p *part) index(places []local) {
 	}
 }
 
-// link lists the copies of each vertex, and lets a hash pick the master among them.
+// link lists the replicas of each vertex, and lets a hash pick the master among them.
 func (c *cluster) link(keys []graph.Key) {
 	c.starts, c.degrees = mem.Alloc[int](len(keys)+2), mem.Alloc[int64](len(keys))
-	copies := 0
+	replicas := 0
 	for i := range c.parts {
 		p := &c.parts[i]
-		p.first, copies = copies, copies+len(p.vertices)
+		p.first, replicas = replicas, replicas+len(p.vertices)
 		for j, v := range p.vertices {
 			c.starts[v+2]++
 			c.degrees[v] += int64(len(p.list(local(j))))
@@ -147,7 +148,7 @@ func (c *cluster) link(keys []graph.Key) {
 	for v := range keys {
 		c.starts[v+2] += c.starts[v+1]
 	}
-	c.addresses = mem.Alloc[address](copies)
+	c.addresses = mem.Alloc[address](replicas)
 	for i, p := range c.parts {
 		for j, v := range p.vertices {
 			c.addresses[c.starts[v+1]] = address{graph.Part(i), local(j)}
@@ -156,12 +157,12 @@ func (c *cluster) link(keys []graph.Key) {
 	}
 	c.masters = mem.Alloc[graph.Part](len(keys))
 	for v, key := range keys {
-		choices := c.copies(graph.Vertex(v))
+		choices := c.replicas(graph.Vertex(v))
 		c.masters[v] = choices[mix.Of64(uint64(key))%uint64(len(choices))].part
 	}
 }
 
-// crossing is 1 if the copy of v in a part is a mirror, so that a value to or
+// crossing is 1 if the replica of v in a part is a mirror, so that a value to or
 // from its master is a message, and else 0.
 func (c *cluster) crossing(v graph.Vertex, part int) int64 {
 	if int(c.masters[v]) != part {

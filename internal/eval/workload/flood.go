@@ -38,7 +38,8 @@ func components(ctx context.Context, c *cluster, t *tally) []float64 {
 func label(v graph.Vertex) uint32 {
 	x := uint32(v)
 	for {
-		if x = mix.Salted(x, 1); x <= graph.MaxVertices {
+		x = mix.Salted(x, 1)
+		if x <= graph.MaxVertices {
 			return x
 		}
 	}
@@ -51,35 +52,36 @@ type flood struct {
 	*cluster
 	step   uint32
 	values []uint32 // by vertex: the master's
-	held   []uint32 // by copy: what its master last sent
-	best   []uint32 // by copy: the lowest offer in its part, or else held
-	inbox  []local  // by part: the copies that were sent a value
+	held   []uint32 // by replica: what its master last sent
+	best   []uint32 // by replica: the lowest offer in its part, or else held
+	inbox  []local  // by part: the replicas that were sent a value
 	filled []atomic.Uint32
 	lists  []floodLists // by worker
 }
 
 type floodLists struct {
 	woken   []graph.Part   // parts whose inbox this worker began
-	lowered []local        // copies, in the part at hand
+	lowered []local        // replicas, in the part at hand
 	changed []graph.Vertex // masters
 	_       [64]byte
 }
 
 func runFlood(ctx context.Context, c *cluster, t *tally, step uint32, initial func(graph.Vertex) uint32) []float64 {
-	copies := len(c.addresses)
+	replicas := len(c.addresses)
 	f := &flood{
-		c, step, make([]uint32, len(c.masters)), mem.Alloc[uint32](copies), mem.Alloc[uint32](copies), mem.Alloc[local](copies),
+		c, step, make([]uint32, len(c.masters)), mem.Alloc[uint32](replicas), mem.Alloc[uint32](replicas), mem.Alloc[local](replicas),
 		make([]atomic.Uint32, len(c.parts)), make([]floodLists, c.pool.Size()),
 	}
 	defer mem.Free(f.held)
 	defer mem.Free(f.best)
 	defer mem.Free(f.inbox)
-	for i := range copies {
+	for i := range replicas {
 		f.held[i], f.best[i] = unreached, unreached
 	}
 	var active []graph.Vertex
 	for v := range graph.Vertex(len(f.values)) {
-		if f.values[v] = initial(v); f.values[v] != unreached {
+		f.values[v] = initial(v)
+		if f.values[v] != unreached {
 			active = append(active, v)
 		}
 	}
@@ -99,10 +101,10 @@ func runFlood(ctx context.Context, c *cluster, t *tally, step uint32, initial fu
 	return widen(f.values)
 }
 
-// broadcast sends the values of these masters to all their copies.
+// broadcast sends the values of these masters to all their replicas.
 func (f *flood) broadcast(masters []graph.Vertex, lists *floodLists) {
 	for _, v := range masters {
-		for _, at := range f.copies(v) {
+		for _, at := range f.replicas(v) {
 			first := f.parts[at.part].first
 			f.held[first+int(at.local)], f.best[first+int(at.local)] = f.values[v], f.values[v]
 			place := int(f.filled[at.part].Add(1)) - 1
@@ -114,7 +116,7 @@ func (f *flood) broadcast(masters []graph.Vertex, lists *floodLists) {
 	}
 }
 
-// relax offers the values in a part's inbox to their neighbours. Each copy that
+// relax offers the values in a part's inbox to their neighbours. Each replica that
 // got a better one then tells its master, once.
 func (f *flood) relax(part int, lists *floodLists) (e effort) {
 	p := &f.parts[part]
@@ -135,7 +137,7 @@ func (f *flood) relax(part int, lists *floodLists) (e effort) {
 	for _, i := range lowered {
 		v := p.vertices[i]
 		e.messages += f.crossing(v, part)
-		// Of all copies that report, exactly one finds the value that they all held.
+		// Of all replicas that report, exactly one finds the value that they all held.
 		if lower(&f.values[v], best[i]) == held[i] {
 			lists.changed = append(lists.changed, v)
 		}

@@ -17,7 +17,7 @@ const (
 // a vertex shares its rank equally among the ends of its records.
 func pageRank(ctx context.Context, c *cluster, t *tally) []float64 {
 	ranks, shares := make([]float64, len(c.masters)), mem.Alloc[float64](len(c.masters))
-	sums := mem.Alloc[float64](len(c.addresses)) // what each copy gathered in its part
+	sums := mem.Alloc[float64](len(c.addresses)) // what each replica gathered in its part
 	defer mem.Free(shares)
 	defer mem.Free(sums)
 	for v, degree := range c.degrees {
@@ -40,7 +40,7 @@ func pageRank(ctx context.Context, c *cluster, t *tally) []float64 {
 		c.pool.For(len(ranks), vertexGrain, func(_, lo, hi int) {
 			for v := lo; v < hi; v++ {
 				sum := 0.0
-				for _, at := range c.copies(graph.Vertex(v)) {
+				for _, at := range c.replicas(graph.Vertex(v)) {
 					sum += sums[c.parts[at.part].first+int(at.local)]
 				}
 				ranks[v] = 1 - damping + damping*sum
@@ -52,7 +52,7 @@ func pageRank(ctx context.Context, c *cluster, t *tally) []float64 {
 	return ranks
 }
 
-// gather gives each copy the sum of its neighbours' values.
+// gather gives each replica the sum of its neighbours' values.
 func (p *part) gather(values, sums []float64) {
 	for i := range sums {
 		sum := 0.0

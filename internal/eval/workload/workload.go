@@ -1,6 +1,6 @@
 // Package workload measures what a partition costs a distributed job. It runs
 // an algorithm as PowerGraph would: each part knows only its own records and its
-// copies of their vertices. One copy of a vertex is its master, and the others
+// replicas of their vertices. One replica of a vertex is its master, and the others
 // are mirrors. In a superstep, masters send new values to their mirrors, each
 // part works on its records, and mirrors send what they found to their masters.
 //
@@ -24,7 +24,7 @@ type Result struct {
 	Messages   int64 `json:"messages"`
 	Bytes      int64 `json:"bytes"`
 	Supersteps int64 `json:"supersteps"`
-	// WorkBalance is the most work in a part over the mean. To update a copy of
+	// WorkBalance is the most work in a part over the mean. To update a replica of
 	// a vertex is one unit, and so is to follow a record from one of its ends.
 	WorkBalance float64 `json:"work_balance"`
 }

@@ -45,9 +45,9 @@ func TestCountsByHand(t *testing.T) {
 		// The hub tells its mirror; then the leaves find nothing to improve. The parts work 3+2+2 and 2+2.
 		{"star", star, []graph.Part{0, 0, 1}, 2, Result{"sssp", 1, 8, 2, 14.0 / 11}},
 		// Both parts reach vertex 1, so its mirror reports once, and each mirror is told once.
-		{"twins", graphOf(0, 1, 1, 0), []graph.Part{0, 1}, 2, Result{"sssp", 3, 24, 2, 1}},
+		{"parallel edges", graphOf(0, 1, 1, 0), []graph.Part{0, 1}, 2, Result{"sssp", 3, 24, 2, 1}},
 		// Both mirrors are told their labels; one reports the lower label, and is told it.
-		{"twins", graphOf(0, 1, 1, 0), []graph.Part{0, 1}, 2, Result{"wcc", 4, 32, 2, 1}},
+		{"parallel edges", graphOf(0, 1, 1, 0), []graph.Part{0, 1}, 2, Result{"wcc", 4, 32, 2, 1}},
 		{"apart", pairs, []graph.Part{0, 1}, 2, Result{"sssp", 0, 0, 2, 2}},
 		{"an empty part", pairs, []graph.Part{0, 2}, 3, Result{"wcc", 0, 0, 2, 1.5}},
 		{"a self loop", graphOf(0, 0), []graph.Part{0}, 1, Result{"wcc", 0, 0, 1, 1}},
@@ -91,11 +91,11 @@ func TestRandomPartitions(t *testing.T) {
 		}
 		var ends []graph.Vertex
 		var parts []graph.Part
-		copies := map[[2]int]bool{}
+		replicas := map[[2]int]bool{}
 		for i := range vertices * (1 + int(seed%3)) {
 			u, v, part := i%vertices, random.IntN(vertices), random.IntN(k)
 			ends, parts = append(ends, graph.Vertex(u), graph.Vertex(v)), append(parts, graph.Part(part))
-			copies[[2]int{u, part}], copies[[2]int{v, part}] = true, true
+			replicas[[2]int{u, part}], replicas[[2]int{v, part}] = true, true
 		}
 		suite := NewSuite(graphOf(ends...), Names(), nil)
 		run := func(pool *parallel.Pool, parts []graph.Part, k int) []Result {
@@ -109,7 +109,7 @@ func TestRandomPartitions(t *testing.T) {
 		if alone := run(one, parts, k); !slices.Equal(got, alone) {
 			t.Errorf("seed %d: three threads count %v, and one %v", seed, got, alone)
 		}
-		if want := int64(2 * iterations * (len(copies) - vertices)); got[0].Messages != want {
+		if want := int64(2 * iterations * (len(replicas) - vertices)); got[0].Messages != want {
 			t.Errorf("seed %d: pagerank sent %d messages, want %d", seed, got[0].Messages, want)
 		}
 		for i, whole := range run(one, make([]graph.Part, len(parts)), 1) {

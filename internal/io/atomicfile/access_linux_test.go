@@ -39,7 +39,8 @@ func TestAccessListIsKeptAndNoneIsInherited(t *testing.T) {
 		}
 		got := make([]byte, 100)
 		n, _ := unix.Getxattr(path, "system.posix_acl_access", got)
-		if got = got[:max(n, 0)]; err != nil || !bytes.Equal(got, want) {
+		got = got[:max(n, 0)]
+		if err != nil || !bytes.Equal(got, want) {
 			t.Errorf("got %x, %v; want %x", got, err, want)
 		}
 	}

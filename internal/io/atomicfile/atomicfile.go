@@ -73,7 +73,8 @@ func (f *File) open(unnamed unnamedOpener) error {
 
 func (f *File) openDraft(target string, mode fs.FileMode, unnamed unnamedOpener) (err error) {
 	f.target = target
-	if f.file = unnamed(filepath.Dir(target)); f.file != nil {
+	f.file = unnamed(filepath.Dir(target))
+	if f.file != nil {
 		return nil
 	}
 	name := f.hiddenName()

@@ -89,7 +89,8 @@ func TestFailuresLeaveNothing(t *testing.T) {
 		sound := f.file
 		f.file = nil
 		_, err := f.Write([]byte("x"))
-		if f.file = sound; err == nil || f.Commit() == nil {
+		f.file = sound
+		if err == nil || f.Commit() == nil {
 			t.Error("a file was committed after a failed write")
 		}
 		wantNames(t)

@@ -33,7 +33,8 @@ func followLinks(path string) (string, error) {
 		if _, ours := descriptorNamed(path); ours || next == "" {
 			return path, nil
 		}
-		if path = next; !filepath.IsAbs(next) {
+		path = next
+		if !filepath.IsAbs(next) {
 			path = folder + string(filepath.Separator) + next
 		}
 	}

@@ -77,7 +77,8 @@ func (j job) runEach(before hook) []error {
 			if err == nil {
 				err = d.Commit()
 			}
-			if errs[i] = err; err != nil {
+			errs[i] = err
+			if err != nil {
 				group.Fail(err)
 			}
 		})

@@ -294,7 +294,8 @@ func TestDeathOfOneWriterAtEveryStep(t *testing.T) {
 						if writer != dying {
 							return nil
 						}
-						if left--; left < 0 {
+						left--
+						if left < 0 {
 							fail(errDied)
 							return errDied
 						}
@@ -328,7 +329,8 @@ func TestOneFailedCallAtEveryStep(t *testing.T) {
 			for step, failed := 0, true; failed; step++ {
 				left := step
 				err := job{[]string{c.out}, 4, "new", lacks}.run(func(int, string, func(error)) error {
-					if left--; left == -1 {
+					left--
+					if left == -1 {
 						return syscall.EIO
 					}
 					return nil

@@ -51,7 +51,8 @@ func (d *Draft) Stage(name string) (*File, error) {
 func (f *File) Write(p []byte) (int, error) {
 	n, err := f.file.Write(p)
 	_, _ = f.digest.Write(p[:n]) // it cannot fail
-	if f.unsent += n; f.unsent >= writeBackEvery {
+	f.unsent += n
+	if f.unsent >= writeBackEvery {
 		atomicfile.StartWriteBack(f.file)
 		f.unsent = 0
 	}

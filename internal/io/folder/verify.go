@@ -99,7 +99,8 @@ func (e Entry) checkContent(ctx context.Context, folder string) error {
 	defer func() { _ = file.Close() }() // it was only read
 	var got digest
 	for err == nil {
-		if _, err = io.CopyN(&got, file, 16<<20); ctx.Err() != nil {
+		_, err = io.CopyN(&got, file, 16<<20)
+		if ctx.Err() != nil {
 			return ctx.Err()
 		}
 	}

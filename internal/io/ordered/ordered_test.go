@@ -82,7 +82,8 @@ func TestNothingIsWrittenAfterAFailure(t *testing.T) {
 			ctx, cancel := context.WithCancel(t.Context())
 			writes := 0
 			w := writerFunc(func(p []byte) (int, error) {
-				if writes++; writes == 50 {
+				writes++
+				if writes == 50 {
 					if errors.Is(want, full) {
 						return 0, full
 					}

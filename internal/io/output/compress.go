@@ -72,7 +72,8 @@ func (b *blockWriter) Write(p []byte) (int, error) {
 	}
 	for rest := p; len(rest) > 0; {
 		n := min(len(rest), memberSize-len(b.pending))
-		if b.pending, rest = append(b.pending, rest[:n]...), rest[n:]; len(b.pending) == memberSize {
+		b.pending, rest = append(b.pending, rest[:n]...), rest[n:]
+		if len(b.pending) == memberSize {
 			if err := b.flush(); err != nil {
 				return 0, err
 			}

@@ -76,7 +76,8 @@ func decode(t *testing.T, f Format, file []byte) [][]string {
 		table.Comma, table.Comment = '\t', '#'
 	}
 	rows, err := table.ReadAll()
-	if check(t, err); f.Encoding == CSV {
+	check(t, err)
+	if f.Encoding == CSV {
 		return rows[1:]
 	}
 	return rows
@@ -92,7 +93,8 @@ func decodeNPY(t *testing.T, r io.Reader) [][]string {
 	}
 	height, _ := strconv.Atoi(string(shape[1]))
 	width, _ := strconv.Atoi(string(shape[2]))
-	if width = max(width, 1); len(file) != start+8*height*width {
+	width = max(width, 1)
+	if len(file) != start+8*height*width {
 		t.Fatalf("%d bytes follow %q", len(file)-start, file[:start])
 	}
 	rows := make([][]string, height)

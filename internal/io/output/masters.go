@@ -72,19 +72,19 @@ const masterSweeps = 3
 // chooseMasters gives each vertex the part, among its own, with the fewest
 // masters. The vertices that have no choice are counted first.
 func chooseMasters(members [][]graph.Vertex, vertices int) []graph.Part {
-	starts, homes := invert(members, vertices)
+	starts, replicas := invert(members, vertices)
 	defer mem.Free(starts)
-	defer mem.Free(homes)
+	defer mem.Free(replicas)
 	masters, load := make([]graph.Part, vertices), make([]int, len(members))
 	for v := range masters {
-		if choices := homes[starts[v]:starts[v+1]]; len(choices) == 1 {
+		if choices := replicas[starts[v]:starts[v+1]]; len(choices) == 1 {
 			masters[v] = choices[0]
 			load[choices[0]]++
 		}
 	}
 	for sweep := range masterSweeps {
 		for v := range masters {
-			if choices := homes[starts[v]:starts[v+1]]; len(choices) > 1 {
+			if choices := replicas[starts[v]:starts[v+1]]; len(choices) > 1 {
 				if sweep > 0 {
 					load[masters[v]]--
 				}
@@ -96,8 +96,8 @@ func chooseMasters(members [][]graph.Vertex, vertices int) []graph.Part {
 	return masters
 }
 
-// invert returns the parts of vertex v as homes[starts[v]:starts[v+1]].
-func invert(members [][]graph.Vertex, vertices int) (starts []int, homes []graph.Part) {
+// invert returns the parts of vertex v as replicas[starts[v]:starts[v+1]].
+func invert(members [][]graph.Vertex, vertices int) (starts []int, replicas []graph.Part) {
 	starts = mem.Alloc[int](vertices + 2)
 	for _, list := range members {
 		for _, v := range list {
@@ -107,12 +107,12 @@ func invert(members [][]graph.Vertex, vertices int) (starts []int, homes []graph
 	for v := range vertices {
 		starts[v+2] += starts[v+1]
 	}
-	homes = mem.Alloc[graph.Part](starts[vertices+1])
+	replicas = mem.Alloc[graph.Part](starts[vertices+1])
 	for part, list := range members {
 		for _, v := range list {
-			homes[starts[v+1]] = graph.Part(part)
+			replicas[starts[v+1]] = graph.Part(part)
 			starts[v+1]++
 		}
 	}
-	return starts, homes
+	return starts, replicas
 }

@@ -3,7 +3,7 @@ package output
 import "cleave/internal/graph"
 
 // Memory estimates what writing g takes that cannot be paged, given about how many vertices all parts have.
-func (o Options) Memory(g *graph.Graph, copies int64, threads int) int64 {
+func (o Options) Memory(g *graph.Graph, replicas int64, threads int) int64 {
 	g = o.written(g)
 	vertices, files, longest := int64(len(g.Keys)), int64(1), int64(longestRow(g))
 	// Each worker has two pieces, which their quotes and their growth may double.
@@ -33,7 +33,7 @@ func (o Options) Memory(g *graph.Graph, copies int64, threads int) int64 {
 		bytes += files*2*memberSize + int64(threads)<<22
 	}
 	if o.Masters || o.Layout == DGL {
-		bytes += 10*vertices + 10*copies
+		bytes += 10*vertices + 10*replicas
 	}
 	return bytes
 }

@@ -69,7 +69,8 @@ func (f partFile) finish() error {
 func (p *Plan) each(ctx context.Context, n int, job func(worker, i int) error) error {
 	errs := make([]error, p.pool.Size())
 	p.pool.For(n, 1, func(worker, i, _ int) {
-		if errs[worker] = cmp.Or(errs[worker], ctx.Err()); errs[worker] == nil {
+		errs[worker] = cmp.Or(errs[worker], ctx.Err())
+		if errs[worker] == nil {
 			errs[worker] = job(worker, i)
 		}
 	})
@@ -94,7 +95,8 @@ func (p *Plan) writeParts(ctx context.Context, draft *folder.Draft, x *index, t 
 	r.rows = make([][]byte, p.filesPerWave(p.fewestThreads)*r.hosts)
 	var done int64
 	r.advance = func(rows int) {
-		if done += int64(rows); progress != nil {
+		done += int64(rows)
+		if progress != nil {
 			progress(done, int64(len(x.records)))
 		}
 	}
@@ -166,7 +168,8 @@ func (r *router) send(ctx context.Context) (more bool, err error) {
 		rows, ahead := (*buffer)[:0], r.cursors[i]
 		count := r.rowsWithin(room, min(quota, ahead.left), func(int) int { return r.recordSize(ahead.next()) })
 		r.cursors[i].take(count, func(s selection) { rows = r.appendRows(rows, s) })
-		if *buffer = rows; mine {
+		*buffer = rows
+		if mine {
 			_, err = r.files[i/r.hosts].Write(rows)
 		}
 		return err

@@ -138,12 +138,14 @@ func TestEachVertexHasOneMasterAmongItsParts(t *testing.T) {
 				if earlier, seen := masters[row[0]]; err != nil || seen && earlier != master || !slices.Contains(members[master], row[0]) {
 					t.Fatalf("part %d has the row %q", part, row)
 				}
-				if got, masters[row[0]] = append(got, row[0]), master; master == part {
+				got, masters[row[0]] = append(got, row[0]), master
+				if master == part {
 					load[part]++
 				}
 			}
 			slices.Sort(got)
-			if slices.Sort(want); !slices.Equal(got, slices.Compact(slices.Clone(want))) {
+			slices.Sort(want)
+			if !slices.Equal(got, slices.Compact(slices.Clone(want))) {
 				t.Errorf("part %d lists other vertices than its own", part)
 			}
 		}

@@ -72,11 +72,13 @@ func (d *dialect) appendCell(buffer, cell []byte) []byte {
 	if !guarded && !d.needsQuotes(cell) {
 		return append(buffer, cell...)
 	}
-	if buffer = append(buffer, '"'); guarded {
+	buffer = append(buffer, '"')
+	if guarded {
 		buffer = append(buffer, '\'')
 	}
 	for _, b := range cell {
-		if buffer = append(buffer, b); b == '"' {
+		buffer = append(buffer, b)
+		if b == '"' {
 			buffer = append(buffer, b)
 		}
 	}

@@ -41,7 +41,8 @@ func Limit() int64 { return bound.limit.Load() }
 // Reserve sets aside room for all that is not an array of AllocRandom or AllocSequential. Pass page if the run as
 // a whole would pass the limit: the sequential arrays then move to files, so none may be in use.
 func Reserve(bytes int64, page bool) {
-	if bound.reserved.Store(bytes); page {
+	bound.reserved.Store(bytes)
+	if page {
 		startPaging()
 		spillSequential()
 	}

@@ -80,7 +80,8 @@ type Fetcher[T any] struct {
 // NewFetcher returns a Fetcher for one worker.
 func NewFetcher[T any](array []T) *Fetcher[T] {
 	f := &Fetcher[T]{array: array}
-	if f.file, f.offset = locate(Cast[byte](array)); f.file != nil {
+	f.file, f.offset = locate(Cast[byte](array))
+	if f.file != nil {
 		// The system counts the calls on an open file, in a cache line that all workers would share.
 		if own, err := reopen(f.file); err == nil {
 			f.file, f.own = own, true

@@ -26,7 +26,8 @@ func TestAllocIsZeroedAndFreed(t *testing.T) {
 		if mapped := liveMappings() == 1; mapped != (4*n >= mapFrom && !onHeap) {
 			t.Errorf("Alloc(%d): mapped is %v", n, mapped)
 		}
-		if Free(s[:0]); liveMappings() != 0 {
+		Free(s[:0])
+		if liveMappings() != 0 {
 			t.Errorf("Free left the mapping of %d elements", n)
 		}
 	}
@@ -35,7 +36,8 @@ func TestAllocIsZeroedAndFreed(t *testing.T) {
 func TestGrowKeepsContents(t *testing.T) {
 	var s []uint64
 	for _, n := range []int{1, 1, 1000, mapFrom, 1 << 20, 1} {
-		if s = Grow(s, n); cap(s)-len(s) < n {
+		s = Grow(s, n)
+		if cap(s)-len(s) < n {
 			t.Fatalf("room for %d, want %d", cap(s)-len(s), n)
 		}
 		if again := Grow(s, n); &again[:1][0] != &s[:1][0] {
@@ -50,7 +52,8 @@ func TestGrowKeepsContents(t *testing.T) {
 			t.Fatalf("element %d became %d", i, got)
 		}
 	}
-	if Free(s); liveMappings() != 0 {
+	Free(s)
+	if liveMappings() != 0 {
 		t.Error("Grow left an old mapping")
 	}
 }

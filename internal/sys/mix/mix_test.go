@@ -6,7 +6,8 @@ import "testing"
 func TestOf64GivesThePublishedSequence(t *testing.T) {
 	var state uint64
 	for i, want := range []uint64{0xe220a8397b1dcdaf, 0x6e789e6aa1b965f4, 0x06c45d188009454f} {
-		if state += 0x9e3779b97f4a7c15; Of64(state) != want {
+		state += 0x9e3779b97f4a7c15
+		if Of64(state) != want {
 			t.Errorf("output %d is %#x, want %#x", i, Of64(state), want)
 		}
 	}

@@ -18,7 +18,8 @@ const (
 // parseList reads a set as the kernel prints it: ascending numbers and ranges,
 // such as "0-3,8,10-11". The empty set is an empty line.
 func parseList(text string) ([]int, error) {
-	if text = strings.TrimSpace(text); text == "" {
+	text = strings.TrimSpace(text)
+	if text == "" {
 		return nil, nil
 	}
 	var list []int

@@ -43,7 +43,8 @@ func readNodes(root fs.FS) ([]Node, error) {
 		if err != nil {
 			return nil, err
 		}
-		if own = intersect(own, cpus); len(own) == 0 {
+		own = intersect(own, cpus)
+		if len(own) == 0 {
 			continue
 		}
 		home := id

@@ -105,7 +105,8 @@ func TestCounterWakesEachSleeperInTurn(t *testing.T) {
 	var waiters sync.WaitGroup
 	for n := range uint64(20) {
 		waiters.Go(func() {
-			if counter.Wait(n + 1); counter.value.Load() <= n {
+			counter.Wait(n + 1)
+			if counter.value.Load() <= n {
 				t.Errorf("Wait(%d) returned early", n+1)
 			}
 		})

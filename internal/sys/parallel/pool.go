@@ -76,7 +76,8 @@ func (p *Pool) Run(n int, job func(worker int)) {
 }
 
 func (p *Pool) run(n int, job func(worker int)) {
-	if n = min(n, p.Size()); n <= 1 {
+	n = min(n, p.Size())
+	if n <= 1 {
 		job(0)
 		return
 	}

@@ -15,8 +15,8 @@ const none choice = math.MaxUint64
 func (c choice) part() graph.Part { return graph.Part(c) }
 func (c choice) load() int64      { return int64(c >> 16) }
 
-// A ledger is what a streaming method remembers of the records that it has placed.
-type ledger struct {
+// A streamState is what a streaming method remembers of the records that it has placed.
+type streamState struct {
 	sets        *replicas
 	loads       []choice
 	limit       int64
@@ -24,8 +24,8 @@ type ledger struct {
 	cursor      int   // no part before it has the least load
 }
 
-func newLedger(j *job, sets *replicas, records int) *ledger {
-	l := &ledger{sets: sets, loads: make([]choice, j.Parts), limit: j.Cap(records)}
+func newStreamState(j *job, sets *replicas, records int) *streamState {
+	l := &streamState{sets: sets, loads: make([]choice, j.Parts), limit: j.Cap(records)}
 	for p := range l.loads {
 		l.loads[p] = choice(p)
 	}
@@ -33,21 +33,23 @@ func newLedger(j *job, sets *replicas, records int) *ledger {
 }
 
 // add puts r in a part that is not full.
-func (l *ledger) add(r graph.Record, p graph.Part) {
+func (l *streamState) add(r graph.Record, p graph.Part) {
 	l.sets.add(r.U, p)
 	l.sets.add(r.V, p)
 	l.loads[p] += 1 << 16
 	load := l.loads[p].load()
-	if l.most = max(l.most, load); load == l.limit {
+	l.most = max(l.most, load)
+	if load == l.limit {
 		l.loads[p] = none
 	}
 }
 
 // lightest returns the least loaded of all parts. Loads only rise, and by one,
 // so the sweeps of a whole run take a step for each record.
-func (l *ledger) lightest() choice {
+func (l *streamState) lightest() choice {
 	for l.loads[l.cursor].load() > l.least {
-		if l.cursor++; l.cursor == len(l.loads) {
+		l.cursor++
+		if l.cursor == len(l.loads) {
 			l.cursor, l.least = 0, l.least+1
 		}
 	}
@@ -56,7 +58,7 @@ func (l *ledger) lightest() choice {
 
 // greedy applies PowerGraph's rules: a part with both ends, or else with the end
 // that has more records to come, or else with the other, or else the lightest.
-func (l *ledger) greedy(r graph.Record, toCome []int64) graph.Part {
+func (l *streamState) greedy(r graph.Record, toCome []int64) graph.Part {
 	both, first, second := l.sets.lightest(r, l.loads)
 	if toCome[r.V] > toCome[r.U] {
 		first, second = second, first

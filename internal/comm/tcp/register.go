@@ -11,8 +11,8 @@ import (
 	"time"
 )
 
-// enrol is the join of every rank but 0.
-func (j *joiner) enrol() error {
+// register is the join of every rank but 0.
+func (j *joiner) register() error {
 	c := j.config
 	var listener net.Listener
 	var address string

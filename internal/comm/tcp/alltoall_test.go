@@ -27,7 +27,7 @@ func TestSwapDeliversEveryMessage(t *testing.T) {
 						}
 					}
 					if s := g.Stats(); s.Exchanges != rounds || s.BytesSent < sent || s.BytesSent > sent+sent/20 || s.Waiting <= 0 {
-						t.Errorf("stats %+v after %d swaps of %d bytes", s, rounds, sent)
+						t.Errorf("stats %+v after %d exchanges of %d bytes", s, rounds, sent)
 					}
 					if err := g.Close(); err != nil {
 						t.Error(err)

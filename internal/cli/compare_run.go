@@ -27,8 +27,8 @@ type entry struct {
 	Workloads   []workload.Result `json:"workloads,omitempty"`
 }
 
-// A contest makes the entries one at a time, so that none takes cores or memory from another.
-type contest struct {
+// A comparer makes the entries one at a time, so that none takes cores or memory from another.
+type comparer struct {
 	*compareFlags
 	p     *process
 	pool  *parallel.Pool
@@ -46,7 +46,7 @@ func (f *compareFlags) hold(ctx context.Context, p *process, pool *parallel.Pool
 		mem.Copy(g.Records, source.Records)
 		mem.Evict(source.Records)
 	}
-	c := contest{f, p, pool, &g, workload.NewSuite(&g, f.workloads, p.meter.Update)}
+	c := comparer{f, p, pool, &g, workload.NewSuite(&g, f.workloads, p.meter.Update)}
 	var entries []entry
 	for _, path := range f.assignments { // first, since a file may be refused
 		e, err := c.load(ctx, path)
@@ -67,7 +67,7 @@ func (f *compareFlags) hold(ctx context.Context, p *process, pool *parallel.Pool
 	return entries, nil
 }
 
-func (c contest) load(ctx context.Context, path string) (entry, error) {
+func (c comparer) load(ctx context.Context, path string) (entry, error) {
 	options := c.lone.complete(c.p, path, evaluate.Options{Seed: c.engine.Seed, Progress: c.p.meter.Phase("load")})
 	verified, rows, err := evaluate.LoadFor(ctx, c.pool, c.g, options)
 	if err != nil {
@@ -85,7 +85,7 @@ func (c contest) load(ctx context.Context, path string) (entry, error) {
 	return c.withWorkloads(ctx, e, rows.Parts)
 }
 
-func (c contest) enter(ctx context.Context, method string, k int) (entry, error) {
+func (c comparer) enter(ctx context.Context, method string, k int) (entry, error) {
 	rise, start := mem.WatchResident(), time.Now()
 	parts, err := c.partition(ctx, method, k)
 	if err != nil {
@@ -102,7 +102,7 @@ func (c contest) enter(ctx context.Context, method string, k int) (entry, error)
 	return c.withWorkloads(ctx, e, parts)
 }
 
-func (c contest) partition(ctx context.Context, method string, k int) ([]graph.Part, error) {
+func (c comparer) partition(ctx context.Context, method string, k int) ([]graph.Part, error) {
 	progress, options := c.p.meter.Phase(method), c.engine
 	if slices.Contains(baseline.Names(), method) {
 		return baseline.Partition(ctx, c.pool, method, c.g, baseline.Options{Parts: k, Imbalance: options.Imbalance, Seed: options.Seed, Progress: progress})
@@ -116,7 +116,7 @@ func (c contest) partition(ctx context.Context, method string, k int) ([]graph.P
 	return result.Assignment, nil
 }
 
-func (c contest) withWorkloads(ctx context.Context, e entry, parts []graph.Part) (_ entry, err error) {
+func (c comparer) withWorkloads(ctx context.Context, e entry, parts []graph.Part) (_ entry, err error) {
 	if e.Workloads, err = c.suite.Run(ctx, c.pool, parts, e.Parts); err == nil {
 		c.p.meter.Finish()
 	}
