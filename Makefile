@@ -69,13 +69,13 @@ lint:
 	$(GO) vet ./...
 	$(GOLANGCI_LINT) run ./...
 
-# For example: make bench ARGS='--runs 5 speed'
+# For example: make bench ARGS='--runs 5 large'
 bench: build
 	$(GO) run -tags probes ./bench $(ARGS)
 
-# For example: make paper ARGS='--experiments lambda,bounds'
+# For example: make paper ARGS='lambda bounds'
 paper: build
-	$(GO) run ./bench paper $(ARGS)
+	$(GO) run ./bench --paper $(ARGS)
 
 # go test fuzzes one function at a time.
 fuzz:

@@ -2,12 +2,8 @@
 
 package main
 
-import (
-	"context"
-	"fmt"
-)
+import "fmt"
 
-func (b *bench) cores(context.Context) error {
-	fmt.Fprint(b.out, "## Many cores\n\nLeft out: run the benchmarks with go run -tags probes.\n\n")
-	return nil
+func (b *bench) cores() {
+	fmt.Fprintln(b.log, "The section cores is skipped: it needs the build tag probes, which make bench sets.")
 }

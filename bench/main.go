@@ -1,6 +1,5 @@
-// Bench measures a built cleave binary against the project's targets, and prints
-// Markdown tables. The targets are rows in targets.go; docs/benchmarks.md gives
-// the method.
+// Bench measures a built cleave program against the project's targets, or repeats
+// the paper's experiments, and prints Markdown tables. docs/benchmarks.md gives the method.
 package main
 
 import (
@@ -17,33 +16,47 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/klauspost/cpuid/v2"
 	"github.com/spf13/pflag"
 )
 
 // A bench is one use of the program.
 type bench struct {
-	cleave, hep   string // the binaries; hep may be empty
-	shared, cache string
-	runs          int
-	graphs        []string // the chosen ones; none means all
-	setups        []string // likewise
-	sections      []string
-	rerun         paperOptions
-	out, log      io.Writer
+	ctx      context.Context
+	out, log io.Writer
+
+	cleave, earlier, hep, gpmetis string // programs; all but the first may be empty
+	shared, cache                 string
+	chosen, own                   []string // the graphs of --graphs and of --graph
+	runs, shrink                  int
+
+	work      string             // a folder that is removed at the end
+	summaries map[string]summary // by command line, so that one run serves every table
+	files     map[string]string  // the paths of the graphs made or checked so far
+	failed    bool
 }
 
 type section struct {
-	name string
-	run  func(*bench, context.Context) error
+	name      string
+	print     func(*bench)
+	onRequest bool // it runs only when named
 }
 
-// Those that use much memory here come last: on Linux, a child's peak starts at its parent's.
-var sections = []section{
-	{"quality", (*bench).quality}, {"speed", (*bench).speed}, {"formats", (*bench).formats}, {"hosts", (*bench).hosts},
-	{"paper", (*bench).paper},
-	{"sweep", (*bench).sweep}, {"floor", (*bench).floor}, {"cores", (*bench).cores},
-	{"trillion", (*bench).trillion},
+// Those that hold a graph in this process come after those that time one.
+func benchmarks() []section {
+	return []section{
+		{name: "small", print: (*bench).smallQuality},
+		{name: "large", print: (*bench).largeQuality},
+		{name: "scale", print: (*bench).scale},
+		{name: "hosts", print: (*bench).hosts},
+		{name: "trillion", print: (*bench).trillion},
+		{name: "vertices", print: (*bench).vertices},
+		{name: "update", print: (*bench).update},
+		{name: "series", print: (*bench).series},
+		{name: "cores", print: (*bench).cores},
+		{name: "earlier", print: (*bench).againstEarlier, onRequest: true},
+		{name: "threads", print: (*bench).threads, onRequest: true},
+		{name: "billion", print: (*bench).billion, onRequest: true},
+	}
 }
 
 func main() {
@@ -55,104 +68,124 @@ func main() {
 
 // run returns the exit status. A missed target is a finding, not a failure.
 func run(ctx context.Context, args []string, out, log io.Writer) int {
-	b := &bench{out: out, log: log}
-	if err := b.parse(args); errors.Is(err, pflag.ErrHelp) {
+	b := &bench{ctx: ctx, out: out, log: log, summaries: map[string]summary{}, files: map[string]string{}}
+	sections, err := b.parse(args)
+	if errors.Is(err, pflag.ErrHelp) {
 		return 0
-	} else if err != nil {
+	}
+	if err != nil {
 		fmt.Fprintf(log, "bench: %v; see --help\n", err)
 		return 2
 	}
-	if err := b.measure(ctx); ctx.Err() != nil {
+	b.check(b.measure(sections))
+	switch {
+	case ctx.Err() != nil:
 		fmt.Fprintln(log, "bench: interrupted")
 		return 130
-	} else if err != nil {
-		fmt.Fprintf(log, "bench: %v\n", err)
+	case b.failed:
 		return 1
 	}
 	return 0
 }
 
-func (b *bench) parse(args []string) error {
+// check reports whether err is nil. A failure costs its own figures and the exit
+// status, but not the rest of a long benchmark.
+func (b *bench) check(err error) bool {
+	if err != nil && b.ctx.Err() == nil {
+		fmt.Fprintf(b.log, "bench: %v\n", err)
+		b.failed = true
+	}
+	return err == nil
+}
+
+func (b *bench) parse(args []string) ([]section, error) {
 	flags := pflag.NewFlagSet("bench", pflag.ContinueOnError)
-	flags.StringVar(&b.cleave, "cleave", "./cleave", "the binary to measure")
-	flags.StringVar(&b.hep, "hep", os.Getenv("HEP_BIN"), "a HEP binary to run in turn with it (HEP_BIN)")
+	flags.StringVar(&b.cleave, "cleave", "./cleave", "the program to measure")
+	flags.StringVar(&b.hep, "hep", os.Getenv("HEP_BIN"), "a HEP program to time beside it (HEP_BIN)")
+	flags.StringVar(&b.gpmetis, "gpmetis", "", "a gpmetis program to time beside it")
+	flags.StringVar(&b.earlier, "earlier", "", "an earlier release of cleave, for the section earlier")
 	flags.StringVar(&b.shared, "shared", filepath.Join("..", "shared"), "the folder that holds graphs/ and yardstick/")
-	flags.StringVar(&b.cache, "dir", defaultCache(), "the folder for the large graphs and the runs' output (BENCH_DIR)")
-	flags.IntVar(&b.runs, "runs", 3, "timed runs of each setup on each graph")
-	flags.StringSliceVar(&b.graphs, "graphs", nil, "measure only these graphs, as a comma list")
-	flags.StringSliceVar(&b.setups, "setups", nil, "time only these setups, as a comma list of: "+strings.Join(setupKeys(), " "))
-	b.rerun.define(flags)
+	flags.StringVar(&b.cache, "dir", os.Getenv("BENCH_DIR"), "the folder for the large graphs and the runs' files (BENCH_DIR, else in the user's cache)")
+	flags.StringSliceVar(&b.chosen, "graphs", nil, "measure only these standard graphs, as a comma list")
+	flags.StringArrayVar(&b.own, "graph", nil, "measure this file or rmat: input in place of the standard graphs; repeat it for several")
+	flags.IntVar(&b.runs, "runs", 3, "runs of each timed command; the one of median time counts")
+	flags.IntVar(&b.shrink, "shrink", 0, "halve each generated graph this many times, up to 12")
+	paper := flags.Bool("paper", false, "repeat the paper's experiments instead")
+	flags.Usage = func() {
+		fmt.Fprintf(b.out, "usage: go run -tags probes ./bench [FLAGS] [SECTION]...\n\nSections: %s\nWith --paper: %s\n\n%s",
+			sectionNames(benchmarks()), sectionNames(experiments()), flags.FlagUsages())
+	}
+	if err := flags.Parse(args); err != nil {
+		return nil, err
+	}
+	if b.runs < 1 {
+		return nil, errors.New("--runs must be at least 1")
+	}
+	if b.shrink < 0 || b.shrink > 12 {
+		return nil, errors.New("--shrink must be from 0 to 12")
+	}
+	for _, name := range b.chosen {
+		if !isStandard(name) {
+			return nil, fmt.Errorf("there is no standard graph %q; name a file with --graph", name)
+		}
+	}
+	if *paper {
+		return pick(experiments(), flags.Args())
+	}
+	return pick(benchmarks(), flags.Args())
+}
+
+func pick(all []section, names []string) (picked []section, err error) {
+	if len(names) == 0 {
+		return slices.DeleteFunc(all, func(s section) bool { return s.onRequest }), nil
+	}
+	for _, name := range names {
+		i := slices.IndexFunc(all, func(s section) bool { return s.name == name })
+		if i < 0 {
+			return nil, fmt.Errorf("there is no section %q, only %s", name, sectionNames(all))
+		}
+		picked = append(picked, all[i])
+	}
+	return picked, nil
+}
+
+func sectionNames(sections []section) string {
 	var names []string
 	for _, s := range sections {
 		names = append(names, s.name)
 	}
-	flags.Usage = func() {
-		fmt.Fprintf(b.out, "usage: go run ./bench [flags] [%s]...\n\n%s", strings.Join(names, "|"), flags.FlagUsages())
-	}
-	if err := flags.Parse(args); err != nil {
-		return err
-	}
-	if b.runs < 1 {
-		return errors.New("--runs must be at least 1")
-	}
-	for _, key := range b.setups {
-		if !slices.Contains(setupKeys(), key) {
-			return fmt.Errorf("there is no setup %q", key)
-		}
-	}
-	b.sections = flags.Args()
-	for _, name := range b.sections {
-		if !slices.Contains(names, name) {
-			return fmt.Errorf("there is no section %q, only %s", name, strings.Join(names, ", "))
-		}
-	}
-	return b.rerun.check()
+	return strings.Join(names, ", ")
 }
 
-func defaultCache() string {
-	if dir := os.Getenv("BENCH_DIR"); dir != "" {
-		return dir
-	}
-	dir, err := os.UserCacheDir()
-	if err != nil {
-		dir = os.TempDir()
-	}
-	return filepath.Join(dir, "cleave-bench")
-}
-
-func (b *bench) measure(ctx context.Context) (err error) {
-	if b.cleave, err = findProgram(b.cleave); err != nil {
-		return fmt.Errorf("%w; run make build, or name the binary with --cleave", err)
-	}
-	if b.hep != "" {
-		if b.hep, err = findProgram(b.hep); err != nil {
-			return fmt.Errorf("%w; set HEP_BIN to a built HEP, or unset it", err)
+func (b *bench) measure(sections []section) (err error) {
+	for _, program := range []string{b.cleave, b.earlier, b.hep, b.gpmetis} {
+		if program == "" {
+			continue
 		}
+		if _, err := exec.LookPath(program); err != nil {
+			return err
+		}
+	}
+	if b.cache == "" {
+		userCache, err := os.UserCacheDir()
+		if err != nil {
+			return fmt.Errorf("%w; name a folder with --dir", err)
+		}
+		b.cache = filepath.Join(userCache, "cleave-bench")
 	}
 	if err := os.MkdirAll(b.cache, 0o777); err != nil {
 		return fmt.Errorf("%w; name another folder with --dir", err)
 	}
-	processor := strings.TrimSpace(cpuid.CPU.BrandName + " " + runtime.GOARCH)
-	fmt.Fprintf(b.out, "Machine: %s, %d usable CPUs, %s, %s.\n\n", processor, runtime.GOMAXPROCS(0), runtime.GOOS, runtime.Version())
+	b.work, err = os.MkdirTemp(b.cache, "run-")
+	if err != nil {
+		return err
+	}
+	fmt.Fprintf(b.out, "Machine: %d usable CPUs, %s/%s, %s. Runs of each timed command: %d.\n\n",
+		runtime.GOMAXPROCS(0), runtime.GOOS, runtime.GOARCH, runtime.Version(), b.runs)
 	for _, s := range sections {
-		if chosen(b.sections, s.name) {
-			if err := s.run(b, ctx); err != nil {
-				return err
-			}
+		if b.ctx.Err() == nil {
+			s.print(b)
 		}
 	}
-	return nil
-}
-
-// findProgram returns a path that still holds in a run's own folder.
-func findProgram(name string) (string, error) {
-	path, err := exec.LookPath(name)
-	if err != nil {
-		return "", err
-	}
-	return filepath.Abs(path)
-}
-
-func chosen(choice []string, name string) bool {
-	return len(choice) == 0 || slices.Contains(choice, name)
+	return os.RemoveAll(b.work)
 }

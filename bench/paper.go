@@ -1,207 +1,166 @@
 package main
 
 import (
-	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
-	"io/fs"
-	"os"
-	"path/filepath"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/spf13/pflag"
 )
 
-// experiments are those of Hanai et al.; docs/paper.md sets their results beside the paper's.
-var experiments = []section{
-	{"parts", (*bench).byParts},
-	{"seeds", (*bench).bySeed},
-	{"rmat", (*bench).byRMAT},
-	{"lambda", (*bench).byExpansion},
-	{"bounds", (*bench).bounds},
-	{"cost", (*bench).cost},
-	{"weak", (*bench).weakScaling},
-	{"roads", (*bench).roads},
-	{"applications", (*bench).applications},
-}
-
-// Most of the paper's figures are for this many parts.
-const paperParts = 64
-
-var (
-	socialGraphs = []string{"wiki-Vote", "email-Enron", "cit-HepPh", "soc-Slashdot0902"}
-	webGraphs    = []string{"web-NotreDame"}
-	skewedGraphs = slices.Concat(socialGraphs, webGraphs)
-	roadGraphs   = []string{"road-FLA"}
-	paperMethods = []string{"random", "grid", "oblivious", "ginger", "spinner", "sheep", "hdrf", "sne", "dne", "ne"}
-)
-
-type paperOptions struct {
-	experiments []string // the chosen ones; none means all
-	scale       int      // of the smallest R-MAT graph
-}
-
-func experimentNames() (names []string) {
-	for _, e := range experiments {
-		names = append(names, e.name)
-	}
-	return names
-}
-
-func (o *paperOptions) define(flags *pflag.FlagSet) {
-	flags.StringSliceVar(&o.experiments, "experiments", nil, "run only these experiments of paper, as a comma list of: "+strings.Join(experimentNames(), " "))
-	flags.IntVar(&o.scale, "scale", 16, "the smallest R-MAT scale of paper; the largest is 4 more")
-}
-
-func (o *paperOptions) check() error {
-	for _, name := range o.experiments {
-		if !slices.Contains(experimentNames(), name) {
-			return fmt.Errorf("there is no experiment %q, only %s", name, strings.Join(experimentNames(), ", "))
-		}
-	}
-	if o.scale < 6 || o.scale > 26 {
-		return errors.New("--scale must be from 6 to 26")
-	}
-	return nil
-}
-
-// paper runs only when it is named, because it checks none of the project's targets.
-func (b *bench) paper(ctx context.Context) error {
-	if !slices.Contains(b.sections, "paper") {
-		return nil
-	}
-	for _, e := range experiments {
-		if chosen(b.rerun.experiments, e.name) {
-			if err := e.run(b, ctx); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-// A specimen is a graph under its name in a table.
-type specimen struct{ name, input string }
-
-func rmatSpecimen(scale, edgeFactor int) specimen {
-	return specimen{
-		fmt.Sprintf("R-MAT %d, edge factor %d", scale, edgeFactor),
-		fmt.Sprintf("rmat:scale=%d,edge-factor=%d,seed=1", scale, edgeFactor),
+// experiments are those of Hanai et al. Most of their figures are for 64 parts.
+func experiments() []section {
+	return []section{
+		{name: "parts", print: (*bench).byParts},
+		{name: "rmat", print: (*bench).byRMAT},
+		{name: "roads", print: (*bench).roads},
+		{name: "seeds", print: (*bench).bySeed},
+		{name: "lambda", print: (*bench).byExpansion},
+		{name: "bounds", print: (*bench).bounds},
+		{name: "cost", print: (*bench).cost},
+		{name: "weak", print: (*bench).weakScaling},
+		{name: "applications", print: (*bench).applications},
 	}
 }
 
-// publicGraphs returns those of the names that are chosen and present.
-func (b *bench) publicGraphs(names []string) (graphs []specimen, err error) {
-	for _, name := range names {
-		if !chosen(b.graphs, name) {
-			continue
-		}
-		path, err := filepath.Abs(filepath.Join(b.shared, "graphs", name+".txt.gz"))
-		if err != nil {
-			return nil, err
-		}
-		if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
-			fmt.Fprintf(b.log, "%s is skipped: %s is absent.\n", name, path)
-			continue
-		}
-		graphs = append(graphs, specimen{name, path})
-	}
-	return graphs, nil
+const paperMethods = "random,grid,oblivious,ginger,spinner,sheep,hdrf,sne,dne,ne"
+
+func (b *bench) skewed() []graph {
+	return append(b.public("wiki-Vote", "email-Enron", "cit-HepPh", "soc-Slashdot0902", "web-NotreDame"), b.ownGraphs()...)
 }
 
-// A sheet is one table of an experiment, with some rows for each graph.
-type sheet struct {
-	title, note string
-	labels      int // columns after the graph's name that are not figures
-	head        []string
-	public      []string
-	generated   []specimen
-	rows        func(graph string) ([][]string, error)
-}
-
-func (b *bench) fill(s sheet) error {
-	graphs, err := b.publicGraphs(s.public)
-	if err != nil {
-		return err
-	}
-	table := [][]string{append([]string{"graph"}, s.head...)}
-	for _, graph := range append(graphs, s.generated...) {
-		rows, err := s.rows(graph.input)
-		if err != nil {
-			return err
-		}
-		for _, row := range rows {
-			table = append(table, append([]string{graph.name}, row...))
-		}
-	}
-	if len(table) == 1 {
-		fmt.Fprintf(b.log, "%q is skipped: it has no graph.\n", s.title)
-		return nil
-	}
-	fmt.Fprintf(b.out, "## %s\n\n%s\n\n", s.title, s.note)
-	printTable(b.out, 1+s.labels, table)
-	return nil
-}
-
-// partitionWith runs one process of two threads.
-func (b *bench) partitionWith(ctx context.Context, graph string, parts int, flags string) (jobResult, error) {
-	j := ranksOf(flags, 1, 2, flags)
-	j.parts = parts
-	return b.runJob(ctx, j, graph)
-}
-
-// A contender is one result of cleave compare.
-type contender struct {
+// A comparison is one method's row in the JSON of cleave compare.
+type comparison struct {
 	Method        string  `json:"method"`
-	Replication   float64 `json:"replication_factor"`
-	EdgeBalance   float64 `json:"edge_balance"`
+	RF            float64 `json:"replication_factor"`
 	VertexBalance float64 `json:"vertex_balance"`
 	Workloads     []struct {
-		Name        string  `json:"workload"`
-		Bytes       float64 `json:"bytes"`
-		WorkBalance float64 `json:"work_balance"`
+		Name  string  `json:"workload"`
+		Bytes float64 `json:"bytes"`
 	} `json:"workloads"`
 }
 
-// contenders returns a result for each of paperMethods, in that order.
-func (b *bench) contenders(ctx context.Context, graph string, parts int, flags ...string) ([]contender, error) {
-	fmt.Fprintf(b.log, "%s: comparing at k=%d\n", filepath.Base(graph), parts)
-	text, err := b.ask(ctx, append([]string{
-		"compare", graph, "-k", strconv.Itoa(parts), "--methods", strings.Join(paperMethods, ","), "--threads", "2", "--json", "--quiet",
-	}, flags...)...)
-	if err != nil {
-		return nil, err
+// compare returns a result for each of paperMethods, in that order, or none.
+func (b *bench) compare(g graph, flags string) (ordered []comparison) {
+	args := strings.Fields("--threads 2 --json --quiet --methods " + paperMethods + " " + flags)
+	p, err := b.execute(b.cleave, append([]string{"compare", g.input}, args...)...)
+	var all struct {
+		Results []comparison `json:"results"`
 	}
-	ordered, err := parseContenders(text, paperMethods)
-	if err != nil {
-		return nil, fmt.Errorf("%s compare %s: %w", b.cleave, graph, err)
+	if !b.check(err) || !b.check(json.Unmarshal([]byte(p.stdout), &all)) {
+		return nil
 	}
-	return ordered, nil
-}
-
-func parseContenders(text []byte, methods []string) (ordered []contender, err error) {
-	var comparison struct {
-		Results []contender `json:"results"`
-	}
-	if err := json.Unmarshal(text, &comparison); err != nil {
-		return nil, fmt.Errorf("its summary is not the JSON expected: %w", err)
-	}
-	for _, method := range methods {
-		i := slices.IndexFunc(comparison.Results, func(c contender) bool { return c.Method == method && c.Replication > 0 })
+	for method := range strings.SplitSeq(paperMethods, ",") {
+		i := slices.IndexFunc(all.Results, func(c comparison) bool { return c.Method == method && c.RF > 0 })
 		if i < 0 {
-			return nil, fmt.Errorf("its summary has no replication factor for %s", method)
+			b.check(fmt.Errorf("compare %s gave no replication factor for %s", g.name, method))
+			return nil
 		}
-		ordered = append(ordered, comparison.Results[i])
+		ordered = append(ordered, all.Results[i])
 	}
-	return ordered, nil
+	return ordered
 }
 
-func decimals(places int, values ...float64) (cells []string) {
-	for _, value := range values {
-		cells = append(cells, strconv.FormatFloat(value, 'f', places, 64))
+func (b *bench) byMethod(title string, graphs []graph, partCounts ...int) {
+	t := newTable(title, 1, strings.Split("graph,k,"+paperMethods, ",")...)
+	for _, g := range graphs {
+		for _, parts := range partCounts {
+			var factors []float64
+			for _, c := range b.compare(g, fmt.Sprint("-k ", parts)) {
+				factors = append(factors, c.RF)
+			}
+			t.add(g.name, []string{strconv.Itoa(parts)}, decimals(3, factors...))
+		}
 	}
-	return cells
+	b.print(t)
+}
+
+func (b *bench) byParts() { b.byMethod("Replication factor by k", b.skewed(), 4, 16, 64) }
+func (b *bench) roads()   { b.byMethod("Road networks", b.public("road-FLA"), 64) }
+
+func (b *bench) byRMAT() {
+	var graphs []graph
+	for _, edgeFactor := range []int{16, 64, 256} {
+		graphs = append(graphs, b.rmat(16, edgeFactor), b.rmat(18, edgeFactor))
+	}
+	b.byMethod("Replication factor by scale and edge factor", graphs, 64)
+}
+
+func (b *bench) bySeed() {
+	t := newTable("Five seeds of `dne`, k=64", 1, "graph", "lowest RF", "highest", "relative standard error, %")
+	for _, g := range b.skewed() {
+		var factors []float64
+		for seed := range 5 {
+			factors = append(factors, b.partition(g, fmt.Sprint("-k 64 --method dne --seed ", seed+1)).RF)
+		}
+		t.add(g.name, decimals(3, slices.Min(factors), slices.Max(factors)), decimals(1, 100*relativeStandardError(factors)))
+	}
+	b.print(t)
+}
+
+// relativeStandardError returns the standard error of a sample's mean, over that mean.
+func relativeStandardError(sample []float64) float64 {
+	n := float64(len(sample))
+	var mean, squares float64
+	for _, value := range sample {
+		mean += value / n
+	}
+	for _, value := range sample {
+		squares += (value - mean) * (value - mean)
+	}
+	return math.Sqrt(squares/(n-1)/n) / mean
+}
+
+func (b *bench) byExpansion() {
+	lambdas := []string{"0.0001", "0.001", "0.01", "0.1", "1"}
+	t := newTable("Rounds; RF of `dne` by λ, k=32", 1, append([]string{"graph"}, lambdas...)...)
+	for _, g := range b.skewed() {
+		var cells []string
+		for _, lambda := range lambdas {
+			s := b.partition(g, "--method dne --expansion "+lambda)
+			cells = append(cells, fmt.Sprintf("%.0f; %.3f", s.Rounds, s.RF))
+		}
+		t.add(g.name, cells)
+	}
+	b.print(t)
+}
+
+func (b *bench) cost() {
+	methods := []string{"hdrf", "dne", "ne"}
+	t := newTable("Peak bytes a record; CPU seconds, k=64", 1, append([]string{"graph"}, methods...)...)
+	for _, g := range []graph{b.rmat(18, 16), b.rmat(18, 64), b.rmat(18, 256), b.rmat(20, 16)} {
+		var cells []string
+		for _, method := range methods {
+			s := b.partition(g, "-k 64 --method "+method)
+			cells = append(cells, fmt.Sprintf("%.0f; %.1f", s.Peak/s.Records, s.cpu))
+		}
+		t.add(g.name, cells)
+	}
+	b.print(t)
+}
+
+// weakScaling gives each rank one part and the same number of vertices, as the paper does.
+func (b *bench) weakScaling() {
+	t := newTable("Weak scaling of `dne`", 1, "graph", "ranks and parts", "rounds", "largest peak, MiB", "RF", "CPU a rank, s")
+	for step := 1; step <= 4; step++ {
+		g, ranks := b.rmat(16+step, 16), 1<<step
+		s := b.onRanks(ranks, 1, g, fmt.Sprint("--method dne -k ", ranks))
+		t.add(g.name, decimals(0, float64(ranks), s.Rounds, s.Peak/(1<<20)), decimals(3, s.RF), decimals(2, s.cpu/float64(ranks)))
+	}
+	b.print(t)
+}
+
+func (b *bench) applications() {
+	t := newTable("Traffic between masters and mirrors, k=64", 2, "graph", "method", "vertex balance", "sssp, MB", "wcc, MB", "pagerank, MB")
+	for _, g := range append(b.public("email-Enron"), b.ownGraphs()...) {
+		for _, c := range b.compare(g, "-k 64 --workload sssp,wcc,pagerank") {
+			megabytes := map[string]float64{"sssp": math.NaN(), "wcc": math.NaN(), "pagerank": math.NaN()}
+			for _, w := range c.Workloads {
+				megabytes[w.Name] = w.Bytes / 1e6
+			}
+			t.add(g.name, []string{c.Method}, decimals(2, c.VertexBalance, megabytes["sssp"], megabytes["wcc"], megabytes["pagerank"]))
+		}
+	}
+	b.print(t)
 }

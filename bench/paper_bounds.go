@@ -1,14 +1,9 @@
 package main
 
 import (
-	"context"
-	"fmt"
 	"math"
 	"strconv"
 )
-
-// The exponents of the degree distribution in the paper's table of bounds.
-var powerLawExponents = []float64{2.2, 2.4, 2.6, 2.8}
 
 // zeta is Riemann's function for s > 1: the first terms of its series, and the rest by Euler-Maclaurin.
 func zeta(s float64) float64 {
@@ -42,51 +37,31 @@ func dbhBound(exponent, parts float64) float64 {
 func expansionBound(meanDegree float64) float64 { return meanDegree/2 + 1 }
 
 // theoremBound is Theorem 1 for the graph and the parts of a run.
-func theoremBound(r result) float64 {
-	return float64(r.Records+r.Vertices+r.Parts) / float64(r.Vertices)
-}
+func theoremBound(s summary) float64 { return (s.Records + s.Vertices + s.Parts) / s.Vertices }
 
 // powerLawTable has 128 parts too, because they give the figures that the paper prints for 256.
-func powerLawTable() [][]string {
-	rows := [][]string{append([]string{"method", "case"}, decimals(1, powerLawExponents...)...)}
+func powerLawTable() *table {
+	t := newTable("Bounds on the expected RF, by the exponent of a power law", 2, "method", "case", "2.2", "2.4", "2.6", "2.8")
 	add := func(method, variant string, bound func(exponent float64) float64) {
-		row := []string{method, variant}
-		for _, exponent := range powerLawExponents {
-			row = append(row, decimals(3, bound(exponent))...)
-		}
-		rows = append(rows, row)
+		t.add(method, []string{variant}, decimals(3, bound(2.2), bound(2.4), bound(2.6), bound(2.8)))
 	}
-	for _, hash := range []struct {
-		method string
-		bound  func(exponent, parts float64) float64
-	}{{"random", randomBound}, {"grid", gridBound}, {"dbh", dbhBound}} {
-		for _, parts := range []int{128, 256} {
-			add(hash.method, "k="+strconv.Itoa(parts), func(exponent float64) float64 { return hash.bound(exponent, float64(parts)) })
-		}
+	for _, parts := range []float64{128, 256} {
+		variant := "k=" + strconv.Itoa(int(parts))
+		add("random", variant, func(exponent float64) float64 { return randomBound(exponent, parts) })
+		add("grid", variant, func(exponent float64) float64 { return gridBound(exponent, parts) })
+		add("dbh", variant, func(exponent float64) float64 { return dbhBound(exponent, parts) })
 	}
 	add("dne", "whole degrees", func(exponent float64) float64 { return expansionBound(discreteMeanDegree(exponent)) })
 	add("dne", "real degrees", func(exponent float64) float64 { return expansionBound(continuousMeanDegree(exponent)) })
-	return rows
+	return t
 }
 
-func (b *bench) bounds(ctx context.Context) error {
-	fmt.Fprint(b.out, "## Bounds for power laws\n\nComputed bounds on the expected replication factor, with a column for each exponent.\n\n")
-	printTable(b.out, 2, powerLawTable())
-	return b.fill(sheet{
-		title: "Theorem 1", note: "Replication factors at k=256. The theorem is about one vertex a round, which is λ=0.",
-		head: []string{"bound", "dne, λ=0", "dne", "ne"}, public: socialGraphs,
-		rows: func(graph string) ([][]string, error) {
-			var bound float64
-			var cells []string
-			for _, flags := range []string{"--method dne --expansion 0", "--method dne", "--method ne"} {
-				r, err := b.partitionWith(ctx, graph, 256, flags)
-				if err != nil {
-					return nil, err
-				}
-				bound = theoremBound(r.result)
-				cells = append(cells, atMost(bound).judge(r.Replication))
-			}
-			return [][]string{append(decimals(3, bound), cells...)}, nil
-		},
-	})
+func (b *bench) bounds() {
+	b.print(powerLawTable())
+	t := newTable("Theorem 1, which is about λ=0, at k=256", 1, "graph", "bound on RF", "`dne`, λ=0", "`dne`", "`ne`")
+	for _, g := range b.skewed() {
+		s := b.partition(g, "-k 256 --method dne --expansion 0")
+		t.add(g.name, decimals(3, theoremBound(s), s.RF, b.partition(g, "-k 256 --method dne").RF, b.partition(g, "-k 256").RF))
+	}
+	b.print(t)
 }

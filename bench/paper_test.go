@@ -15,7 +15,7 @@ func TestPaperArithmetic(t *testing.T) {
 		{"zeta(4)", zeta(4), math.Pow(math.Pi, 4) / 90},
 		{"one throw", binsHit(7, 1), 1},
 		{"three throws at two bins", binsHit(2, 3), 1.75},
-		{"Theorem 1", theoremBound(result{Records: 12, Vertices: 10, Parts: 6}), 2.8},
+		{"Theorem 1", theoremBound(summary{Records: 12, Vertices: 10, Parts: 6}), 2.8},
 		{"standard error", relativeStandardError([]float64{1, 2, 3, 4, 5}), math.Sqrt(0.5) / 3},
 	} {
 		if !(math.Abs(c.got-c.want) < 1e-9) {
@@ -37,24 +37,10 @@ func TestThePapersBoundsAreThoseOf128Parts(t *testing.T) {
 		{"dbh", dbhBound, []float64{5.54, 3.19, 2.42, 2.05}},
 		{"dne", dne, []float64{2.88, 2.12, 1.88, 1.75}},
 	} {
-		for i, exponent := range powerLawExponents {
+		for i, exponent := range []float64{2.2, 2.4, 2.6, 2.8} {
 			if got := c.bound(exponent, 128); !(math.Abs(got-c.printed[i]) < 0.01) {
 				t.Errorf("%s at %v: %.4f, but the paper has %v", c.method, exponent, got, c.printed[i])
 			}
 		}
 	}
-}
-
-func TestContendersComeInTheOrderAsked(t *testing.T) {
-	const text = `{"results":[{"method":"ne","replication_factor":2},{"method":"grid","replication_factor":5},{"method":"dne"}]}`
-	got, err := parseContenders([]byte(text), []string{"grid", "ne"})
-	if err != nil || len(got) != 2 || got[0].Replication != 5 || got[1].Replication != 2 {
-		t.Errorf("got %v, %v", got, err)
-	}
-	for _, method := range []string{"dne", "hdrf"} {
-		_, err = parseContenders([]byte(text), []string{method})
-		expectError(t, err, "no replication factor for "+method)
-	}
-	_, err = parseContenders([]byte("a table"), nil)
-	expectError(t, err, "not the JSON expected")
 }

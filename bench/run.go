@@ -2,174 +2,189 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
+	"crypto/rand"
 	"encoding/json"
-	"errors"
 	"fmt"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 
-	"cleave/internal/io/input"
+	"cleave/internal/comm/tcp/linktest"
 )
 
-// A setup is one way to partition a graph.
-type setup struct {
-	name           string
-	parts, threads int
-	layout         string
-	flags          []string
-	isHEP          bool
-	tight          bool // α is 1, not 1.1
-	once           bool // too slow to repeat
-	fromCSR        bool
-	bytesPerEdge   int64  // if not 0, it sets --memory
-	generated      string // an rmat: input, in place of a large graph
-}
+// A summary holds the figures of one run, under the keys of cleave's JSON.
+type summary struct {
+	Records       float64 `json:"records"`
+	Vertices      float64 `json:"vertices"`
+	Parts         float64 `json:"parts"`
+	RF            float64 `json:"replication_factor"`
+	EdgeCut       float64 `json:"edge_cut"`
+	Halo          float64 `json:"halo_vertices"`
+	EdgeBalance   float64 `json:"edge_balance"`
+	VertexBalance float64 `json:"vertex_balance"`
+	Added         float64 `json:"added_records"`
+	Moved         float64 `json:"moved_records"`
+	Rounds        float64 `json:"rounds"`
+	Exchanges     float64 `json:"exchanges"`
+	BytesSent     float64 `json:"bytes_sent"`
+	Peak          float64 `json:"peak_memory_bytes"`
+	Seconds       phases  `json:"seconds"`
 
-// key is a setup's name as --setups takes it.
-func (s *setup) key() string {
-	return strings.ToLower(strings.NewReplacer(", ", "-", " ", "-", "=", "", ".", "").Replace(s.name))
-}
-
-// A result is what one run gave, under the keys of cleave's summary.
-type result struct {
-	Records     int64   `json:"records"`
-	Vertices    int64   `json:"vertices"`
-	Parts       int64   `json:"parts"`
-	Replication float64 `json:"replication_factor"`
-	Balance     float64 `json:"edge_balance"`
-	LargestPart int64   `json:"largest_part"`
-	PeakMemory  int64   `json:"peak_memory_bytes"`
-	Seconds     phases  `json:"seconds"`
+	// Seconds taken from outside, so start and exit are included.
+	wall, cpu float64
 }
 
 type phases struct {
-	Read      float64 `json:"read"`
-	Build     float64 `json:"build"`
 	Partition float64 `json:"partition"`
-	Write     float64 `json:"write"`
-	Total     float64 `json:"total"`
 }
 
-// A metric picks one figure from a run.
-type metric func(result) float64
-
-func readTime(r result) float64      { return r.Seconds.Read }
-func buildTime(r result) float64     { return r.Seconds.Build }
-func partitionTime(r result) float64 { return r.Seconds.Partition }
-func writeTime(r result) float64     { return r.Seconds.Write }
-func totalTime(r result) float64     { return r.Seconds.Total }
-func replication(r result) float64   { return r.Replication }
-func balance(r result) float64       { return r.Balance }
-func peak(r result) float64          { return float64(r.PeakMemory) }
-func bytesPerEdge(r result) float64  { return float64(r.PeakMemory) / float64(r.Records) }
-
-// capHeld reports whether no part exceeds ⌈α·M/K⌉. It counts in integers,
-// because 1.1 as a float is a little more than 1.1.
-func (r result) capHeld(tight bool) bool {
-	tenths := int64(11)
-	if tight {
-		tenths = 10
-	}
-	return r.LargestPart <= (tenths*r.Records+10*r.Parts-1)/(10*r.Parts)
+// unknown is the summary of a run that failed or was not made. Its figures are
+// NaN, and so is whatever follows from them: a 0 would meet most targets.
+func unknown() summary {
+	n := math.NaN()
+	return summary{n, n, n, n, n, n, n, n, n, n, n, n, n, n, phases{n}, n, n}
 }
 
-// run partitions a graph in a fresh folder that holds a link to it. HEP needs
-// that: it leaves a converted copy beside its input, and a later run would use it.
-func (b *bench) run(ctx context.Context, s *setup, graph string) (r result, err error) {
-	folder, err := os.MkdirTemp(b.cache, "run-")
-	if err != nil {
-		return r, err
-	}
-	defer func() { err = errors.Join(err, os.RemoveAll(folder)) }()
-	link, err := linkInto(folder, graph)
-	if err != nil {
-		return r, err
-	}
+// A process is a program that has ended well.
+type process struct {
+	stdout, stderr string
+	wall, cpu      float64
+}
 
-	program, args := b.cleave, s.cleaveArgs(link)
-	if s.isHEP {
-		program, args = b.hep, s.hepArgs(link)
-	}
+func execute(command *exec.Cmd) (process, error) {
 	var stdout, stderr bytes.Buffer
-	command := exec.CommandContext(ctx, program, args...)
-	command.Dir, command.Stdout, command.Stderr = folder, &stdout, &stderr
+	if command.Stdout == nil {
+		command.Stdout = &stdout
+	}
+	command.Stderr = &stderr
 	start := time.Now()
-	err = command.Run()
-	elapsed := time.Since(start)
-	switch {
-	case err != nil:
-		err = failure(err, stderr.String())
-	case s.isHEP:
-		r, err = parseHEPLog(stderr.String())
-	default:
-		r, err = parseSummary(stdout.Bytes())
+	if err := command.Run(); err != nil {
+		lines := strings.Split(strings.TrimSpace(stderr.String()), "\n")
+		return process{}, fmt.Errorf("%s: %w: %s", command, err, lines[len(lines)-1])
 	}
-	if err != nil {
-		return r, fmt.Errorf("%s %s: %w", program, strings.Join(args, " "), err)
-	}
-	// Both tools' totals are taken from outside, start and exit included.
-	r.Seconds.Total = elapsed.Seconds()
-	r.PeakMemory = max(r.PeakMemory, peakMemory(command.ProcessState))
-	fmt.Fprintf(b.log, "%s, %s: replication factor %.3f in %.2f s\n", link, s.name, r.Replication, r.Seconds.Total)
-	return r, nil
+	cpu := command.ProcessState.UserTime() + command.ProcessState.SystemTime()
+	return process{stdout.String(), stderr.String(), time.Since(start).Seconds(), cpu.Seconds()}, nil
 }
 
-// linkInto returns the name by which a run in the folder finds the graph.
-func linkInto(folder, graph string) (string, error) {
-	if input.IsGenerated(graph) {
-		return graph, nil
-	}
-	target, err := filepath.Abs(graph)
-	if err != nil {
-		return "", err
-	}
-	link := filepath.Base(graph)
-	return link, os.Symlink(target, filepath.Join(folder, link))
+func (b *bench) execute(program string, args ...string) (process, error) {
+	fmt.Fprintln(b.log, program, strings.Join(args, " "))
+	return execute(exec.CommandContext(b.ctx, program, args...))
 }
 
-func (s *setup) cleaveArgs(graph string) []string {
-	args := append([]string{
-		"partition", graph, "-k", strconv.Itoa(s.parts), "--threads", strconv.Itoa(s.threads),
-		"--layout", s.layout, "--json", "--quiet",
-	}, s.flags...)
-	if s.tight {
-		args = append(args, "--imbalance", "1")
+func (p process) summary() (summary, error) {
+	s := unknown()
+	if err := json.Unmarshal([]byte(p.stdout), &s); err != nil {
+		return unknown(), fmt.Errorf("the summary is not the JSON expected: %w", err)
 	}
-	return args
+	s.wall, s.cpu = p.wall, p.cpu
+	return s, nil
 }
 
-// failure adds a program's last words to the error that it ended with.
-func failure(err error, stderr string) error {
-	if stderr = strings.TrimSpace(stderr); stderr == "" {
-		return err
+// repeat returns the run of median time. It remembers that under the key.
+func (b *bench) repeat(key string, runs int, once func() (summary, error)) summary {
+	if s, ok := b.summaries[key]; ok {
+		return s
 	}
-	return fmt.Errorf("%w: %s", err, stderr[strings.LastIndexByte(stderr, '\n')+1:])
-}
-
-func parseSummary(text []byte) (r result, err error) {
-	if err := json.Unmarshal(text, &r); err != nil {
-		return r, fmt.Errorf("its summary is not the JSON expected: %w", err)
-	}
-	// A key that is absent reads as 0, which would meet most targets.
-	for _, figure := range []struct {
-		key   string
-		value float64
-	}{
-		{"records", float64(r.Records)},
-		{"parts", float64(r.Parts)},
-		{"replication_factor", r.Replication},
-		{"edge_balance", r.Balance},
-		{"largest_part", float64(r.LargestPart)},
-		{"seconds.partition", r.Seconds.Partition},
-	} {
-		if figure.value <= 0 {
-			return r, fmt.Errorf("its summary has no %s", figure.key)
+	b.summaries[key] = unknown()
+	var all []summary
+	for range runs {
+		s, err := once()
+		if !b.check(err) {
+			return unknown()
 		}
+		all = append(all, s)
 	}
-	return r, nil
+	slices.SortFunc(all, func(x, y summary) int { return cmp.Compare(x.wall, y.wall) })
+	b.summaries[key] = all[len(all)/2]
+	return b.summaries[key]
+}
+
+// arguments returns a command line with the benchmarks' defaults. Of a flag that
+// is given twice, cleave takes the last.
+func arguments(command, input, flags string, paths ...string) []string {
+	defaults := []string{command, input, "-k", "32", "--threads", "2", "--json", "--quiet"}
+	if command != "evaluate" {
+		defaults = append(defaults, "--layout", "none")
+	}
+	return slices.Concat(defaults, strings.Fields(flags), paths)
+}
+
+func (b *bench) summarize(program string, args []string) (summary, error) {
+	p, err := b.execute(program, args...)
+	if err != nil {
+		return unknown(), err
+	}
+	return p.summary()
+}
+
+// once runs cleave, and remembers nothing: its files may change.
+func (b *bench) once(command, input, flags string, paths ...string) summary {
+	s, err := b.summarize(b.cleave, arguments(command, input, flags, paths...))
+	b.check(err)
+	return s
+}
+
+func (b *bench) partitionWith(program string, runs int, g graph, flags string, paths ...string) summary {
+	args := arguments("partition", g.input, flags, paths...)
+	return b.repeat(fmt.Sprint(program, runs, args), runs, func() (summary, error) { return b.summarize(program, args) })
+}
+
+// timed partitions a graph as often as --runs says.
+func (b *bench) timed(g graph, flags string, paths ...string) summary {
+	return b.partitionWith(b.cleave, b.runs, g, flags, paths...)
+}
+
+// partition is for figures that the seed fixes, and for memory, which hardly varies.
+func (b *bench) partition(g graph, flags string, paths ...string) summary {
+	return b.partitionWith(b.cleave, 1, g, flags, paths...)
+}
+
+// onRanks partitions a graph on ranks of one thread each, which meet on loopback with TLS.
+func (b *bench) onRanks(ranks, runs int, g graph, flags string) summary {
+	args := arguments("partition", g.input, flags+" --threads 1 --ranks "+strconv.Itoa(ranks))
+	return b.repeat(fmt.Sprint(runs, args), runs, func() (summary, error) { return b.job(ranks, args) })
+}
+
+func (b *bench) job(ranks int, args []string) (summary, error) {
+	secret := filepath.Join(b.work, "job.key")
+	if err := os.WriteFile(secret, []byte(rand.Text()+rand.Text()), 0o600); err != nil {
+		return unknown(), err
+	}
+	address, err := linktest.FreeAddress()
+	if err != nil {
+		return unknown(), err
+	}
+	fmt.Fprintln(b.log, b.cleave, strings.Join(args, " "))
+	processes := make([]process, ranks)
+	ctx, fail := context.WithCancelCause(b.ctx)
+	defer fail(nil)
+	var running sync.WaitGroup
+	for rank := range ranks {
+		own := slices.Concat(args, []string{"--coordinator", address, "--secret-file", secret, "--rank", strconv.Itoa(rank)})
+		running.Go(func() {
+			p, err := execute(exec.CommandContext(ctx, b.cleave, own...))
+			if err != nil {
+				fail(err)
+			}
+			processes[rank] = p
+		})
+	}
+	running.Wait()
+	if err := context.Cause(ctx); err != nil {
+		return unknown(), err
+	}
+	whole := processes[0]
+	for _, p := range processes[1:] {
+		whole.wall = max(whole.wall, p.wall)
+		whole.cpu += p.cpu
+	}
+	return whole.summary()
 }

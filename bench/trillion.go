@@ -1,148 +1,81 @@
 package main
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"math"
-	"slices"
-
-	"cleave/engine"
-	"cleave/internal/sys/budget"
 )
 
-// The paper's largest run, and what is assumed of its hosts; see docs/trillion.md.
-const (
-	trillionParts   = 256
-	hostCores       = 24
-	hostLinkBytes   = 1.25e9 // a second
-	exchangeSeconds = 1e-3
-)
+// An rmatJob is a run on an R-MAT graph, at k=256.
+type rmatJob struct{ scale, edgeFactor, ranks int }
 
-// The one large run that has been timed: fastNE on one host, reading and writing included.
-const anchorScale, anchorCPUSeconds = 26, 1212
+func (j rmatJob) records() float64 { return math.Ldexp(float64(j.edgeFactor), j.scale) }
 
-var (
-	trillionRun = deploy(30, 1024, 256)
-	fastNE      = engine.Options{Parts: trillionParts, Preset: engine.Fast, Seed: 1}
-
-	trillionMethods = []struct {
-		name    string
-		options engine.Options
-	}{
-		{"dne", engine.Options{Parts: trillionParts, Method: engine.DNE, Seed: 1}},
-		{"ne", engine.Options{Parts: trillionParts, Preset: engine.Fast, Width: trillionParts / 8, Expansion: 0.1, Seed: 1}},
+// vertices returns the expected number of ids that are in a record. Each bit of an
+// end is 0 with the chance 0.57 + 0.19, so ids with the same number of ones are alike.
+func (j rmatJob) vertices() (sum float64) {
+	ids := 1.0
+	for ones := range j.scale + 1 {
+		degree := 2 * j.records() * math.Pow(0.24, float64(ones)) * math.Pow(0.76, float64(j.scale-ones))
+		sum += ids * -math.Expm1(-degree)
+		ids *= float64(j.scale-ones) / float64(ones+1)
 	}
-	fittedRuns = []deployment{
-		deploy(12, 16, 1), deploy(12, 16, 16), deploy(12, 256, 4), deploy(14, 64, 1),
-		deploy(14, 64, 9), deploy(16, 16, 4), deploy(16, 16, 25),
-	}
-	unseenRun = deploy(17, 16, 64)
-
-	tallyHead = []string{"records a rank", "vertices a rank", "RF", "rounds", "exchanges", "MB sent", "CPU seconds"}
-)
-
-func (t tally) figures() []float64 {
-	return []float64{t.rankRecords, t.rankVertices, t.replication, t.rounds, t.exchanges, t.bytes / 1e6, t.cpuSeconds}
+	return sum
 }
 
-func figureRow(figures []float64, labels ...string) []string {
-	for _, figure := range figures {
-		format := "%.3g"
-		if figure >= 100 {
-			format = "%.0f"
-		}
-		labels = append(labels, fmt.Sprintf(format, figure))
-	}
-	return labels
+// terms are what a cost is proportional to: something of the records, and of the vertices.
+type terms struct{ records, vertices float64 }
+
+// A rank holds its share of the records, and arrays over all vertices.
+func (j rmatJob) memoryTerms() terms { return terms{j.records() / float64(j.ranks), j.vertices()} }
+
+// A record is sent to the owners of its ends, and a vertex's state to every other rank.
+func (j rmatJob) trafficTerms() terms {
+	ranks := float64(j.ranks)
+	return terms{j.records() * (1 - 1/ranks), j.vertices() * (ranks - 1)}
 }
 
-func (d deployment) label() string {
-	return fmt.Sprintf("scale %d, edge factor %d, ranks %d", d.Scale, d.EdgeFactor, d.ranks)
+func (t terms) cost(each terms) float64 { return t.records*each.records + t.vertices*each.vertices }
+
+// solve returns the costs of a record and of a vertex that explain two runs exactly.
+func solve(x, y terms, costX, costY float64) terms {
+	determinant := x.records*y.vertices - y.records*x.vertices
+	return terms{(costX*y.vertices - costY*x.vertices) / determinant, (costY*x.records - costX*y.records) / determinant}
 }
 
-// trillion fits a model to small runs, checks it on a larger one, and projects the paper's largest.
-func (b *bench) trillion(ctx context.Context) error {
-	if !slices.Contains(b.sections, "trillion") {
-		return nil // it runs only when named
+// trillion predicts the memory and traffic of the paper's largest run from a dense
+// and a sparse graph, and checks the prediction on a third. It predicts no time.
+func (b *bench) trillion() {
+	const hostGB = 98
+	var (
+		empty  = rmatJob{6, 16, 4}
+		dense  = rmatJob{18 - b.shrink, 256, 4}
+		sparse = rmatJob{22 - b.shrink, 4, 4}
+		unseen = rmatJob{20 - b.shrink, 32, 8}
+		paper  = rmatJob{30, 1024, 256}
+	)
+	measure := func(j rmatJob) summary {
+		return b.onRanks(j.ranks, 1, b.rmat(j.scale+b.shrink, j.edgeFactor), "-k 256")
 	}
-	small, err := deploy(16, 16, 1).try(ctx, fastNE)
-	if err != nil {
-		return err
-	}
-	if small.cpuSeconds == 0 {
-		return errors.New("trillion needs the CPU time of a process, which this system does not give")
-	}
-	slowdown := slowdownFrom(small)
-	measured := [][]string{append([]string{"method", "run"}, tallyHead...)}
-	checked := [][]string{append([]string{"method", unseenRun.label()}, tallyHead...)}
-	projected := [][]string{{
-		"method", "RF", "rounds", "exchanges", "GB of memory a host", "TB sent", "minutes on the network",
-		"minutes at small graphs' cost", "minutes, cost by rank", "minutes, cost by graph",
-	}}
-	for _, method := range trillionMethods {
-		var trials []trial
-		for _, d := range append([]deployment{unseenRun}, fittedRuns...) {
-			fmt.Fprintf(b.log, "%s, %s\n", method.name, d.label())
-			t, err := d.try(ctx, method.options)
-			if err != nil {
-				return err
-			}
-			trials = append(trials, t)
-		}
-		unseen, fitted := trials[0], trials[1:]
-		for _, t := range fitted {
-			measured = append(measured, figureRow(t.figures(), method.name, t.label()))
-		}
-		model := fitScaling(fitted)
-		fmt.Fprintf(b.log, "%s: fitted %+.3v\n", method.name, model)
-		checked = append(checked, checkRows(method.name, unseen.tally, model.predict(unseenRun))...)
-		projected = append(projected, figureRow(projection(model.predict(trillionRun), slowdown), method.name))
-	}
+	idle := measure(empty).Peak
+	memory := solve(dense.memoryTerms(), sparse.memoryTerms(), measure(dense).Peak-idle, measure(sparse).Peak-idle)
+	traffic := solve(dense.trafficTerms(), sparse.trafficTerms(), measure(dense).BytesSent, measure(sparse).BytesSent)
+	exchanges := max(measure(dense).Exchanges, measure(sparse).Exchanges)
 
-	fmt.Fprintf(b.out, "## A trillion edges, on paper\n\nMeasured at k=%d, and fitted to:\n\n", trillionParts)
-	printTable(b.out, 2, measured)
-	fmt.Fprint(b.out, "Checked on a run that was not fitted to:\n\n")
-	printTable(b.out, 2, checked)
-	whole := trillionRun.census()
-	fmt.Fprintf(b.out, "Projected for %s: %.3g vertices, %.3g of them on a rank, and %.3g records at the largest.\n",
-		trillionRun.label(), whole.vertices, whole.rankVertices, trillionRun.hubRecords())
-	fmt.Fprintf(b.out, "On one host a record took %.0f ns of CPU at scale %d, so its cost grows as the records to the power %.3f.\n\n",
-		1e9*small.cpuSeconds/float64(small.Records()), small.Scale, slowdown.exponent)
-	printTable(b.out, 1, projected)
-	return nil
-}
-
-func checkRows(method string, measured, predicted tally) [][]string {
-	misses := []string{method, "error"}
-	for i, figure := range measured.figures() {
-		misses = append(misses, fmt.Sprintf("%+.0f%%", 100*(predicted.figures()[i]/figure-1)))
+	t := newTable("A trillion edges, predicted", 2, "run", "figures", "vertices", "GB on the largest rank", "GB sent", "exchanges")
+	add := func(j rmatJob, kind string, vertices, peak, sent, exchanges float64) {
+		t.add(fmt.Sprintf("scale %d, edge factor %d, %d ranks", j.scale, j.edgeFactor, j.ranks), []string{kind},
+			decimals(0, vertices), decimals(2, peak/1e9, sent/1e9), decimals(0, exchanges))
 	}
-	return [][]string{figureRow(measured.figures(), method, "measured"), figureRow(predicted.figures(), method, "predicted"), misses}
-}
-
-// slowdownFrom returns how much more a record costs among so many records than in
-// the small run. It passes through the timed large run.
-func slowdownFrom(small trial) powerLaw {
-	few, many := float64(small.Records()), float64(deploy(anchorScale, small.EdgeFactor, 1).Records())
-	return fitPowerLaw([]float64{few, many}, []float64{1, anchorCPUSeconds / many / (small.cpuSeconds / few)})
-}
-
-// projection turns the predicted tally of trillionRun into memory and time.
-func projection(t tally, slowdown powerLaw) []float64 {
-	hosts := float64(trillionRun.ranks)
-	network := (t.bytes/hosts/hostLinkBytes + t.exchanges*exchangeSeconds) / 60
-	minutes := func(factor float64) float64 { return network + math.Max(factor, 1)*t.cpuSeconds/hosts/hostCores/60 }
-	return []float64{
-		t.replication, t.rounds, t.exchanges, hostMemory(t) / 1e9, t.bytes / 1e12, network,
-		minutes(1), minutes(slowdown.at(t.rankRecords)), minutes(slowdown.at(float64(trillionRun.Records()))),
+	for _, j := range []rmatJob{dense, sparse, unseen} {
+		s := measure(j)
+		add(j, "measured", s.Vertices, s.Peak, s.BytesSent, s.Exchanges)
 	}
-}
-
-// hostMemory applies the estimate of cleave info. That guesses at a shard's
-// vertices, which are known here, so they are priced apart as those of a lone shard.
-func hostMemory(t tally) float64 {
-	records := budget.Run{Records: int64(t.rankRecords), Parts: trillionParts, Threads: hostCores, Ranks: trillionRun.ranks, Wide: true, Writes: true}
-	vertices := budget.Run{Vertices: int64(t.rankVertices), Parts: trillionParts, Ranks: 1, Wide: true}
-	return float64(records.Peak() + vertices.Peak())
+	peak := func(j rmatJob) float64 { return idle + j.memoryTerms().cost(memory) }
+	for _, j := range []rmatJob{unseen, paper} {
+		add(j, "predicted", j.vertices(), peak(j), j.trafficTerms().cost(traffic), exchanges)
+	}
+	b.print(t)
+	t = newTargets("")
+	t.judge("the paper's run: predicted GB on a host", atMost(hostGB), peak(paper)/1e9)
+	b.print(t)
 }
