@@ -21,6 +21,9 @@ func (d *Draft) Commit() error {
 		if err := earlier.refuseUnlisted(d.pieces); err != nil {
 			return err
 		}
+		if err := earlier.refuseTaken(d.fresh...); err != nil {
+			return err
+		}
 		decide = d.ready(earlier.names())
 	}
 	if err := d.barrier(); err != nil {

@@ -36,7 +36,7 @@ func takeInventory(folder string) (*inventory, error) {
 			return nil, v.refusal(name, bare(err))
 		}
 	}
-	names, err := listOurs(folder)
+	names, err := listMatching(folder, func(name string) bool { return v.listings[name].Name != "" })
 	if err != nil {
 		return nil, atomicfile.Explain(folder, err)
 	}
@@ -106,6 +106,16 @@ func (v *inventory) refuseUnlisted(pieces bool) error {
 	return nil
 }
 
+// refuseTaken spares a file of the user's that has the name of a new one.
+func (v *inventory) refuseTaken(names ...string) error {
+	for _, name := range names {
+		if CanList(name) && v.ours[name] == nil && exists(filepath.Join(v.folder, name)) {
+			return v.refusal(name, errUnlisted)
+		}
+	}
+	return nil
+}
+
 // disownChanged takes a listed file for the user's if it is no longer what was
 // written, unless the new output has a file of its name.
 func (v *inventory) disownChanged(fresh []string) {
@@ -166,7 +176,11 @@ func (v *inventory) create(path string) (*os.File, error) {
 // Earlier returns the paths that an output to the folder at path might replace
 // or remove. The manifest is among them, whether or not it exists.
 func Earlier(path string) ([]string, error) {
-	names, err := listOurs(path)
+	var listed map[string]bool
+	if m, err := readManifest(filepath.Join(path, ManifestName)); err == nil {
+		listed = m.names()
+	}
+	names, err := listMatching(path, func(name string) bool { return listed[name] })
 	names = append(names, ManifestName)
 	for i, name := range names {
 		names[i] = filepath.Join(path, name)

@@ -30,9 +30,11 @@ const (
 )
 
 var (
-	ourNames   = regexp.MustCompile(`^((rank|part|_masters)-\d{5}\.((tsv|csv|npy)(\.gz|\.zst)?|parquet)|community\d{1,5}\.txt|_vertices\.tsv)$`)
-	castagnoli = crc32.MakeTable(crc32.Castagnoli)
-	errForeign = errors.New("it is damaged, or is not cleave's")
+	ourNames = regexp.MustCompile(`^((rank|part|_masters)-\d{5}\.((tsv|csv|npy)(\.gz|\.zst)?|parquet)|community\d{1,5}\.txt|_vertices\.tsv)$`)
+	// DistDGL's files are named after the user's types of vertex, so such a name is ours only where a manifest lists it.
+	listedNames = regexp.MustCompile(`^([^./\\\pC][^/\\\pC]{0,199}\.txt|partition_meta\.json)$`)
+	castagnoli  = crc32.MakeTable(crc32.Castagnoli)
+	errForeign  = errors.New("it is damaged, or is not cleave's")
 )
 
 // A Manifest describes a complete folder. Its JSON keys are part of the interface.
@@ -40,8 +42,10 @@ type Manifest struct {
 	Format  string          `json:"format"`
 	Version int             `json:"version"`
 	Layout  string          `json:"layout"`
-	Summary metrics.Summary `json:"summary"`
-	// Files hold the records. They are in the order of their numbers.
+	Summary metrics.Summary `json:"summary,omitzero"`
+	// VertexSummary takes the place of Summary if the vertices were split, and is nil if not.
+	VertexSummary *metrics.VertexSummary `json:"vertex_summary,omitempty"`
+	// Files hold the records, or the vertices if those were split. They are in the order of their numbers.
 	Files []Entry `json:"files"`
 	// VertexFiles have a row for each vertex, and names that start with an underscore.
 	VertexFiles []Entry `json:"vertex_files,omitempty"`
@@ -116,7 +120,7 @@ func (m *Manifest) names() map[string]bool {
 // hasPieces reports whether the files are one a rank, rather than one a part.
 func (m *Manifest) hasPieces() bool { return isPiece(m.Files[0].Name) }
 
-func isPiece(name string) bool { return strings.HasPrefix(name, "rank-") }
+func isPiece(name string) bool { return strings.HasPrefix(name, "rank-") && ourNames.MatchString(name) }
 
 func isManifest(name string) bool { return name == ManifestName || name == manifestCopyName }
 
@@ -124,7 +128,8 @@ func isManifest(name string) bool { return name == ManifestName || name == manif
 func (m *Manifest) check() error {
 	for _, files := range [][]Entry{m.Files, m.VertexFiles} {
 		for i, file := range files {
-			if !ourNames.MatchString(file.Name) || i > 0 && byName(files[i-1], file) >= 0 {
+			allowed := ourNames.MatchString(file.Name) || m.VertexSummary != nil && CanList(file.Name)
+			if !allowed || i > 0 && byName(files[i-1], file) >= 0 {
 				return fmt.Errorf("it lists %.40q out of place", file.Name)
 			}
 		}
@@ -133,27 +138,39 @@ func (m *Manifest) check() error {
 	for _, file := range m.Files {
 		records += file.Records
 	}
-	if records != m.Summary.Records || records <= 0 {
-		return fmt.Errorf("its files have %d records, but its summary has %d", records, m.Summary.Records)
+	want, noun := m.Summary.Records, "records"
+	if m.VertexSummary != nil {
+		want, noun = m.VertexSummary.Vertices, "vertices"
+	}
+	if records != want || records <= 0 {
+		return fmt.Errorf("its files have %d %s, but its summary has %d", records, noun, want)
 	}
 	return nil
 }
 
+// CanList reports whether an output of a vertex partition may have a file of this name, beside the usual ones.
+func CanList(name string) bool { return listedNames.MatchString(name) }
+
 // listOurs returns the names in folder that cleave gives its files, in order.
 func listOurs(folder string) ([]string, error) {
+	return listMatching(folder, func(string) bool { return false })
+}
+
+// listMatching is listOurs, with the names that also accepts.
+func listMatching(folder string, also func(name string) bool) ([]string, error) {
 	entries, err := os.ReadDir(folder)
 	var names []string
 	for _, entry := range entries {
-		if ourNames.MatchString(entry.Name()) {
+		if ourNames.MatchString(entry.Name()) || also(entry.Name()) {
 			names = append(names, entry.Name())
 		}
 	}
 	return names, err
 }
 
-// listOutput is listOurs, followed by the manifests.
+// listOutput returns the names in folder that an output may have, the manifests last.
 func listOutput(folder string) ([]string, error) {
-	names, err := listOurs(folder)
+	names, err := listMatching(folder, CanList)
 	for _, name := range []string{manifestCopyName, ManifestName} {
 		if exists(filepath.Join(folder, name)) {
 			names = append(names, name)

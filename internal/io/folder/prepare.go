@@ -15,6 +15,15 @@ import (
 // the draft. Whatever needs much time or space happens here, where a failure
 // costs the earlier output nothing.
 func (d *Draft) Prepare(layout string, summary metrics.Summary) error {
+	return d.prepare(&Manifest{Format: format, Version: version, Layout: layout, Summary: summary})
+}
+
+// PrepareVertices is Prepare for a vertex partition.
+func (d *Draft) PrepareVertices(layout string, summary metrics.VertexSummary) error {
+	return d.prepare(&Manifest{Format: format, Version: version, Layout: layout, VertexSummary: &summary})
+}
+
+func (d *Draft) prepare(m *Manifest) error {
 	if err := d.sync(d.files...); err != nil {
 		return err
 	}
@@ -28,7 +37,8 @@ func (d *Draft) Prepare(layout string, summary metrics.Summary) error {
 	}
 	entries := slices.SortedFunc(slices.Values(slices.Concat(all...)), byName)
 	if d.lock != nil {
-		if err := d.prepareDisk(newManifest(layout, summary, entries)); err != nil {
+		m.list(entries)
+		if err := d.prepareDisk(m); err != nil {
 			return err
 		}
 	}
@@ -52,16 +62,14 @@ func (d *Draft) Prepare(layout string, summary metrics.Summary) error {
 	return nil
 }
 
-func newManifest(layout string, summary metrics.Summary, entries []Entry) *Manifest {
-	m := &Manifest{Format: format, Version: version, Layout: layout, Summary: summary}
+func (m *Manifest) list(entries []Entry) {
 	for _, entry := range entries {
-		if strings.HasPrefix(entry.Name, "_") {
+		if m.VertexSummary == nil && strings.HasPrefix(entry.Name, "_") {
 			m.VertexFiles = append(m.VertexFiles, entry)
 		} else {
 			m.Files = append(m.Files, entry)
 		}
 	}
-	return m
 }
 
 // prepareDisk finds the new files on the leader's disk, and adds the manifest.

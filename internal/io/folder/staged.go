@@ -38,6 +38,9 @@ func (d *Draft) Stage(name string) (*File, error) {
 			return nil, err
 		}
 	}
+	if err := d.earlier.refuseTaken(name); err != nil {
+		return nil, err
+	}
 	target := filepath.Join(d.path, name)
 	opened, err := d.earlier.create(d.inDraft(newName, name))
 	if err != nil {

@@ -23,7 +23,7 @@ func (r *reading) checkOutputs(ctx context.Context, l listing) error {
 		if err != nil {
 			return inFile(path, err)
 		}
-		if manifest.Layout == "ids" {
+		if manifest.Layout == "ids" || manifest.VertexSummary != nil {
 			return inFile(path, errors.New("this output holds only parts, and no edges; give the graph that it was made from"))
 		}
 		ours := map[string]bool{}

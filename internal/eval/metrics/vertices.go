@@ -1,0 +1,146 @@
+package metrics
+
+import (
+	"slices"
+
+	"cleave/internal/graph"
+	"cleave/internal/sys/mem"
+)
+
+// VertexLoads are the counts of a vertex partition. The slices are by part.
+type VertexLoads struct {
+	Records int64
+	// EdgeCut is the weight of the records whose ends are in two parts.
+	EdgeCut  int64
+	Vertices []int64
+	// Degrees are summed over the part's vertices. A self loop adds 1.
+	Degrees []int64
+	// Halo counts the vertices of other parts that have a neighbour in this one.
+	Halo    []int64
+	Weights []WeightLoads
+}
+
+// WeightLoads are the sums of one weight of the vertices, by part.
+type WeightLoads struct {
+	Name  string
+	Loads []int64
+}
+
+// A VertexSummary scores one vertex partition. Its JSON keys are part of the interface.
+// A balance is the highest of the parts' loads over their shares, which are equal unless there are capacities.
+type VertexSummary struct {
+	Records int64 `json:"records"`
+	// Vertices counts those without an edge too.
+	Vertices int64 `json:"vertices"`
+	Parts    int   `json:"parts"`
+	EdgeCut  int64 `json:"edge_cut"`
+	// HaloVertices is summed over the parts.
+	HaloVertices  int64   `json:"halo_vertices"`
+	VertexBalance float64 `json:"vertex_balance"`
+	// EdgeBalance is that of the sums of the degrees.
+	EdgeBalance   float64   `json:"edge_balance"`
+	WeightBalance []float64 `json:"weight_balance"`
+	WeightNames   []string  `json:"weight_names"`
+	// LargestPart and SmallestPart count vertices.
+	LargestPart  int64 `json:"largest_part"`
+	SmallestPart int64 `json:"smallest_part"`
+	EmptyParts   int   `json:"-"`
+}
+
+// Summarize scores a vertex partition of at least one part. There may be no capacities.
+func (l VertexLoads) Summarize(capacities []float64) VertexSummary {
+	if len(capacities) == 0 {
+		capacities = slices.Repeat([]float64{1}, len(l.Vertices))
+	}
+	s := VertexSummary{
+		Records: l.Records, Vertices: sum(l.Vertices), Parts: len(l.Vertices), EdgeCut: l.EdgeCut, HaloVertices: sum(l.Halo),
+		VertexBalance: balance(l.Vertices, capacities), EdgeBalance: balance(l.Degrees, capacities),
+		WeightBalance: []float64{}, WeightNames: []string{}, // lists in JSON, even if empty
+		LargestPart: slices.Max(l.Vertices), SmallestPart: slices.Min(l.Vertices),
+	}
+	for _, w := range l.Weights {
+		s.WeightBalance = append(s.WeightBalance, balance(w.Loads, capacities))
+		s.WeightNames = append(s.WeightNames, w.Name)
+	}
+	for _, vertices := range l.Vertices {
+		if vertices == 0 {
+			s.EmptyParts++
+		}
+	}
+	return s
+}
+
+// balance is 1 for a weight that no vertex has.
+func balance(loads []int64, capacities []float64) float64 {
+	total := sum(loads)
+	if total == 0 {
+		return 1
+	}
+	return fullest(loads, capacities) / float64(total)
+}
+
+func sum(loads []int64) (total int64) {
+	for _, load := range loads {
+		total += load
+	}
+	return total
+}
+
+// CountVertexLoads counts a partition of the vertices of g into k parts, with
+// no help from the engine. Where edgeWeights is nil, each record weighs 1.
+func CountVertexLoads(g *graph.Graph, parts []graph.Part, k int, edgeWeights []uint32) VertexLoads {
+	l := VertexLoads{Records: int64(len(g.Records)), Vertices: make([]int64, k), Degrees: make([]int64, k), Halo: make([]int64, k)}
+	for _, part := range parts {
+		l.Vertices[part]++
+	}
+	// The parts at the far ends of v's cut records will be far[starts[v]:starts[v+1]].
+	starts := mem.Alloc[int64](len(parts) + 1)
+	defer mem.Free(starts)
+	for i, r := range g.Records {
+		l.Degrees[parts[r.U]]++
+		if r.U != r.V {
+			l.Degrees[parts[r.V]]++
+		}
+		if parts[r.U] == parts[r.V] {
+			continue
+		}
+		starts[r.U]++
+		starts[r.V]++
+		if edgeWeights == nil {
+			l.EdgeCut++
+		} else {
+			l.EdgeCut += int64(edgeWeights[i])
+		}
+	}
+	for v := range parts {
+		starts[v+1] += starts[v]
+	}
+	far := mem.AllocRandom[graph.Part](int(starts[len(parts)]))
+	defer mem.Free(far)
+	for _, r := range g.Records {
+		if parts[r.U] != parts[r.V] {
+			starts[r.U]--
+			starts[r.V]--
+			far[starts[r.U]], far[starts[r.V]] = parts[r.V], parts[r.U]
+		}
+	}
+	lastCounted := slices.Repeat([]int{-1}, k)
+	for v := range parts {
+		for _, part := range far[starts[v]:starts[v+1]] {
+			if lastCounted[part] != v {
+				lastCounted[part] = v
+				l.Halo[part]++
+			}
+		}
+	}
+	return l
+}
+
+// AddWeight adds the loads of a weight that has a value for each vertex.
+func (l *VertexLoads) AddWeight(name string, weights []uint32, parts []graph.Part) {
+	loads := make([]int64, len(l.Vertices))
+	for v, part := range parts {
+		loads[part] += int64(weights[v])
+	}
+	l.Weights = append(l.Weights, WeightLoads{name, loads})
+}
