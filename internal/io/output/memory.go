@@ -10,7 +10,9 @@ func (o Options) Memory(g *graph.Graph, replicas int64, threads int) int64 {
 	piece := min(longest*rowsPerPiece, bytesPerPiece+longest)
 	bytes := int64(threads) * max(1<<20, 4*piece)
 	switch {
-	case o.Layout == IDs:
+	case o.Split != nil && o.Peers != nil:
+		bytes += 4 * g.Names.Bytes() // sent, received, placed and spelled
+	case o.Layout == IDs || o.Split != nil:
 	case !fitsWords(g, longestID(g)):
 		bytes += 2 * int64(blockSize) * vertices
 	default:
@@ -19,10 +21,10 @@ func (o Options) Memory(g *graph.Graph, replicas int64, threads int) int64 {
 	if o.Layout != IDs && o.Format.Encoding.isText() && dialectOf(o.Format.Encoding).changesAny(g.Names) {
 		bytes += g.Names.Bytes() + 2*vertices
 	}
-	if o.Layout.IsFolder() {
+	if o.Layout.IsFolder() && o.Split == nil {
 		files = int64(min(o.Parts, o.filesPerWave(threads)))
 	}
-	if o.Layout.IsFolder() && o.Peers != nil {
+	if o.Layout.IsFolder() && o.Split == nil && o.Peers != nil {
 		bytes += 3 * min(bytesPerBatch, longest*min(rowsPerBatch, int64(len(g.Records))))
 	}
 	switch {

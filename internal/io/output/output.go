@@ -22,7 +22,7 @@ import (
 type Layout string
 
 const (
-	// Assignment is u, v and the part for each record.
+	// Assignment is u, v and the part for each record, or the vertex and the part for each vertex.
 	Assignment Layout = "assignment"
 	// IDs is the part alone, one a row.
 	IDs Layout = "ids"
@@ -30,14 +30,16 @@ const (
 	Parts Layout = "parts"
 	// DGL is the folder that DGL's DistGNN reads.
 	DGL Layout = "dgl"
+	// DistDGL is the folder of the vertices' parts that DGL's dispatch pipeline reads.
+	DistDGL Layout = "distdgl"
 	// Edges is u and v for each record: the graph without a partition.
 	Edges Layout = "edges"
 	// None writes nothing.
 	None Layout = "none"
 )
 
-// IsFolder reports whether the layout has a file for each part.
-func (l Layout) IsFolder() bool { return l == Parts || l == DGL }
+// IsFolder reports whether the layout has several files, even on one host.
+func (l Layout) IsFolder() bool { return l == Parts || l == DGL || l == DistDGL }
 
 func (l Layout) hasPartColumn() bool { return l == Assignment || l == IDs }
 
@@ -50,6 +52,8 @@ type Options struct {
 	Masters bool
 	// KeepColumns writes the graph's other columns, which a .csr file may have unasked.
 	KeepColumns bool
+	// Split is set if the vertices get the parts, and nil if the records do.
+	Split *VertexSplit
 	// Peers hold the other shares of the graph. It is nil on one host.
 	Peers comm.Transport
 }
@@ -94,6 +98,9 @@ func NewPlan(pool *parallel.Pool, g *graph.Graph, options Options) (*Plan, error
 	}
 	if g.Bipartite && p.Layout == Edges {
 		p.Warnings = append(p.Warnings, "the graph has two sides, which only a .csr file records; read the output with --bipartite")
+	}
+	if p.Split != nil && p.Layout != Assignment {
+		return p, p.checkDense()
 	}
 	if p.Layout == DGL {
 		p.Format = Format{Encoding: CSV}
