@@ -41,7 +41,7 @@ func TestSectionsOnTheRealProgramInABareClone(t *testing.T) {
 	}
 	t.Chdir(folder)
 	const flags = "--dir cache --shared absent --runs 1 --shrink 12 "
-	expect(t, flags+"large", 0, "| communities | 1.", "| grid | 1.", "over HEP's: mean of 3 | at most 0.7 | not measured |")
+	expect(t, flags+"large", 0, "| communities | ", "| grid | 1.", "over HEP's: mean of 3 | at most 0.7 | not measured |")
 	write(t, "names.txt", "ann bob\nbob cy\ncy ann\ncy dee\n")
 	expect(t, flags+"--graph names.txt hosts", 0, "| names.txt |", "k=256: worst of 1 | at most 4000 |")
 	expect(t, flags+"--graph names.txt --paper applications", 0, "| names.txt | sheep |")

@@ -52,13 +52,15 @@ func (b *bench) largeQuality() {
 	extra := func(flags string) []float64 {
 		return each(graphs, func(g graph) float64 { return (b.timed(g, flags).RF - 1) / (b.hepRF(g) - 1) })
 	}
-	speed := each(graphs, func(g graph) float64 { return b.runHEP(g).wall / b.timed(g, standard).wall })
+	speed := func(flags string) []float64 {
+		return each(graphs, func(g graph) float64 { return b.runHEP(g).wall / b.timed(g, flags).wall })
+	}
 	phase := each(graphs, func(g graph) float64 { return b.runHEP(g).Seconds.Partition / b.timed(g, fast).Seconds.Partition })
 	t = newTargets("")
 	t.judgeMean("`default`, extra replicas over HEP's", atMost(0.70), extra(standard))
 	t.judgeWorst("the same", atMost(1), extra(standard))
-	t.judgeMean("`default`, speed from text over HEP's", atLeast(3), speed)
-	t.judgeWorst("the same", atLeast(2), speed)
+	t.judgeMean("`default`, speed from text over HEP's", atLeast(3), speed(standard))
+	t.judgeWorst("the same", atLeast(2), speed(standard))
 	t.judgeMean("`quality`, extra replicas over HEP's", atMost(0.60), extra(quality))
 	t.judgeMean("`quality`, time over `default`", atMost(5),
 		each(graphs, func(g graph) float64 { return b.timed(g, quality).wall / b.timed(g, standard).wall }))
@@ -67,6 +69,13 @@ func (b *bench) largeQuality() {
 	t.judgeWorst("the same", atLeast(1.2), phase)
 	t.judgeWorst("`default`, peak memory over `fast`", atMost(1.25),
 		each(graphs, func(g graph) float64 { return b.timed(g, standard).Peak / b.timed(g, fast).Peak }))
+	b.print(t)
+
+	t = newTable("The presets against HEP", 1, "preset", "extra replicas over HEP's", "speed over HEP's, from text")
+	for _, preset := range [][2]string{{"`fast`", fast}, {"`default`", standard}, {"`quality`", quality}} {
+		name, flags := preset[0], preset[1]
+		t.add(name, decimals(2, geometricMean(extra(flags))), decimals(1, geometricMean(speed(flags))))
+	}
 	b.print(t)
 }
 
