@@ -78,7 +78,7 @@ func (r *Rows) settleLines(spans []span, above func(file int) int) {
 }
 
 // settleShape refuses files that are not of one assignment.
-func (r *Rows) settleShape(files notes) error {
+func (r *Rows) settleShape(files descriptions) error {
 	r.Shape = files[0].Shape
 	for _, n := range files {
 		if (n.Shape == format.PartAlone) != (r.Shape == format.PartAlone) {

@@ -46,14 +46,14 @@ type queue struct {
 	next    int
 	at      place
 	start   int64 // bytes of the files before this one
-	counts  relay
+	counts  prefixSum
 }
 
 // parseChunks parses all chunks from a place on, and returns the place after
 // them. Stop must end ctx.
 func (r *reading) parseChunks(ctx context.Context, stop context.CancelCauseFunc, chunks lines.Splitter, body *format.Body, from place, keep bool) (place, error) {
 	q := &queue{reading: r, body: body, keep: keep, waiting: map[int]*worker{}, at: from, start: r.done}
-	q.counts.baton(0) <- from.Counted
+	q.counts.before(0) <- from.Counted
 	r.pool.Run(r.pool.Size(), func(id int) {
 		// A panic too must free the workers that wait for this one's chunk.
 		if err := parallel.Catch(func() error { return q.work(ctx, r.worker(id), chunks) }); err != nil {
@@ -61,7 +61,7 @@ func (r *reading) parseChunks(ctx context.Context, stop context.CancelCauseFunc,
 		}
 	})
 	if body.Count != nil && ctx.Err() == nil {
-		q.at.Counted = <-q.counts.baton(q.next)
+		q.at.Counted = <-q.counts.before(q.next)
 	}
 	return q.at, context.Cause(ctx)
 }
@@ -78,7 +78,7 @@ func (q *queue) work(ctx context.Context, w *worker, chunks lines.Splitter) erro
 		text := w.chunk.Text
 		w.before = 0
 		if q.body.Count != nil {
-			w.before = q.counts.pass(ctx, w.chunk.Index, q.body.Count(text))
+			w.before = q.counts.add(ctx, w.chunk.Index, q.body.Count(text))
 			if ctx.Err() != nil {
 				break
 			}
@@ -146,7 +146,7 @@ func (q *queue) admit(w *worker) error {
 	if open, ok := errors.AsType[*format.Unfinished](w.fault); ok {
 		at.unfinished, at.cause, w.fault = slices.Clone(w.text[open.Start:]), open.Cause, nil
 	}
-	at.Add(format.Totals{Lines: w.lines, Skipped: w.out.Skipped, Sums: w.out.Sums, Sightings: w.out.Sightings})
+	at.Add(format.Totals{Lines: w.lines, Skipped: w.out.Skipped, Sums: w.out.Sums, Suspects: w.out.Suspects})
 	if w.fault == nil && (errors.Is(w.chunk.Err, lines.ErrTooLong) || errors.Is(w.chunk.Err, decode.ErrUndecodable)) {
 		w.fault = w.chunk.Err
 	}
@@ -156,21 +156,21 @@ func (q *queue) admit(w *worker) error {
 	return w.chunk.Err
 }
 
-// A relay hands a running sum from each chunk to the next.
-type relay struct{ batons sync.Map }
+// A prefixSum adds up the counts of the chunks in their order, while workers parse them in any.
+type prefixSum struct{ sums sync.Map }
 
-func (r *relay) baton(index int) chan int64 {
-	baton, _ := r.batons.LoadOrStore(index, make(chan int64, 1))
-	return baton.(chan int64)
+func (r *prefixSum) before(index int) chan int64 {
+	sum, _ := r.sums.LoadOrStore(index, make(chan int64, 1))
+	return sum.(chan int64)
 }
 
-// pass adds the count of a chunk, and returns the sum before it unless ctx ends.
-func (r *relay) pass(ctx context.Context, index int, count int64) (before int64) {
+// add adds the count of a chunk, and returns the sum before it unless ctx ends.
+func (r *prefixSum) add(ctx context.Context, index int, count int64) (sum int64) {
 	select {
-	case before = <-r.baton(index):
-		r.batons.Delete(index)
-		r.baton(index + 1) <- before + count
+	case sum = <-r.before(index):
+		r.sums.Delete(index)
+		r.before(index + 1) <- sum + count
 	case <-ctx.Done():
 	}
-	return before
+	return sum
 }

@@ -258,8 +258,8 @@ func (r *reading) putKeyEnd(out *format.Output) (err error) {
 }
 
 // checkEnds refuses files of one folder whose ends are other columns, unless usual headings name them in both.
-func (files notes) checkEnds(l *listing, opts Options) error {
-	firsts := map[int]note{}
+func (files descriptions) checkEnds(l *listing, opts Options) error {
+	firsts := map[int]description{}
 	for _, n := range files {
 		folder := l.files[n.Index].folder
 		if folder == 0 || n.Names == [2]string{} || opts.Columns[0] != "" {

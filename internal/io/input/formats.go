@@ -7,19 +7,17 @@ import (
 	"cleave/internal/io/input/adjacency"
 	"cleave/internal/io/input/array"
 	"cleave/internal/io/input/decode"
-	"cleave/internal/io/input/dimacs"
 	"cleave/internal/io/input/format"
 	"cleave/internal/io/input/jsonl"
-	"cleave/internal/io/input/metis"
-	"cleave/internal/io/input/mtx"
 	"cleave/internal/io/input/parquet"
+	"cleave/internal/io/input/sized"
 	"cleave/internal/io/input/table"
 )
 
 // The formats, in the order in which they are asked to detect a file.
 var (
 	binaryFormats = []format.Binary{parquet.Format, array.NPY, array.EdgeIndex, array.BinEdgeList}
-	textFormats   = []format.Text{table.EdgeList, table.CSV, table.TSV, jsonl.Format, mtx.Format, dimacs.DIMACS, dimacs.PACE, metis.Format, adjacency.Format}
+	textFormats   = []format.Text{table.EdgeList, table.CSV, table.TSV, jsonl.Format, sized.MatrixMarket, sized.DIMACS, sized.PACE, sized.METIS, adjacency.Format}
 )
 
 // Formats returns the values that Options.Format can take.
@@ -74,7 +72,7 @@ func (o Options) openText(head format.Head, threads int) (*format.Body, error) {
 
 // mayHoldLists reports whether a text that starts so could have a vertex a line.
 func (o Options) mayHoldLists(start []byte) bool {
-	return o.Format == adjacency.Format.Name || (o.Format == "" || o.Format == metis.Format.Name) && metis.HasHeader(start)
+	return o.Format == adjacency.Format.Name || (o.Format == "" || o.Format == sized.METIS.Name) && sized.HasMETISHeader(start)
 }
 
 // Separators returns the names that Options.Separator can take in place of a text.

@@ -21,8 +21,8 @@ import (
 	"cleave/internal/graph/ids"
 	"cleave/internal/io/input/format"
 	"cleave/internal/io/input/lines"
-	"cleave/internal/io/input/metis"
 	"cleave/internal/io/input/share"
+	"cleave/internal/io/input/sized"
 	"cleave/internal/sys/parallel"
 )
 
@@ -195,14 +195,14 @@ func (r *reading) readAll(ctx context.Context, paths []string) (*Source, error) 
 	if err == nil && source.Graph.CSR != nil {
 		source.mapped = stamps
 	}
-	if err == nil && len(paths) == 1 && stamps.stamps[0] != (stamp{}) && paths[0] != stdinPath && strings.HasPrefix(source.Format, metis.Title) {
+	if err == nil && len(paths) == 1 && stamps.stamps[0] != (stamp{}) && paths[0] != stdinPath && strings.HasPrefix(source.Format, sized.METISTitle) {
 		source.Arcs = func(use func(*graph.Graph) error) error { return r.lendArcs(paths, stamps, use) }
 	}
 	return source, err
 }
 
 func (r *reading) lendArcs(paths []string, stamps Stamps, use func(*graph.Graph) error) error {
-	opts := Options{Format: metis.Format.Name, Skip: r.Skip, Encoding: r.Encoding, Memory: r.Memory, Peers: r.Peers, arcs: true}
+	opts := Options{Format: sized.METIS.Name, Skip: r.Skip, Encoding: r.Encoding, Memory: r.Memory, Peers: r.Peers, arcs: true}
 	source, err := read(r.job, r.pool, paths, opts, r.chunkSize)
 	if err != nil {
 		return err

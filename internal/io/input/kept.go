@@ -7,8 +7,8 @@ import (
 	"cleave/internal/io/coltype"
 )
 
-// settleTypes gives the first note the types that hold the kept columns of all files, whose headers are alike.
-func (files notes) settleTypes(paths []string) error {
+// settleTypes gives the first description the types that hold the kept columns of all files, whose headers are alike.
+func (files descriptions) settleTypes(paths []string) error {
 	first := &files[0]
 	for _, n := range files[1:] {
 		first.BinaryIDs = first.BinaryIDs || n.BinaryIDs

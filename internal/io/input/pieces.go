@@ -14,7 +14,7 @@ import (
 // An outcome is what has been learnt from one piece.
 type outcome struct {
 	share.Count
-	note
+	description
 	// review judges the file by its totals. It may be nil.
 	review func(format.Totals) (warning string, err error)
 	// badLine is the reader's error, if that counts lines from the piece's start.
@@ -39,7 +39,7 @@ func (r *reading) readFiles(ctx context.Context, paths []string, pieces []share.
 	if err != nil {
 		return nil, err
 	}
-	files := notes(share.Concat(r.group, own))
+	files := descriptions(share.Concat(r.group, own))
 	if len(files) == 0 {
 		if len(paths) > 1 {
 			return nil, fmt.Errorf("%s and the other files hold no edges; check that they are the right ones", displayName(paths[0]))
@@ -90,7 +90,7 @@ func (r *reading) readFiles(ctx context.Context, paths []string, pieces []share.
 // readPieces returns the notes of the files that start in this share and have
 // records. Line numbers and reviews in a shared file need the other ranks'
 // counts, so a fault in the text waits for those.
-func (r *reading) readPieces(ctx context.Context, paths []string, pieces []share.Piece) (own []note, fault error) {
+func (r *reading) readPieces(ctx context.Context, paths []string, pieces []share.Piece) (own []description, fault error) {
 	var (
 		last   outcome
 		piece  share.Piece
@@ -100,7 +100,7 @@ func (r *reading) readPieces(ctx context.Context, paths []string, pieces []share
 		err := r.review(paths[piece.File], &last, totals)
 		last.Index = piece.File
 		if totals.Records > 0 {
-			own = append(own, last.note)
+			own = append(own, last.description)
 		}
 		return err
 	}

@@ -11,8 +11,8 @@ import (
 )
 
 // checkSides refuses a graph whose two ends may be two kinds of vertex, where only all its records can show it.
-func (r *reading) checkSides(g *graph.Graph, files notes, paths []string) error {
-	conditional := slices.IndexFunc(files, func(n note) bool { return n.IfLoops != "" })
+func (r *reading) checkSides(g *graph.Graph, files descriptions, paths []string) error {
+	conditional := slices.IndexFunc(files, func(n description) bool { return n.IfLoops != "" })
 	undeclared := files[0].Headless && !files[0].DeclaresSides && !g.Bipartite && !r.OneSide
 	if conditional < 0 && !undeclared {
 		return nil

@@ -13,7 +13,7 @@ import (
 	"cleave/internal/graph/ids"
 	"cleave/internal/io/input/format"
 	"cleave/internal/io/input/lines"
-	"cleave/internal/io/input/scan"
+	"cleave/internal/io/input/sized"
 )
 
 // Format is the adjacency list.
@@ -74,7 +74,7 @@ func (d *dialect) next(line []byte, at int) (id span, after int) {
 	return id, at
 }
 
-func (d *dialect) isComment(line scan.Line) bool {
+func (d *dialect) isComment(line sized.Line) bool {
 	if d.Comment == "" {
 		return line.IsComment()
 	}
@@ -82,7 +82,7 @@ func (d *dialect) isComment(line scan.Line) bool {
 }
 
 // mayBeList reports whether a comment could as well be the list of a vertex such as #go.
-func (d *dialect) mayBeList(line scan.Line) bool {
+func (d *dialect) mayBeList(line sized.Line) bool {
 	if d.Comment != "" || !d.names || len(line) < 2 || line[1] <= ' ' || line[1] == line[0] {
 		return false
 	}
@@ -94,7 +94,7 @@ func (d *dialect) mayBeList(line scan.Line) bool {
 // topComments returns the size of the comments above the first list, where NetworkX writes
 // its command line. If a neighbour starts with # too, they are judged like any others.
 func (d *dialect) topComments(head format.Head) (size int) {
-	header := scan.NewHeader(head)
+	header := sized.NewHeader(head)
 	for line := header.Next(); d.isComment(line); line = header.Next() {
 		size = header.Size
 	}
@@ -108,8 +108,8 @@ var markedNeighbour = regexp.MustCompile(`[ \t,;|][#%]\pL`)
 
 func (d *dialect) parse(text []byte, _ int64, out *format.Output) (good int, err error) {
 	for rest := text; len(rest) > 0; good++ {
-		var line scan.Line
-		line, rest = scan.Cut(rest)
+		var line sized.Line
+		line, rest = sized.Cut(rest)
 		if d.isComment(line) && d.mayBeList(line) {
 			return good, format.CommentDoubt(line)
 		}

@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"cleave/internal/io/input/format"
-	"cleave/internal/io/input/scan"
+	"cleave/internal/io/input/sized"
 )
 
 const (
@@ -20,7 +20,7 @@ func sniff(head format.Head, opts format.Options) (d *dialect, separators string
 	var lines, colons, lists, tabbed, mostTabs int
 	var shown [len(delimiters)]int
 	numbers := true
-	header := scan.NewHeader(head)
+	header := sized.NewHeader(head)
 	for line := header.Next(); len(line) > 0; line = header.Next() {
 		if d.isComment(line) {
 			continue
@@ -63,9 +63,9 @@ func sniff(head format.Head, opts format.Options) (d *dialect, separators string
 
 // afterColon returns the neighbours of "name: ..." or "1:...". Any other colon is
 // part of a name.
-func afterColon(line []byte) (neighbours scan.Line, found bool) {
+func afterColon(line []byte) (neighbours sized.Line, found bool) {
 	vertex, rest, found := bytes.Cut(line, []byte(":"))
-	neighbours, _ = scan.Cut(rest)
+	neighbours, _ = sized.Cut(rest)
 	return neighbours, found && (len(rest) == 0 || rest[0] <= ' ' || len(bytes.Trim(vertex, digits)) == 0)
 }
 
@@ -74,7 +74,7 @@ func afterColon(line []byte) (neighbours scan.Line, found bool) {
 func (d *dialect) checkNeighbours(head format.Head) error {
 	var fault error
 	var odd, all int
-	header := scan.NewHeader(head)
+	header := sized.NewHeader(head)
 	for line := header.Next(); len(line) > 0; line = header.Next() {
 		if d.isComment(line) {
 			continue

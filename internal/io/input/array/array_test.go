@@ -9,8 +9,8 @@ import (
 	"slices"
 	"testing"
 
-	"cleave/internal/io/input/binarytest"
 	"cleave/internal/io/input/format"
+	"cleave/internal/io/input/formattest"
 )
 
 func pack[T any](order binary.ByteOrder, values ...T) []byte {
@@ -83,7 +83,7 @@ var (
 
 func TestNPY(t *testing.T) {
 	for _, c := range npyCases {
-		binarytest.Want(t, c.name, binarytest.Read(t, NPY, c.file, c.opts), c.want)
+		formattest.Want(t, c.name, formattest.ReadBinary(t, NPY, c.file, c.opts), c.want)
 	}
 }
 
@@ -99,7 +99,7 @@ func TestBinEdgeList(t *testing.T) {
 		"error: but 12 bytes follow":          edgeList(3, 1, 0, 1, 2),
 		"error: cut short":                    {1, 2, 3},
 	} {
-		binarytest.Want(t, want, binarytest.Read(t, BinEdgeList, file, format.Options{}), want)
+		formattest.Want(t, want, formattest.ReadBinary(t, BinEdgeList, file, format.Options{}), want)
 	}
 }
 
@@ -125,12 +125,12 @@ func TestAnyRange(t *testing.T) {
 		"False": func(i int64) string { return fmt.Sprint(i, "|", m+i) },
 		"True":  func(i int64) string { return fmt.Sprint(2*i, "|", 2*i+1) },
 	} {
-		table, err := binarytest.Open(NPY, npy("<i4", fortran, fmt.Sprint("2, ", m), little(numbers...)), format.Options{})
+		table, err := formattest.Open(NPY, npy("<i4", fortran, fmt.Sprint("2, ", m), little(numbers...)), format.Options{})
 		if err != nil {
 			t.Fatal(err)
 		}
 		for _, r := range [][2]int64{{0, m}, {7, 7}, {stepSize - 1, 2*stepSize + 3}, {m - 1, m}} {
-			rows, err := binarytest.Rows(t, table, r[0], r[1])
+			rows, err := formattest.Rows(t, table, r[0], r[1])
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -148,11 +148,11 @@ func FuzzNPY(f *testing.F) {
 		f.Add(c.file, c.opts.Columns[0], c.opts.Columns[1])
 	}
 	f.Fuzz(func(t *testing.T, file []byte, u, v string) {
-		binarytest.Read(t, NPY, file, format.Options{Columns: [2]string{u, v}, KeepColumns: true})
+		formattest.ReadBinary(t, NPY, file, format.Options{Columns: [2]string{u, v}, KeepColumns: true})
 	})
 }
 
 func FuzzBinEdgeList(f *testing.F) {
 	f.Add(edgeList(3, 2, 0, 1, 2, 1))
-	f.Fuzz(func(t *testing.T, file []byte) { binarytest.Read(t, BinEdgeList, file, format.Options{}) })
+	f.Fuzz(func(t *testing.T, file []byte) { formattest.ReadBinary(t, BinEdgeList, file, format.Options{}) })
 }

@@ -161,15 +161,15 @@ type Totals struct {
 	Counted int64
 	// Sums is the sum of Output.Sums, modulo 2^64.
 	Sums [2]uint64
-	// Sightings are the sum of Output.Sightings.
-	Sightings Sightings
+	// Suspects are the sum of Output.Suspects.
+	Suspects Suspects
 }
 
 // Add adds the totals of the lines that follow those of t.
 func (t *Totals) Add(next Totals) {
-	for kind, seen := range next.Sightings {
-		if own := &t.Sightings[kind]; own.Count == 0 {
-			*own = Sighting{seen.Count, t.Lines + seen.Line, seen.Text}
+	for kind, seen := range next.Suspects {
+		if own := &t.Suspects[kind]; own.Count == 0 {
+			*own = Suspect{seen.Count, t.Lines + seen.Line, seen.Text}
 		} else {
 			own.Count += seen.Count
 		}
@@ -181,15 +181,15 @@ func (t *Totals) Add(next Totals) {
 	t.Sums = [2]uint64{t.Sums[0] + next.Sums[0], t.Sums[1] + next.Sums[1]}
 }
 
-// A Sighting counts the lines of a kind that only the whole file can judge, and shows the first.
-type Sighting struct {
+// A Suspect counts the lines of a kind that only the whole file can judge, and shows the first.
+type Suspect struct {
 	Count int
 	Line  int // from 1
 	Text  string
 }
 
-// Sightings has a place for each kind that a format looks for.
-type Sightings [3]Sighting
+// Suspects has a place for each kind that a format looks for.
+type Suspects [3]Suspect
 
 // A Binary is a format whose records can be read in any order.
 type Binary struct {

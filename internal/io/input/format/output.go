@@ -27,8 +27,8 @@ type Output struct {
 	Skipped int
 	// Sums are for the format to add to, and to check in Body.Review.
 	Sums [2]uint64
-	// Sightings are the same, with lines that count from the start of the run.
-	Sightings Sightings
+	// Suspects are the same, with lines that count from the start of the run.
+	Suspects Suspects
 	// Scratch is for the format to keep from one run to the next.
 	Scratch []byte
 }
@@ -37,7 +37,7 @@ type Output struct {
 func (o *Output) Reset(text []byte) {
 	o.Batch.Reset(text)
 	o.Rows.Text, o.Rows.Ends, o.Sums = o.Rows.Text[:0], o.Rows.Ends[:0], [2]uint64{}
-	o.Skipped, o.Sightings = 0, Sightings{}
+	o.Skipped, o.Suspects = 0, Suspects{}
 	o.Parts, o.RowLines = o.Parts[:0], o.RowLines[:0]
 }
 

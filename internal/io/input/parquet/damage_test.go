@@ -15,8 +15,8 @@ import (
 	meta "github.com/parquet-go/parquet-go/format"
 
 	"cleave/internal/io/coltype"
-	"cleave/internal/io/input/binarytest"
 	"cleave/internal/io/input/format"
+	"cleave/internal/io/input/formattest"
 )
 
 const magic = coltype.Magic
@@ -63,7 +63,7 @@ func wantCheapRefusal(t *testing.T, f format.Binary, name string, file []byte, w
 	t.Helper()
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
-	binarytest.Want(t, name, binarytest.Read(t, f, file, keep), "error: "+want)
+	formattest.Want(t, name, formattest.ReadBinary(t, f, file, keep), "error: "+want)
 	runtime.ReadMemStats(&after)
 	if allocated := after.TotalAlloc - before.TotalAlloc; allocated > 16<<20 {
 		t.Errorf("%s: allocated %d bytes", name, allocated)
@@ -145,7 +145,7 @@ func TestEveryByteDamaged(t *testing.T) {
 	for i := range file {
 		for _, mask := range []byte{0x01, 0xff} {
 			file[i] ^= mask
-			binarytest.Read(t, Format, file, keep)
+			formattest.ReadBinary(t, Format, file, keep)
 			file[i] ^= mask
 		}
 	}
@@ -160,7 +160,7 @@ func FuzzParquet(f *testing.F) {
 		f.Add(must(os.ReadFile("testdata/" + name + ".parquet")))
 	}
 	f.Fuzz(func(t *testing.T, file []byte) {
-		binarytest.Read(t, formatWithin(1<<20), file, keep)
-		binarytest.Read(t, formatWithin(1<<20), file, format.Options{Columns: [2]string{"1", "2"}, SkipIncomplete: true})
+		formattest.ReadBinary(t, formatWithin(1<<20), file, keep)
+		formattest.ReadBinary(t, formatWithin(1<<20), file, format.Options{Columns: [2]string{"1", "2"}, SkipIncomplete: true})
 	})
 }

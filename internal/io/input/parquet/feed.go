@@ -89,7 +89,7 @@ func (s *feed) unpackBody() []byte {
 func (s *feed) load() {
 	p := s.pages[0]
 	s.pages = s.pages[1:]
-	s.file.room.sweep(p.memory())
+	s.file.budget.collect(p.memory())
 	s.packed = slices.Grow(s.packed[:0], int(p.CompressedPageSize))[:p.CompressedPageSize]
 	fill(s.file.data, s.packed, p.at)
 	if p.CRC != 0 && uint32(p.CRC) != crc32.ChecksumIEEE(s.packed) {

@@ -28,14 +28,14 @@ type file struct {
 	pageLimit int64
 	// listed has the pages of the chunks that several workers will read.
 	listed map[*chunk][]page
-	room   room
+	budget pageBudget
 }
 
 func openFile(data io.ReaderAt, size, pageLimit int64) *file {
 	f := &file{data: data, size: size, footer: readFooter(data, size), pageLimit: pageLimit, listed: map[*chunk][]page{}}
 	f.columns = f.footer.columns()
 	f.ends = f.footer.groupEnds(len(f.columns))
-	f.room.size, f.room.freed.L = mem.Limit()/2, &f.room.lock
+	f.budget.size, f.budget.freed.L = mem.Limit()/2, &f.budget.lock
 	return f
 }
 
@@ -74,7 +74,7 @@ func (f *file) cuts(columns []*column) (cuts []int64) {
 type scanner struct {
 	file    *file
 	cursors []cursor
-	held    int64 // of the file's room
+	held    int64 // of the file's budget
 }
 
 func (f *file) newScanner(columns []*column) *scanner {
@@ -100,7 +100,7 @@ func (s *scanner) seek(row int64) (end int64) {
 		}
 		need += memoryFor(pages[i])
 	}
-	f.room.take(need)
+	f.budget.take(need)
 	s.held = need
 	for i := range s.cursors {
 		c := &s.cursors[i]
@@ -113,25 +113,25 @@ func (s *scanner) close() {
 	for i := range s.cursors {
 		s.cursors[i].close()
 	}
-	s.file.room.give(s.held)
+	s.file.budget.give(s.held)
 	s.held = 0
 }
 
-// A room makes workers take turns, where their pages together would pass the bound on memory.
-type room struct {
+// A pageBudget is a semaphore of bytes. Workers take turns where their pages together would pass the bound on memory.
+type pageBudget struct {
 	size, taken int64 // a size of 0 has no end
 	lock        sync.Mutex
 	freed       sync.Cond
 }
 
-// sweep returns the buffers of earlier pages to the system, before one that takes much of the room.
-func (r *room) sweep(bytes int64) {
+// collect returns the buffers of earlier pages to the system, before one that takes much of the budget.
+func (r *pageBudget) collect(bytes int64) {
 	if r.size > 0 && bytes > max(r.size/8, 16<<20) {
 		debug.FreeOSMemory()
 	}
 }
 
-func (r *room) take(bytes int64) {
+func (r *pageBudget) take(bytes int64) {
 	if r.size > 0 && bytes > r.size {
 		refuse("the file's pages take %d MiB to decode; give --memory %dM or more, or write it with smaller pages", bytes>>20+1, 2*(bytes>>20+1))
 	}
@@ -143,7 +143,7 @@ func (r *room) take(bytes int64) {
 	r.taken += bytes
 }
 
-func (r *room) give(bytes int64) {
+func (r *pageBudget) give(bytes int64) {
 	r.lock.Lock()
 	defer r.lock.Unlock()
 	r.taken -= bytes

@@ -20,9 +20,9 @@ import (
 	meta "github.com/parquet-go/parquet-go/format"
 
 	"cleave/internal/graph"
-	"cleave/internal/io/input/binarytest"
 	"cleave/internal/io/input/ends"
 	"cleave/internal/io/input/format"
+	"cleave/internal/io/input/formattest"
 	"cleave/internal/sys/parallel"
 	"cleave/internal/testutil"
 )
@@ -51,8 +51,8 @@ func TestEveryType(t *testing.T) {
 		"7|7||0.1|1000000000000000||Zoë|12.30|7|||||"
 	const text, integer, real = graph.Text, graph.Integer, graph.Real
 	for _, file := range samples() {
-		binarytest.Want(t, "all columns", binarytest.Read(t, Format, file, keep), want)
-		table := must(binarytest.Open(Format, file, keep))
+		formattest.Want(t, "all columns", formattest.ReadBinary(t, Format, file, keep), want)
+		table := must(formattest.Open(Format, file, keep))
 		if kinds := []graph.Kind{integer, real, real, graph.Boolean, text, real, integer, text, text, text, integer, text}; !slices.Equal(table.Kinds, kinds) || table.Headers[10] != "place.x" {
 			t.Errorf("got the headers %q with the kinds %v", table.Headers, table.Kinds)
 		}
@@ -63,7 +63,7 @@ func TestEveryType(t *testing.T) {
 			{"src", "1"}:      "error: twice",
 			{"src", "15"}:     "error: column 15",
 		} {
-			binarytest.Want(t, columns[1], binarytest.Read(t, Format, file, format.Options{Columns: columns, OneSide: true}), want)
+			formattest.Want(t, columns[1], formattest.ReadBinary(t, Format, file, format.Options{Columns: columns, OneSide: true}), want)
 		}
 	}
 }
@@ -74,7 +74,7 @@ func TestPublicSamples(t *testing.T) {
 		first   string
 	}{"follows.parquet": {4, "Adam|Karissa"}, "graphar-knows-chunk0": {667, "0|87"}} {
 		file := must(os.ReadFile(testutil.Path(t, "formats/"+name)))
-		rows := strings.Fields(binarytest.Read(t, Format, file, format.Options{}))
+		rows := strings.Fields(formattest.ReadBinary(t, Format, file, format.Options{}))
 		if !Format.Detect(name, file[:512]) || len(rows) != want.records || rows[0] != want.first {
 			t.Errorf("%s: got %d rows from %s", name, len(rows), rows[0])
 		}
@@ -113,16 +113,16 @@ func TestAnyRangeInEveryEncodingAndCodec(t *testing.T) {
 		for j, codec := range codecs {
 			file := write(edges, library.Compression(codec), library.DataPageVersion(1+(i+j)%2), library.MaxRowsPerRowGroup(3000), library.PageBufferSize(4096<<j),
 				library.DefaultEncodingFor(library.Int64, encodings[0]), library.DefaultEncodingFor(library.Int32, encodings[0]), library.DefaultEncodingFor(library.ByteArray, encodings[1]))
-			table := must(binarytest.Open(Format, file, keep))
+			table := must(formattest.Open(Format, file, keep))
 			if !slices.Equal(table.Cuts, []int64{0, 3000, 6000}) {
 				t.Errorf("got the cuts %v", table.Cuts)
 			}
-			bare := must(binarytest.Rows(t, must(binarytest.Open(Format, file, format.Options{})), 0, n))
+			bare := must(formattest.Rows(t, must(formattest.Open(Format, file, format.Options{})), 0, n))
 			if !slices.EqualFunc(bare, want, func(ends, row string) bool { return strings.HasPrefix(row, ends+"|") }) {
 				t.Errorf("%v with %v: the ends differ without the cells", encodings, codec)
 			}
 			for _, r := range [][2]int64{{0, n}, {2999, 3001}, {2500, 2600}, {n - 1, n}} {
-				if got, err := binarytest.Rows(t, table, r[0], r[1]); err != nil || !slices.Equal(got, want[r[0]:r[1]]) {
+				if got, err := formattest.Rows(t, table, r[0], r[1]); err != nil || !slices.Equal(got, want[r[0]:r[1]]) {
 					t.Errorf("%v with %v: rows %v differ: %v", encodings, codec, r, err)
 				}
 			}
@@ -169,13 +169,13 @@ func TestEndsAndCells(t *testing.T) {
 		"error: needs two columns":  write([]struct{ A int32 }{{1}}),
 		"error: over the limit":     write([]edge{{Dst: strings.Repeat("x", maxIDSize+1)}}),
 	} {
-		binarytest.Want(t, want, binarytest.Read(t, Format, file, keep), want)
+		formattest.Want(t, want, formattest.ReadBinary(t, Format, file, keep), want)
 		if !strings.Contains(want, "|") || strings.Count(strings.Fields(want)[0], "|") == 1 {
-			binarytest.Want(t, want, binarytest.Read(t, Format, file, format.Options{}), want)
+			formattest.Want(t, want, formattest.ReadBinary(t, Format, file, format.Options{}), want)
 		}
 	}
 	file := write([]lists{{1, 2, nil}})
-	binarytest.Want(t, "a list as an end", binarytest.Read(t, Format, file, format.Options{Columns: [2]string{"1", "3"}}), "error: holds lists")
+	formattest.Want(t, "a list as an end", formattest.ReadBinary(t, Format, file, format.Options{Columns: [2]string{"1", "3"}}), "error: holds lists")
 }
 
 func TestMissingEndsStopOrAreSkipped(t *testing.T) {
@@ -186,10 +186,10 @@ func TestMissingEndsStopOrAreSkipped(t *testing.T) {
 	}
 	for name, missing := range map[string]row{"null": {nil, "x", []int32{8, 9}}, "NaN": {new(math.NaN()), "x", nil}, "empty": {new(1.0), "", nil}} {
 		file := write([]row{{new(1.0), "a", []int32{1}}, missing, {new(2.0), "b", []int32{2, 3}}})
-		binarytest.Want(t, name, binarytest.Read(t, Format, file, format.Options{}), "error: row 2, column")
-		binarytest.Want(t, name, binarytest.Read(t, Format, file, keep), "error: --skip-incomplete")
-		binarytest.Want(t, name, binarytest.Read(t, Format, file, format.Options{SkipIncomplete: true}), "1|a 2|b")
-		binarytest.Want(t, name, binarytest.Read(t, Format, file, format.Options{SkipIncomplete: true, KeepColumns: true}), "1|a|1 2|b|2,3")
+		formattest.Want(t, name, formattest.ReadBinary(t, Format, file, format.Options{}), "error: row 2, column")
+		formattest.Want(t, name, formattest.ReadBinary(t, Format, file, keep), "error: --skip-incomplete")
+		formattest.Want(t, name, formattest.ReadBinary(t, Format, file, format.Options{SkipIncomplete: true}), "1|a 2|b")
+		formattest.Want(t, name, formattest.ReadBinary(t, Format, file, format.Options{SkipIncomplete: true, KeepColumns: true}), "1|a|1 2|b|2,3")
 	}
 }
 
@@ -206,9 +206,9 @@ func TestListsFromAnyRow(t *testing.T) {
 		want = append(want, fmt.Sprintf("%d|%d|%s", i, i/2, strings.ReplaceAll(strings.Trim(fmt.Sprint(tags), "[]"), " ", ",")))
 	}
 	for version := 1; version <= 2; version++ {
-		table := must(binarytest.Open(Format, write(rows, library.PageBufferSize(512), library.MaxRowsPerRowGroup(1100), library.DataPageVersion(version)), keep))
+		table := must(formattest.Open(Format, write(rows, library.PageBufferSize(512), library.MaxRowsPerRowGroup(1100), library.DataPageVersion(version)), keep))
 		for _, r := range [][2]int64{{0, 3000}, {1099, 1101}, {777, 2345}, {2999, 3000}} {
-			if got, err := binarytest.Rows(t, table, r[0], r[1]); err != nil || !slices.Equal(got, want[r[0]:r[1]]) {
+			if got, err := formattest.Rows(t, table, r[0], r[1]); err != nil || !slices.Equal(got, want[r[0]:r[1]]) {
 				t.Errorf("version %d: rows %v differ: %v", version, r, err)
 			}
 		}
@@ -222,7 +222,7 @@ func TestOtherWriters(t *testing.T) {
 		"fastparquet": "a|b|1969-07-20T20:17:40.5 b|c|",
 		"nested-v2":   "1|2|1,|a,b|k|1 2|3||||",
 	} {
-		binarytest.Want(t, name, binarytest.Read(t, Format, must(os.ReadFile("testdata/"+name+".parquet")), keep), want)
+		formattest.Want(t, name, formattest.ReadBinary(t, Format, must(os.ReadFile("testdata/"+name+".parquet")), keep), want)
 	}
 }
 
@@ -235,7 +235,7 @@ func TestCodecsMayDifferBetweenGroups(t *testing.T) {
 		}
 		f.NumRows, f.RowGroups = 2, append(footerOf(first).RowGroups, f.RowGroups...)
 	})
-	binarytest.Want(t, "two codecs", binarytest.Read(t, Format, file, format.Options{}), "1|a 2|b")
+	formattest.Want(t, "two codecs", formattest.ReadBinary(t, Format, file, format.Options{}), "1|a 2|b")
 }
 
 func TestLargeGroupsAreCutAndSampledThroughout(t *testing.T) {
@@ -245,11 +245,11 @@ func TestLargeGroupsAreCutAndSampledThroughout(t *testing.T) {
 		rows[i] = row{int32(i / (len(rows) - 9999)), int32(i), int32(i + 1)}
 	}
 	file := write(rows, library.DefaultEncodingFor(library.Int32, &library.DeltaBinaryPacked), library.Compression(&library.Zstd))
-	table := must(binarytest.Open(Format, file, format.Options{Columns: [2]string{"A", "B"}}))
+	table := must(formattest.Open(Format, file, format.Options{Columns: [2]string{"A", "B"}}))
 	if !slices.Equal(table.Cuts, []int64{0, rowsPerCut + 2}) {
 		t.Fatalf("got the cuts %v", table.Cuts)
 	}
-	if got := must(binarytest.Rows(t, table, rowsPerCut+2, rowsPerCut+3)); got[0] != "1048578|1048579" {
+	if got := must(formattest.Rows(t, table, rowsPerCut+2, rowsPerCut+3)); got[0] != "1048578|1048579" {
 		t.Errorf("the second piece starts with %q", got)
 	}
 	sample := openFile(bytes.NewReader(file), int64(len(file)), maxPageSize).sample()
@@ -265,7 +265,7 @@ func TestWorkersShareTheRoomForPages(t *testing.T) {
 	f := openFile(bytes.NewReader(data), int64(len(data)), maxPageSize)
 	s := f.newScanner(f.columns)
 	s.seek(0)
-	f.room.size = s.held + s.held/2
+	f.budget.size = s.held + s.held/2
 	s.close()
 	var workers sync.WaitGroup
 	var inside atomic.Int32
@@ -282,7 +282,7 @@ func TestWorkersShareTheRoomForPages(t *testing.T) {
 		})
 	}
 	workers.Wait()
-	f.room.size /= 2
+	f.budget.size /= 2
 	if err := parallel.Catch(func() error { s.seek(0); return nil }); err == nil || !strings.Contains(err.Error(), "--memory") {
 		t.Errorf("pages that cannot fit gave %v", err)
 	}

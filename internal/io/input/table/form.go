@@ -94,7 +94,7 @@ func (p *parser) checkAmongNumbers(line []byte, fits bool) error {
 	case fits:
 		return format.CommentDoubt(line)
 	case p.filled() == p.form.usual:
-		p.sight(markedWords, line)
+		p.suspect(markedWords, line)
 	}
 	return nil
 }

@@ -102,9 +102,9 @@ func (p *parser) isWatched(id []byte) bool {
 	return string(id) == p.watched[0] || string(id) == p.watched[1]
 }
 
-// sight notes the current line for the review.
-func (p *parser) sight(kind int, line []byte) {
-	seen := &p.out.Sightings[kind]
+// suspect notes the current line for the review.
+func (p *parser) suspect(kind int, line []byte) {
+	seen := &p.out.Suspects[kind]
 	if seen.Count == 0 {
 		seen.Line, seen.Text = p.lines+1, string(line[:min(len(line), 100)])
 	}
@@ -144,7 +144,7 @@ func (p *parser) addRecord(record []byte) error {
 		}
 	}
 	if p.repeatsHeader(filled) {
-		p.sight(repeatedHeaders, bytes.TrimSpace(record))
+		p.suspect(repeatedHeaders, bytes.TrimSpace(record))
 		return nil
 	}
 	for _, column := range p.ends {
@@ -266,7 +266,7 @@ func (p *parser) addEnds(record []byte) error {
 		}
 	}
 	if words {
-		p.sight(wordsAmongNumbers, bytes.TrimSpace(record))
+		p.suspect(wordsAmongNumbers, bytes.TrimSpace(record))
 	}
 	return nil
 }

@@ -71,7 +71,7 @@ func (l *layout) reviewTitles(rows int) error {
 // reviewWords refuses a few words among numbers, which are a footer or a stray header
 // as likely as ids. Among many, it is the marked lines that are in doubt.
 func reviewWords(totals format.Totals) error {
-	words, marked := totals.Sightings[wordsAmongNumbers], totals.Sightings[markedWords]
+	words, marked := totals.Suspects[wordsAmongNumbers], totals.Suspects[markedWords]
 	switch {
 	case words.Count == 0:
 	case words.Count <= max(totals.Records/10, 1):
@@ -85,7 +85,7 @@ func reviewWords(totals format.Totals) error {
 
 // reviewHeader judges the first row by whether its words are ids elsewhere.
 func (l *layout) reviewHeader(d *dialect, totals format.Totals, opts format.Options) error {
-	uses, repeats := totals.Sums[watchedUses], totals.Sightings[repeatedHeaders]
+	uses, repeats := totals.Sums[watchedUses], totals.Suspects[repeatedHeaders]
 	switch {
 	case d.watched == [2]string{}:
 	case l.header == nil && uses <= 2:

@@ -1,6 +1,6 @@
-// Package scan reads the lines of formats that declare their size and number
+// Package sized reads the formats that declare their size and number
 // their vertices from 1: Matrix Market, METIS, DIMACS and PACE.
-package scan
+package sized
 
 import (
 	"bytes"
@@ -12,9 +12,9 @@ import (
 	"cleave/internal/io/input/format"
 )
 
-// MaxCount is the most vertices or entries that a header may declare. Nothing is
+// maxCount is the most vertices or entries that a header may declare. Nothing is
 // allocated by a declared count.
-const MaxCount uint64 = 1e18
+const maxCount uint64 = 1e18
 
 // A Line is what is left of one line, without blanks at either end.
 type Line []byte
@@ -70,8 +70,8 @@ func (l Line) Width() (fields int) {
 	return fields
 }
 
-// Number takes the next field if it is digits alone. A value above MaxCount
-// comes out as some value above MaxCount.
+// Number takes the next field if it is digits alone. A value above maxCount
+// comes out as some value above maxCount.
 func (l *Line) Number() (value uint64, ok bool) {
 	text, n := *l, 0
 	if len(text) > 0 && cap(text) >= 8 {
@@ -85,7 +85,7 @@ func (l *Line) Number() (value uint64, ok bool) {
 		value = word * (10000<<32 + 1) >> 32
 	}
 	for ; n < len(text) && text[n]-'0' <= 9; n++ {
-		value = min(value, MaxCount)*10 + uint64(text[n]-'0')
+		value = min(value, maxCount)*10 + uint64(text[n]-'0')
 	}
 	if n == 0 || n < len(text) && !isBlank(text[n]) {
 		return 0, false
@@ -121,10 +121,10 @@ func (l *Line) Vertex(role string, most uint64) (uint64, error) {
 	return 0, fmt.Errorf("%s is no %s number; give whole numbers, separated by spaces or tabs", format.Quote(before.Field()), role)
 }
 
-// CheckCounts refuses declared counts past the limit.
-func CheckCounts(counts []uint64) error {
+// checkCounts refuses declared counts past the limit.
+func checkCounts(counts []uint64) error {
 	for _, count := range counts {
-		if count > MaxCount {
+		if count > maxCount {
 			return errors.New("a declared count is above the limit of 10^18; correct the header")
 		}
 	}

@@ -1,4 +1,4 @@
-package mtx
+package sized
 
 import (
 	"testing"
@@ -14,7 +14,7 @@ const (
 	complx  = banner + "complex hermitian\n2 2 1\n2 1 1e-3 -.5\n"
 )
 
-var cases = []formattest.Case{
+var mtxCases = []formattest.Case{
 	{Name: "comments and blanks", Text: pattern + "% a\n\n 3 3 2\n1\t2\n% b\n\n  3 03 % c\n", Records: "1 2; 3 3"},
 	{Name: "not mirrored", Text: banner + "integer skew-symmetric\n3 3 2\n2 1 -4\n3 1 0\n", Records: "2 1 -4; 3 1 0"},
 	{Name: "complex", Text: complx, Records: "2 1 1e-3 -.5"},
@@ -42,17 +42,17 @@ var cases = []formattest.Case{
 	{Name: "symmetric, not square", Text: banner + "pattern symmetric\n2 3 1\n1 2\n", Complaint: "not 2 by 3"},
 }
 
-func TestCases(t *testing.T)   { formattest.Run(t, Format, cases) }
-func TestSamples(t *testing.T) { formattest.Samples(t, Format, "matrix-market") }
-func FuzzRead(f *testing.F)    { formattest.Fuzz(f, Format, cases) }
+func TestMatrixMarketCases(t *testing.T)   { formattest.Run(t, MatrixMarket, mtxCases) }
+func TestMatrixMarketSamples(t *testing.T) { formattest.Samples(t, MatrixMarket, "matrix-market") }
+func FuzzMatrixMarketRead(f *testing.F)    { formattest.Fuzz(f, MatrixMarket, mtxCases) }
 
-func TestShape(t *testing.T) {
+func TestMatrixMarketShape(t *testing.T) {
 	for text, want := range map[string]formattest.Result{
 		pattern + "2 3 1\n1 1\n": {Records: "1 1", Vertices: 2, Bipartite: true},
 		pattern + "2 2 1\n1 1\n": {Records: "1 1", Vertices: 1},
 		complx:                   {Records: "2 1", Vertices: 2, Headers: "real imaginary"},
 	} {
-		if got := formattest.Read(t, Format, format.Options{}, text, 1); got != want {
+		if got := formattest.Read(t, MatrixMarket, format.Options{}, text, 1); got != want {
 			t.Errorf("%q: got %+v, want %+v", text, got, want)
 		}
 	}

@@ -1,4 +1,6 @@
-// Package metis reads the graph files of METIS:
+package sized
+
+// The graph files of METIS:
 //
 //	% comments, anywhere
 //	VERTICES EDGES [FMT [NCON]]
@@ -7,7 +9,6 @@
 // Line i below the header is vertex i, even if it is empty. The three digits of
 // FMT announce sizes, NCON weights a vertex, and edge weights. An edge stands on
 // the lines of both its ends, and is a record where it stands first.
-package metis
 
 import (
 	"errors"
@@ -16,14 +17,13 @@ import (
 
 	"cleave/internal/graph"
 	"cleave/internal/io/input/format"
-	"cleave/internal/io/input/scan"
 )
 
-// Format is METIS.
-var Format = format.Text{Name: "metis", Detect: detect, Open: open}
+// METIS is the format of METIS and Chaco.
+var METIS = format.Text{Name: "metis", Detect: detectMETIS, Open: openMETIS}
 
-// Title is that of its Description.
-const Title = "METIS"
+// METISTitle is the title of its Description.
+const METISTitle = "METIS"
 
 const otherFormat = "if this is no METIS file, name its format with --format"
 
@@ -46,7 +46,7 @@ type layout struct {
 	fromZero        bool // a survey is to try vertices from 0
 }
 
-func readHeader(header *scan.Header) (layout, error) {
+func readHeader(header *Header) (layout, error) {
 	line := header.Next()
 	for line.IsComment() {
 		line = header.Next()
@@ -65,11 +65,11 @@ func readHeader(header *scan.Header) (layout, error) {
 		return layout{}, errors.New("the header has an NCON, but its FMT announces no vertex weights; correct one of them")
 	}
 	l := layout{vertices: counts[0], edges: counts[1], leading: sizes + max(vertexWeights, ncon), weighted: edgeWeights == 1}
-	return l, scan.CheckCounts(counts)
+	return l, checkCounts(counts)
 }
 
-func open(head format.Head, opts format.Options) (*format.Body, error) {
-	header := scan.NewHeader(head)
+func openMETIS(head format.Head, opts format.Options) (*format.Body, error) {
+	header := NewHeader(head)
 	l, err := readHeader(&header)
 	if err != nil {
 		return nil, header.Fault(err)
@@ -79,7 +79,7 @@ func open(head format.Head, opts format.Options) (*format.Body, error) {
 	}
 	l.keep, l.arcs = l.weighted && opts.KeepColumns, opts.Arcs
 	body := &format.Body{Start: header.Size, Lists: true, Count: countVertices, Parse: l.parse, Review: l.review}
-	body.Title, body.Facts = Title, []format.Fact{scan.Declares(l.vertices, l.edges)}
+	body.Title, body.Facts = METISTitle, []format.Fact{declares(l.vertices, l.edges)}
 	if l.weighted {
 		body.Headers, body.Kinds = []string{"weight"}, []graph.Kind{graph.Real}
 	}
@@ -91,8 +91,8 @@ func open(head format.Head, opts format.Options) (*format.Body, error) {
 
 func countVertices(text []byte) (count int64) {
 	for len(text) > 0 {
-		var line scan.Line
-		line, text = scan.Cut(text)
+		var line Line
+		line, text = Cut(text)
 		if !line.IsComment() {
 			count++
 		}
@@ -102,8 +102,8 @@ func countVertices(text []byte) (count int64) {
 
 func (l layout) parse(text []byte, before int64, out *format.Output) (lines int, err error) {
 	for u := uint64(before); len(text) > 0; lines++ {
-		var line scan.Line
-		line, text = scan.Cut(text)
+		var line Line
+		line, text = Cut(text)
 		if line.IsComment() {
 			continue
 		}
@@ -115,7 +115,7 @@ func (l layout) parse(text []byte, before int64, out *format.Output) (lines int,
 	return lines, nil
 }
 
-func (l layout) addVertex(u uint64, line scan.Line, out *format.Output) error {
+func (l layout) addVertex(u uint64, line Line, out *format.Output) error {
 	if err := l.skipLeading(u, &line); err != nil {
 		return err
 	}
@@ -143,7 +143,7 @@ func (l layout) addVertex(u uint64, line scan.Line, out *format.Output) error {
 			out.Sums[sumOfWeights] += weights
 		}
 		if l.keep {
-			if err := scan.KeepValue(weight, graph.Real, out); err != nil {
+			if err := keepValue(weight, graph.Real, out); err != nil {
 				return err
 			}
 			out.EndRow()
@@ -155,7 +155,7 @@ func (l layout) addVertex(u uint64, line scan.Line, out *format.Output) error {
 }
 
 // skipLeading drops the size and the weights of vertex u.
-func (l layout) skipLeading(u uint64, line *scan.Line) error {
+func (l layout) skipLeading(u uint64, line *Line) error {
 	if u > l.vertices {
 		if len(*line) == 0 {
 			return nil
@@ -171,7 +171,7 @@ func (l layout) skipLeading(u uint64, line *scan.Line) error {
 	return nil
 }
 
-func (l layout) neighbour(line *scan.Line) (v uint64, weight []byte, err error) {
+func (l layout) neighbour(line *Line) (v uint64, weight []byte, err error) {
 	if v, err = line.Vertex("neighbour", l.vertices); err != nil || !l.weighted {
 		return v, nil, err
 	}
@@ -200,7 +200,7 @@ func (l layout) review(totals format.Totals) (warning string, err error) {
 	case !symmetric:
 		return "", errors.New("some edge is listed from one end only, and METIS lists each from both; add the missing neighbours, or, " + otherFormat)
 	}
-	warning, err = scan.ReviewEdges(l.edges, records)
+	warning, err = reviewEdges(l.edges, records)
 	if warning != "" || err != nil {
 		return warning, err
 	}

@@ -1,10 +1,9 @@
-package metis
+package sized
 
 import (
 	"regexp"
 
 	"cleave/internal/io/input/format"
-	"cleave/internal/io/input/scan"
 )
 
 // METIS has no magic, and its header looks like an edge. What tells it from an
@@ -34,8 +33,8 @@ type survey struct {
 func (l layout) survey(text []byte) (s survey) {
 	listed := map[[2]uint64]bool{}
 	for len(text) > 0 && s.lines < surveyLines && s.faults < manyLines {
-		var line scan.Line
-		line, text = scan.Cut(text)
+		var line Line
+		line, text = Cut(text)
 		if line.IsComment() || len(line) == 0 && s.lines >= l.vertices {
 			continue
 		}
@@ -72,7 +71,7 @@ func (l layout) survey(text []byte) (s survey) {
 }
 
 // surveyed takes the next neighbour, as a vertex from 1.
-func (l layout) surveyed(line *scan.Line) (uint64, error) {
+func (l layout) surveyed(line *Line) (uint64, error) {
 	if !l.fromZero {
 		v, _, err := l.neighbour(line)
 		return v, err
@@ -92,17 +91,17 @@ func (s survey) isTable() bool {
 	return s.narrowest >= 2 && s.widest <= widestEdge && s.mirrored < beyondChance
 }
 
-// HasHeader reports whether text opens as a METIS file does.
-func HasHeader(text []byte) bool {
-	header := scan.NewHeader(format.Head{Text: text})
+// HasMETISHeader reports whether text opens as a METIS file does.
+func HasMETISHeader(text []byte) bool {
+	header := NewHeader(format.Head{Text: text})
 	_, err := readHeader(&header)
 	return err == nil
 }
 
-// detect also claims files that are plainly METIS but faulty, so that they are
+// detectMETIS also claims files that are plainly METIS but faulty, so that they are
 // refused as such and not misread as edge lists.
-func detect(head format.Head) bool {
-	header := scan.NewHeader(head)
+func detectMETIS(head format.Head) bool {
+	header := NewHeader(head)
 	l, err := readHeader(&header)
 	if err != nil {
 		return false

@@ -1,4 +1,4 @@
-package scan
+package sized
 
 import (
 	"strconv"
@@ -20,7 +20,7 @@ func FuzzNumber(f *testing.F) {
 		padded := Line(text + "99999999")
 		for _, line := range []Line{padded[:len(text)], padded[:len(text):len(text)]} {
 			got, ok := line.Number()
-			if ok != isNumber || ok && min(got, MaxCount+1) != min(want, MaxCount+1) {
+			if ok != isNumber || ok && min(got, maxCount+1) != min(want, maxCount+1) {
 				t.Fatalf("%q: got %d, %v", text, got, ok)
 			}
 		}

@@ -1,5 +1,4 @@
-// Package binarytest reads files for the tests of a binary format, without package input.
-package binarytest
+package formattest
 
 import (
 	"bytes"
@@ -82,8 +81,8 @@ func appendCell(row, cell []byte, types []*coltype.Type, column int) []byte {
 	}
 }
 
-// Read returns the first rows of a file with spaces between, or its error.
-func Read(t testing.TB, f format.Binary, file []byte, opts format.Options) string {
+// ReadBinary returns the first rows of a file with spaces between, or its error.
+func ReadBinary(t testing.TB, f format.Binary, file []byte, opts format.Options) string {
 	const most = 1 << 14
 	table, err := Open(f, file, opts)
 	var rows []string

@@ -1,4 +1,4 @@
-package scan
+package sized
 
 import (
 	"fmt"
@@ -103,7 +103,7 @@ func (e *Entries) entry(line Line, keep bool, out *format.Output) error {
 	for ; !line.Done(); values++ {
 		value := line.Field()
 		if keep {
-			if err := KeepValue(value, e.Kind, out); err != nil {
+			if err := keepValue(value, e.Kind, out); err != nil {
 				return err
 			}
 		}
@@ -119,8 +119,8 @@ func (e *Entries) entry(line Line, keep bool, out *format.Output) error {
 	return nil
 }
 
-// KeepValue adds a cell, which typed outputs must be able to take as its kind.
-func KeepValue(value []byte, kind graph.Kind, out *format.Output) error {
+// keepValue adds a cell, which typed outputs must be able to take as its kind.
+func keepValue(value []byte, kind graph.Kind, out *format.Output) error {
 	switch kind {
 	case graph.Integer:
 		if _, err := strconv.ParseInt(string(value), 10, 64); err != nil {
@@ -146,16 +146,16 @@ func reviewCount(things string, declared, found uint64) (warning string, err err
 	return "", nil
 }
 
-// ReviewEdges is reviewCount for an undirected graph, whose header some
+// reviewEdges is reviewCount for an undirected graph, whose header some
 // publishers make count each edge from both ends.
-func ReviewEdges(declared, found uint64) (warning string, err error) {
+func reviewEdges(declared, found uint64) (warning string, err error) {
 	if found > 0 && declared == 2*found {
 		return fmt.Sprintf("the header declares %d edges but the file has %d; either it counts each from both ends, or half are missing", declared, found), nil
 	}
 	return reviewCount("edges", declared, found)
 }
 
-// Declares is the fact that shows a graph's header.
-func Declares(vertices, edges uint64) format.Fact {
+// declares is the fact that shows a graph's header.
+func declares(vertices, edges uint64) format.Fact {
 	return format.Fact{Name: "declared", Value: fmt.Sprintf("%d vertices, %d edges", vertices, edges)}
 }

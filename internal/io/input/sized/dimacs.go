@@ -1,11 +1,12 @@
-// Package dimacs reads the graphs of the DIMACS and PACE challenges:
+package sized
+
+// The graphs of the DIMACS and PACE challenges:
 //
 //	c comments
 //	p PROBLEM VERTICES EDGES
 //	a U V VALUE...   an arc of a path or flow problem
 //	e U V            an edge of a colouring or clique problem
 //	U V              an edge of PACE
-package dimacs
 
 import (
 	"errors"
@@ -15,13 +16,12 @@ import (
 
 	"cleave/internal/graph"
 	"cleave/internal/io/input/format"
-	"cleave/internal/io/input/scan"
 )
 
 // The two formats differ only in the tag, which the first edge shows.
 var (
-	DIMACS = format.Text{Name: "dimacs", Detect: func(h format.Head) bool { return detect(h, false) }, Open: open}
-	PACE   = format.Text{Name: "pace", Detect: func(h format.Head) bool { return detect(h, true) }, Open: open}
+	DIMACS = format.Text{Name: "dimacs", Detect: func(h format.Head) bool { return detectDIMACS(h, false) }, Open: openDIMACS}
+	PACE   = format.Text{Name: "pace", Detect: func(h format.Head) bool { return detectDIMACS(h, true) }, Open: openDIMACS}
 )
 
 const (
@@ -43,7 +43,7 @@ var (
 )
 
 // findProblem takes the problem line, and returns its problem and what follows.
-func findProblem(header *scan.Header) (problem string, counts scan.Line) {
+func findProblem(header *Header) (problem string, counts Line) {
 	line := header.Next()
 	for len(line) > 0 && (line[0] == 'c' || line.IsComment()) {
 		line = header.Next()
@@ -55,8 +55,8 @@ func findProblem(header *scan.Header) (problem string, counts scan.Line) {
 	return problem, line
 }
 
-func detect(head format.Head, pace bool) bool {
-	header := scan.NewHeader(head)
+func detectDIMACS(head format.Head, pace bool) bool {
+	header := NewHeader(head)
 	problem, counts := findProblem(&header)
 	if counts.Width() < 2 {
 		return false
@@ -70,7 +70,7 @@ func detect(head format.Head, pace bool) bool {
 		return false
 	}
 	// Each challenge names a new problem. Its first edge tells it from an edge list of names.
-	edge := firstEdge(header, &scan.Entries{Comments: comments, Others: vertexTags})
+	edge := firstEdge(header, &Entries{Comments: comments, Others: vertexTags})
 	if pace {
 		return len(edge.Numbers()) == 2
 	}
@@ -78,7 +78,7 @@ func detect(head format.Head, pace bool) bool {
 	return (tag == "a" || tag == "e") && len(edge.Numbers()) >= 2
 }
 
-func firstEdge(header scan.Header, entries *scan.Entries) scan.Line {
+func firstEdge(header Header, entries *Entries) Line {
 	line := header.Next()
 	for len(line) > 0 && entries.Skips(line) {
 		line = header.Next()
@@ -86,14 +86,14 @@ func firstEdge(header scan.Header, entries *scan.Entries) scan.Line {
 	return line
 }
 
-func open(head format.Head, opts format.Options) (*format.Body, error) {
-	header := scan.NewHeader(head)
+func openDIMACS(head format.Head, opts format.Options) (*format.Body, error) {
+	header := NewHeader(head)
 	problem, rest := findProblem(&header)
 	if what := notGraphs[problem]; what != "" {
 		return nil, header.Fault(fmt.Errorf(`"p %s" opens %s; give the file of a graph`, problem, what))
 	}
 	counts := rest.Numbers()
-	if err := scan.CheckCounts(counts); err != nil {
+	if err := checkCounts(counts); err != nil {
 		return nil, header.Fault(err)
 	}
 	if problem == "ocr" && len(counts) >= 3 {
@@ -101,12 +101,12 @@ func open(head format.Head, opts format.Options) (*format.Body, error) {
 		if len(counts) > 3 {
 			return nil, header.Fault(errors.New("a vertex order stands above the edges; remove it, and the cutwidth from this line"))
 		}
-		counts = []uint64{min(counts[0]+counts[1], scan.MaxCount), counts[2]}
+		counts = []uint64{min(counts[0]+counts[1], maxCount), counts[2]}
 	}
 	if len(counts) != 2 {
 		return nil, header.Fault(errors.New(`this is no problem line; put "p PROBLEM VERTICES EDGES" below the comments`))
 	}
-	entries := scan.Entries{
+	entries := Entries{
 		Comments: comments,
 		Others:   vertexTags,
 		Roles:    [2]string{"vertex", "vertex"},
@@ -120,7 +120,7 @@ func open(head format.Head, opts format.Options) (*format.Body, error) {
 	}
 	about := format.Description{
 		Title: "PACE",
-		Facts: []format.Fact{{Name: "problem", Value: format.Quote([]byte(problem))}, scan.Declares(counts[0], counts[1])},
+		Facts: []format.Fact{{Name: "problem", Value: format.Quote([]byte(problem))}, declares(counts[0], counts[1])},
 	}
 	entries.Tag = findTag(header, &entries, problem)
 	if entries.Tag != 0 {
@@ -129,14 +129,14 @@ func open(head format.Head, opts format.Options) (*format.Body, error) {
 	body, err := entries.Body(header, about, opts)
 	if err == nil && slices.Contains(edgeProblems, problem) {
 		body.Review = func(totals format.Totals) (string, error) {
-			return scan.ReviewEdges(entries.Declared, uint64(totals.Records))
+			return reviewEdges(entries.Declared, uint64(totals.Records))
 		}
 	}
 	return body, err
 }
 
 // findTag returns the tag of the first edge, or else the problem's usual one.
-func findTag(header scan.Header, entries *scan.Entries, problem string) byte {
+func findTag(header Header, entries *Entries, problem string) byte {
 	line := firstEdge(header, entries)
 	switch {
 	case len(line) > 0 && (line[0] == 'a' || line[0] == 'e'):

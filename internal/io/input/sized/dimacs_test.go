@@ -1,4 +1,4 @@
-package dimacs
+package sized
 
 import (
 	"testing"
@@ -6,7 +6,7 @@ import (
 	"cleave/internal/io/input/formattest"
 )
 
-var cases = []formattest.Case{
+var dimacsCases = []formattest.Case{
 	{Name: "shortest paths", Text: "c a\nc\np sp 3 3\nc b\na 1 2 7\na 2 1 7\n\na 1 2 -1\n", Records: "1 2 7; 2 1 7; 1 2 -1"},
 	{Name: "colouring", Text: "p edge 3 2\nn 1 5\ne 1 2\ne 3 3\n", Records: "1 2; 3 3"},
 	{Name: "weighted edges", Text: "p col 3 1\ne 1 2 0.5\n", Records: "1 2 0.5"},
@@ -28,15 +28,15 @@ var cases = []formattest.Case{
 	{Name: "no problem line", Text: "c x\ne 1 2\n", Complaint: "line 2: this is no problem line"},
 }
 
-func TestCases(t *testing.T) { formattest.Run(t, DIMACS, cases) }
-func FuzzRead(f *testing.F)  { formattest.Fuzz(f, DIMACS, cases) }
+func TestDIMACSCases(t *testing.T) { formattest.Run(t, DIMACS, dimacsCases) }
+func FuzzDIMACSRead(f *testing.F)  { formattest.Fuzz(f, DIMACS, dimacsCases) }
 
-func TestSamples(t *testing.T) {
+func TestDIMACSSamples(t *testing.T) {
 	formattest.Samples(t, DIMACS, "dimacs-sp", "dimacs-col")
 	formattest.Samples(t, PACE, "pace")
 }
 
-func TestLeavesNamedEdges(t *testing.T) {
+func TestDIMACSLeavesNamedEdges(t *testing.T) {
 	for _, text := range []string{"c d\np q\n", "p q 1 2\nq r 3 4\n", "p edge\nedge q\n", "a b\np tw 1 2\n"} {
 		if head := formattest.Head("g", text); DIMACS.Detect(head) || PACE.Detect(head) {
 			t.Errorf("%q was claimed", text)
@@ -44,7 +44,7 @@ func TestLeavesNamedEdges(t *testing.T) {
 	}
 }
 
-func TestClaimsNewProblems(t *testing.T) {
+func TestDIMACSClaimsNewProblems(t *testing.T) {
 	tagged, bare := formattest.Head("g", "p new 2 1\nn 1 5\ne 1 2\n"), formattest.Head("g", "p new 2 1\n1 2\n")
 	if !DIMACS.Detect(tagged) || PACE.Detect(tagged) || !PACE.Detect(bare) || DIMACS.Detect(bare) {
 		t.Error("the first edge does not decide the format")

@@ -1,4 +1,4 @@
-package metis
+package sized
 
 import (
 	"fmt"
@@ -13,7 +13,7 @@ import (
 
 const triangle = "3 3\n2 3\n1 3\n1 2\n"
 
-var cases = []formattest.Case{
+var metisCases = []formattest.Case{
 	{Name: "triangle", Text: triangle + "\n\n", Records: "1 2; 1 3; 2 3"},
 	{Name: "isolated and comments", Text: "% a\n5 2\n\n4\n% b\n\n2 5\n4\n", Records: "2 4; 4 5"},
 	{Name: "edge weights", Text: "3 2 1\n2 7\n1 7 3 9\n2 9\n", Records: "1 2 7; 2 3 9"},
@@ -38,11 +38,11 @@ var cases = []formattest.Case{
 	{Name: "no header", Text: "a b\n", Complaint: "no METIS header"},
 }
 
-func TestCases(t *testing.T)   { formattest.Run(t, Format, cases) }
-func TestSamples(t *testing.T) { formattest.Samples(t, Format, "metis") }
-func FuzzRead(f *testing.F)    { formattest.Fuzz(f, Format, cases) }
+func TestMETISCases(t *testing.T)   { formattest.Run(t, METIS, metisCases) }
+func TestMETISSamples(t *testing.T) { formattest.Samples(t, METIS, "metis") }
+func FuzzMETISRead(f *testing.F)    { formattest.Fuzz(f, METIS, metisCases) }
 
-func TestDetect(t *testing.T) {
+func TestMETISDetect(t *testing.T) {
 	for _, c := range []struct {
 		path, text string
 		want       bool
@@ -59,18 +59,18 @@ func TestDetect(t *testing.T) {
 		{"g", "3 4\n", false},
 		{"g", "9 2 1\n3 4 1\n5 6 1\n", false},
 	} {
-		if got := detect(formattest.Head(c.path, c.text)); got != c.want {
+		if got := detectMETIS(formattest.Head(c.path, c.text)); got != c.want {
 			t.Errorf("%s, %q: got %v", c.path, c.text, got)
 		}
 	}
-	if got := formattest.Read(t, Format, format.Options{}, triangle, 1); !strings.Contains(got.Complaint, "--format") {
+	if got := formattest.Read(t, METIS, format.Options{}, triangle, 1); !strings.Contains(got.Complaint, "--format") {
 		t.Errorf("a file that is valid both ways gave %+v", got)
 	}
 }
 
 // A random graph is METIS as METIS, and is not as an edge list, however that is
 // sorted and whether or not counts stand above it.
-func TestDetectRandomGraphs(t *testing.T) {
+func TestMETISDetectRandomGraphs(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for range 150 {
 		n := 8 + random.IntN(1<<random.IntN(14))
@@ -82,7 +82,7 @@ func TestDetectRandomGraphs(t *testing.T) {
 			lists[e[1]-1] += fmt.Sprint(" ", e[0], weight)
 		}
 		header := fmt.Sprint(n, " ", len(edges), weight, "\n")
-		if text := header + strings.Join(lists, "\n") + "\n"; !detect(formattest.Head("g", text)) {
+		if text := header + strings.Join(lists, "\n") + "\n"; !detectMETIS(formattest.Head("g", text)) {
 			t.Fatalf("METIS was missed:\n%.300s", text)
 		}
 		if random.IntN(2) == 0 {
@@ -92,7 +92,7 @@ func TestDetectRandomGraphs(t *testing.T) {
 			list += fmt.Sprint(e[1], " ", e[0], weight, "\n")
 		}
 		for _, text := range []string{list, header + list} {
-			if detect(formattest.Head("g", text)) {
+			if detectMETIS(formattest.Head("g", text)) {
 				t.Fatalf("an edge list was claimed:\n%.300s", text)
 			}
 		}

@@ -1,4 +1,6 @@
-// Package mtx reads Matrix Market files in coordinate form:
+package sized
+
+// Matrix Market files in coordinate form:
 //
 //	%%MatrixMarket matrix coordinate FIELD SYMMETRY
 //	% comments
@@ -6,7 +8,6 @@
 //	ROW COLUMN [VALUE [IMAGINARY]]
 //
 // Each stored entry is a record, so a symmetric matrix is not mirrored.
-package mtx
 
 import (
 	"bytes"
@@ -18,17 +19,16 @@ import (
 
 	"cleave/internal/graph"
 	"cleave/internal/io/input/format"
-	"cleave/internal/io/input/scan"
 )
 
-// Format is Matrix Market.
-var Format = format.Text{Name: "mtx", Detect: detect, Open: open}
+// MatrixMarket is the coordinate form of Matrix Market.
+var MatrixMarket = format.Text{Name: "mtx", Detect: detectMatrixMarket, Open: openMatrixMarket}
 
 // The specification has two percent signs; Network Repository writes one.
 var bannerStart = regexp.MustCompile(`(?i)^%+\s*MatrixMarket\s`)
 
 var (
-	fields = map[string]scan.Entries{
+	fields = map[string]Entries{
 		"pattern":          {},
 		"integer":          {Values: []string{"value"}, Kind: graph.Integer},
 		"unsigned-integer": {Values: []string{"value"}, Kind: graph.Integer},
@@ -39,13 +39,13 @@ var (
 	symmetries = []string{"general", "symmetric", "skew-symmetric", "hermitian"}
 )
 
-func detect(head format.Head) bool {
-	header := scan.NewHeader(head)
+func detectMatrixMarket(head format.Head) bool {
+	header := NewHeader(head)
 	return findBanner(&header) != nil
 }
 
 // findBanner returns the words of the banner, which may stand below a title.
-func findBanner(header *scan.Header) []string {
+func findBanner(header *Header) []string {
 	const mostTitleLines = 5
 	for titles := 0; titles <= mostTitleLines; {
 		line := header.Next()
@@ -61,18 +61,18 @@ func findBanner(header *scan.Header) []string {
 	return nil
 }
 
-func open(head format.Head, opts format.Options) (*format.Body, error) {
-	header := scan.NewHeader(head)
+func openMatrixMarket(head format.Head, opts format.Options) (*format.Body, error) {
+	header := NewHeader(head)
 	banner := findBanner(&header)
 	if banner == nil { // the user has named the format, and the size line will do
-		header, banner = scan.NewHeader(head), []string{"matrix", "coordinate", "real", "general"}
+		header, banner = NewHeader(head), []string{"matrix", "coordinate", "real", "general"}
 	}
 	if err := checkBanner(banner); err != nil {
 		return nil, header.Fault(err)
 	}
 	size, err := findSize(&header)
 	if err == nil {
-		err = scan.CheckCounts(size)
+		err = checkCounts(size)
 	}
 	if err != nil {
 		return nil, header.Fault(err)
@@ -108,12 +108,12 @@ func checkBanner(words []string) error {
 
 // findSize takes the size line. Some publishers comment it out, and a comment of
 // three numbers counts as such where the first line below it cannot be one.
-func findSize(header *scan.Header) ([]uint64, error) {
+func findSize(header *Header) ([]uint64, error) {
 	var commented []uint64
-	var belowComment scan.Header
+	var belowComment Header
 	line := header.Next()
 	for ; line.IsComment(); line = header.Next() {
-		text, _ := scan.Cut(bytes.TrimLeft(line, "%#"))
+		text, _ := Cut(bytes.TrimLeft(line, "%#"))
 		if size := text.Numbers(); len(size) == 3 {
 			commented, belowComment = size, *header
 		}
@@ -130,7 +130,7 @@ func findSize(header *scan.Header) ([]uint64, error) {
 }
 
 // admits reports whether the entries below header fit a size.
-func admits(size []uint64, header scan.Header) bool {
+func admits(size []uint64, header Header) bool {
 	var entries uint64
 	for line := header.Next(); len(line) > 0; line = header.Next() {
 		if line.IsComment() {

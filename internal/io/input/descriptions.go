@@ -9,8 +9,8 @@ import (
 	"cleave/internal/io/input/format"
 )
 
-// A note says how one file was understood. All ranks get all notes.
-type note struct {
+// A description says how one file was understood. All ranks get all descriptions.
+type description struct {
 	Index int // among the files
 	format.Description
 	Compression, Encoding string // or empty
@@ -18,27 +18,27 @@ type note struct {
 	DoubtedLine int
 }
 
-// notes are those of the files that have records, in order. There is at least one.
-type notes []note
+// descriptions are those of the files that have records, in order. There is at least one.
+type descriptions []description
 
 func errNoColumns(title string) error {
 	return fmt.Errorf("this is read as %s, which has no columns to choose from; leave out --columns, or name another --format", title)
 }
 
 // checkAlike refuses files that cannot safely be taken for parts of one graph.
-func (files notes) checkAlike(paths []string, opts Options) error {
+func (files descriptions) checkAlike(paths []string, opts Options) error {
 	first := files[0]
 	if err := files.checkFirstRows(paths); err != nil {
 		return err
 	}
 	firstTwo := [2]int{0, 1}
-	moved := slices.IndexFunc(files, func(n note) bool { return n.Delimited && n.Ends != firstTwo })
+	moved := slices.IndexFunc(files, func(n description) bool { return n.Delimited && n.Ends != firstTwo })
 	for _, n := range files {
 		var cause string
 		other := first
 		differs := moved
 		if n.Ends != firstTwo {
-			differs = slices.IndexFunc(files, func(m note) bool { return m.Delimited && m.Ends != n.Ends })
+			differs = slices.IndexFunc(files, func(m description) bool { return m.Delimited && m.Ends != n.Ends })
 		}
 		switch {
 		case n.Bipartite != first.Bipartite && !opts.Bipartite:
@@ -59,7 +59,7 @@ func (files notes) checkAlike(paths []string, opts Options) error {
 
 // checkFirstRows refuses a first row that may be a header. Below the first file,
 // a header would be one that another file has too.
-func (files notes) checkFirstRows(paths []string) error {
+func (files descriptions) checkFirstRows(paths []string) error {
 	counts := map[string]int{}
 	for _, n := range files {
 		counts[n.FirstRow]++
@@ -73,7 +73,7 @@ func (files notes) checkFirstRows(paths []string) error {
 }
 
 // distinct returns the values that the files have, each once.
-func (files notes) distinct(of func(note) string) (values []string) {
+func (files descriptions) distinct(of func(description) string) (values []string) {
 	for _, n := range files {
 		if value := of(n); !slices.Contains(values, value) {
 			values = append(values, value)
@@ -83,9 +83,9 @@ func (files notes) distinct(of func(note) string) (values []string) {
 }
 
 // title names the formats and compressions, as in "CSV, partly gzip".
-func (files notes) title() string {
-	title := strings.Join(files.distinct(func(n note) string { return n.Title }), " and ")
-	compressions := files.distinct(func(n note) string { return n.Compression })
+func (files descriptions) title() string {
+	title := strings.Join(files.distinct(func(n description) string { return n.Title }), " and ")
+	compressions := files.distinct(func(n description) string { return n.Compression })
 	partly := ""
 	if i := slices.Index(compressions, ""); i >= 0 {
 		compressions, partly = slices.Delete(compressions, i, i+1), "partly "
@@ -96,7 +96,7 @@ func (files notes) title() string {
 	return title + ", " + partly + strings.Join(compressions, " and ")
 }
 
-func (files notes) facts(paths []string, bipartite bool) (facts []format.Fact) {
+func (files descriptions) facts(paths []string, bipartite bool) (facts []format.Fact) {
 	first := files[0]
 	add := func(name, value string) { facts = append(facts, format.Fact{Name: name, Value: value}) }
 	if len(paths) > 1 {
