@@ -2,10 +2,15 @@ package cli
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"cleave/internal/eval/evaluate"
+	"cleave/internal/io/folder"
 	"cleave/internal/io/input"
+	"cleave/internal/sys/budget"
+	"cleave/internal/sys/mem"
+	"cleave/internal/sys/parallel"
 )
 
 // assignmentFlags say how to understand an ASSIGNMENT, for every command that reads one.
@@ -52,18 +57,57 @@ func (a *assignmentFlags) checkLone() error {
 	return nil
 }
 
-// complete adds to options what the flags say of the assignment at path.
-func (a *assignmentFlags) complete(p *process, path string, options evaluate.Options) evaluate.Options {
-	options.Path, options.Stdin, options.Bipartite = path, p.stdin, p.reading.Bipartite
-	// With a graph, the encoding is the graph's: cleave writes what it has converted as UTF-8.
-	if p.source == nil {
-		options.Encoding = p.reading.Encoding
-	} else {
-		options.Arcs = p.source.Arcs
+// complete adds to options what the flags say of the assignment at path, and starts a phase of the meter.
+func (a *assignmentFlags) complete(p *process, path, phase string, options evaluate.Options) evaluate.Options {
+	options.Path, options.Reading = path, p.reading
+	options.Reading.Stdin, options.Reading.Progress = p.stdin, p.meter.Phase(phase)
+	if group := p.group.Load(); group != nil {
+		options.Reading.Peers = group
+	}
+	if p.source != nil {
+		options.Graph, options.Arcs = p.source.Graph, p.source.Arcs
 	}
 	options.Translate, options.Per, options.FirstID = a.translate, a.per, a.firstID
 	if a.firstID != "" {
 		options.Per = evaluate.PerVertex
 	}
 	return options
+}
+
+// withAnyGraph is withGraph for the files of --graph, of which there may be none.
+func (a *assignmentFlags) withAnyGraph(ctx context.Context, p *process, pool *parallel.Pool, use func() error) error {
+	if len(a.graphs) == 0 {
+		return use()
+	}
+	return p.withGraph(ctx, pool, a.graphs, func(*input.Source) error { return use() })
+}
+
+// withPieces returns the inputs, and the files of the assignment if it is a folder.
+func withPieces(inputs []string, assignment string) []string {
+	pieces, _ := folder.Earlier(assignment) // a file has none, and reading explains a folder that cannot be read
+	return slices.Concat(inputs, pieces)
+}
+
+// prepare joins any other ranks and bounds the memory, before the inputs are read.
+func (f *partitionFlags) prepare(ctx context.Context, p *process, pool *parallel.Pool, inputs []string) error {
+	if err := f.meetPeers(ctx, p, inputs); err != nil {
+		return err
+	}
+	return f.memory.apply(p, pool.Size())
+}
+
+// affordToVerify is evaluate.Options.Afford. Records and rows give way by moving to files.
+func (m *memoryFlag) affordToVerify(threads int) func(bytes int64) error {
+	return func(bytes int64) error {
+		need := budget.Run{Threads: threads}.Reading() + bytes + int64(threads)<<22
+		if m.bytes == 0 || !mem.Paging() && need+mem.Held() <= m.bytes/2 {
+			return nil
+		}
+		need += mem.Window(threads)
+		if need > m.bytes {
+			return m.refusal(need, "or more to verify the assignment")
+		}
+		mem.Reserve(max(need, budget.WhileReading(m.bytes)), need+mem.Held() > m.bytes)
+		return nil
+	}
 }

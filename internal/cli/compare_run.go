@@ -68,8 +68,9 @@ func (f *compareFlags) hold(ctx context.Context, p *process, pool *parallel.Pool
 }
 
 func (c comparer) load(ctx context.Context, path string) (entry, error) {
-	options := c.lone.complete(c.p, path, evaluate.Options{Seed: c.engine.Seed, Progress: c.p.meter.Phase("load")})
-	verified, rows, err := evaluate.LoadFor(ctx, c.pool, c.g, options)
+	options := c.lone.complete(c.p, path, "load", evaluate.Options{Seed: c.engine.Seed})
+	options.Translate = true
+	verified, rows, err := evaluate.Load(ctx, c.pool, options)
 	if err != nil {
 		return entry{}, err
 	}

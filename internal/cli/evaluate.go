@@ -1,19 +1,17 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"slices"
 	"time"
 
-	"cleave/internal/eval/baseline"
 	"cleave/internal/eval/evaluate"
 	"cleave/internal/eval/report"
 	"cleave/internal/eval/workload"
 	"cleave/internal/graph"
-	"cleave/internal/io/folder"
-	"cleave/internal/io/input"
 	"cleave/internal/sys/parallel"
 )
 
@@ -37,16 +35,15 @@ With --workload it runs algorithms over the parts and counts their traffic.`,
 }
 
 type evaluateFlags struct {
-	options evaluate.Options
-	assignmentFlags
-	workloads []string
-	report    reportFlag
-	common    commonFlags
+	partitionFlags // for the hosts, the memory and the report
+	assignment     assignmentFlags
+	options        evaluate.Options
+	workloads      []string
 }
 
 func defineEvaluate(flags *flagSet) action {
 	f := &evaluateFlags{}
-	f.define(flags, "prove that each record of `GRAPH` appears once")
+	f.assignment.define(flags, "prove that each record of `GRAPH` appears once")
 	flags.VarP(whole(&f.options.Parts, 1, graph.MaxParts), "parts", "k", "there are `K` parts (default the highest part plus 1)")
 	flags.Var(between(&f.options.Imbalance, 1, math.Inf(1)), "imbalance", "fail if a part is over the cap of X times the mean")
 	defineCapacities(flags, &f.options.Capacities)
@@ -54,84 +51,79 @@ func defineEvaluate(flags *flagSet) action {
 	defineWorkloads(flags, &f.workloads)
 	defineInput(flags)
 	f.report.define(flags)
+	f.memory.define(flags)
 	f.common.define(flags)
+	f.hosts.define(flags)
 	return f.run
 }
 
 func (f *evaluateFlags) run(ctx context.Context, p *process, args []string) error {
-	if err := f.check(args); err != nil {
+	if err := cmp.Or(f.assignment.check(args), settleParts(&f.options.Parts, f.options.Capacities)); err != nil {
 		return err
 	}
-	if err := settleParts(&f.options.Parts, f.options.Capacities); err != nil {
-		return err
+	f.options.GraphOrder = len(f.workloads) > 0 || f.report.wanted()
+	if f.options.GraphOrder && f.hosts.enabled() {
+		return usagef("--workload and --report need the whole graph on one host; leave out either them or --coordinator")
 	}
-	pieces, _ := folder.Earlier(args[0]) // a file has none, and reading explains a folder that cannot be read
-	if err := f.report.create(p, slices.Concat(args, f.graphs, pieces)); err != nil {
+	inputs := slices.Concat(args, f.assignment.graphs)
+	if err := f.report.create(p, withPieces(inputs, args[0])); err != nil {
 		return err
 	}
 	pool := f.common.start(p)
 	defer pool.Close()
-
-	return p.withAnyGraph(ctx, pool, f.graphs, func(g *graph.Graph) error {
-		options := f.complete(p, args[0], f.options)
-		options.Graph, options.Progress = g, p.meter.Phase("evaluate")
-		verified, rows, err := f.read(ctx, pool, options)
-		if err != nil {
-			return err
-		}
-		defer rows.Free()
-		p.meter.Finish()
-		p.warn(verified.Warnings...)
-		readTime := time.Since(p.started)
-		summary := evaluateSummary{score{verified.Summary}, p.intake(), g != nil, verified.Reordered, verified.Cap, verified.Conversion, nil}
-		summary.Workloads, err = workload.NewSuite(rows.Graph, f.workloads, p.meter.Update).Run(ctx, pool, rows.Parts, summary.Parts)
-		if err != nil {
-			return err
-		}
-		p.meter.Finish()
-		if err := f.writeReport(ctx, p, pool, args[0], rows, summary, readTime); err != nil {
-			return err
-		}
-		return f.common.printSummary(p.stdout, summary)
-	})
-}
-
-func (f *evaluateFlags) writeReport(ctx context.Context, p *process, pool *parallel.Pool, path string, rows *evaluate.Assignment, s evaluateSummary, read time.Duration) (err error) {
-	if !f.report.wanted() {
-		return nil
-	}
-	page := report.Page{Inputs: slices.Concat([]string{path}, f.graphs), Summary: s.Summary}
-	page.Phases = []report.Phase{{Name: "read and verify", Seconds: read.Seconds()}}
-	if len(s.Workloads) > 0 {
-		page.Phases = append(page.Phases, report.Phase{Name: "workloads", Seconds: (time.Since(p.started) - read).Seconds()})
-		page.Comparison = []report.Row{entry{Method: displayName(path, "standard input"), Summary: s.Summary, Workloads: s.Workloads}.row()}
-	}
-	page.PartRecords, page.PartVertices = baseline.Count(pool, rows.Graph, rows.Parts, s.Parts)
-	if page.Sample, err = report.Measure(ctx, pool, rows.Graph, rows.Parts, s.Parts); err != nil {
+	if err := f.prepare(ctx, p, pool, inputs); err != nil {
 		return err
 	}
-	return f.report.save(ctx, page)
+	f.options.Afford = f.memory.affordToVerify(pool.Size())
+	return f.assignment.withAnyGraph(ctx, p, pool, func() error { return f.evaluate(ctx, p, pool, inputs) })
 }
 
-// read keeps the rows only if they are needed after the score.
-func (f *evaluateFlags) read(ctx context.Context, pool *parallel.Pool, options evaluate.Options) (*evaluate.Report, *evaluate.Assignment, error) {
-	if len(f.workloads) > 0 || f.report.wanted() {
-		return evaluate.Load(ctx, pool, options)
+func (f *evaluateFlags) evaluate(ctx context.Context, p *process, pool *parallel.Pool, inputs []string) error {
+	verified, rows, err := evaluate.Load(ctx, pool, f.assignment.complete(p, inputs[0], "evaluate", f.options))
+	if err != nil {
+		return err
 	}
-	verified, err := evaluate.Run(ctx, pool, options)
-	return verified, &evaluate.Assignment{}, err
+	defer rows.Free()
+	p.meter.Finish()
+	if !p.leads() {
+		return nil
+	}
+	p.warn(verified.Warnings...)
+	readTime := time.Since(p.started)
+	s := evaluateSummary{
+		score: score{verified.Summary}, intake: p.intake(),
+		matchesGraph: len(inputs) > 1, reordered: verified.Reordered, cap: verified.Cap, Conversion: verified.Conversion,
+	}
+	s.Workloads, err = workload.NewSuite(rows.Graph, f.workloads, p.meter.Update).Run(ctx, pool, rows.Parts, s.Parts)
+	if err != nil {
+		return err
+	}
+	p.meter.Finish()
+	if f.report.wanted() {
+		page := s.page(inputs, readTime, time.Since(p.started)-readTime)
+		page.PartRecords, page.PartVertices = verified.PartRecords, verified.PartVertices
+		page.Sample, err = report.Measure(ctx, pool, rows.Graph, rows.Parts, s.Parts)
+		if err != nil {
+			return err
+		}
+		if err := f.report.save(ctx, page); err != nil {
+			return err
+		}
+	}
+	return f.common.printSummary(p.stdout, s)
+}
+
+func (s evaluateSummary) page(inputs []string, reading, workloads time.Duration) report.Page {
+	page := report.Page{Inputs: inputs, Summary: s.Summary, Phases: []report.Phase{{Name: "read and verify", Seconds: reading.Seconds()}}}
+	if len(s.Workloads) > 0 {
+		page.Phases = append(page.Phases, report.Phase{Name: "workloads", Seconds: workloads.Seconds()})
+		page.Comparison = []report.Row{entry{Method: displayName(inputs[0], "standard input"), Summary: s.Summary, Workloads: s.Workloads}.row()}
+	}
+	return page
 }
 
 func defineWorkloads(flags *flagSet, names *[]string) {
 	flags.Var(someOf(names, workload.Names()), "workload", "run these over the parts and count their traffic: pagerank, sssp, wcc or all")
-}
-
-// withAnyGraph is withGraph, but lends nil if there are no paths.
-func (p *process) withAnyGraph(ctx context.Context, pool *parallel.Pool, paths []string, use func(*graph.Graph) error) error {
-	if len(paths) == 0 {
-		return use(nil)
-	}
-	return p.withGraph(ctx, pool, paths, func(source *input.Source) error { return use(source.Graph) })
 }
 
 // An evaluateSummary also says which checks were asked for, and so passed.

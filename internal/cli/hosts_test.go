@@ -121,8 +121,8 @@ func TestEvaluateNamesThePieceAndItsLine(t *testing.T) {
 	c.succeed(c.startAll(c.lines(3, "path.txt -k 2 -o out"))...)
 	c.save("turned.txt", "1 2\n2 3\n3 4\n5 4\n5 6\n6 7\n")
 	c.save("other.txt", "1 2\n2 3\n3 4\n4 5\n5 6\n6 8\n")
-	c.fail(exitFailed, `out: rank-00001.tsv: line 2: turned record "4 5"`, c.start("cleave evaluate out --graph turned.txt"))
-	c.fail(exitFailed, `out: rank-00002.tsv: line 2: the graph has no vertex "7"`, c.start("cleave evaluate out --graph other.txt"))
+	c.fail(exitFailed, `out/rank-00001.tsv: line 2: turned record "4 5"`, c.start("cleave evaluate out --graph turned.txt"))
+	c.fail(exitFailed, `out/rank-00002.tsv: line 2: the graph has no vertex "7"`, c.start("cleave evaluate out --graph other.txt"))
 }
 
 func TestLaunchersVariables(t *testing.T) {

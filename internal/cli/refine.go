@@ -10,7 +10,6 @@ import (
 	"cleave/internal/eval/evaluate"
 	"cleave/internal/eval/metrics"
 	"cleave/internal/graph"
-	"cleave/internal/io/folder"
 	"cleave/internal/sys/parallel"
 )
 
@@ -18,7 +17,7 @@ var refineCommand = &command{
 	name:      "refine",
 	arguments: "ASSIGNMENT [FLAGS]",
 	summary:   "improve a partition and repair its balance, whichever tool made it",
-	about: `Bring a partition within the cap and the floor, then remove copies of vertices.
+	about: `Bring a partition within the cap and the floor, then remove replicas of vertices.
 ASSIGNMENT is whatever 'cleave evaluate' reads. The output has the same rows in
 the same order, or the graph's records if they were converted. With --preset
 fast, only the balance is repaired, which moves the fewest records.`,
@@ -44,10 +43,9 @@ func defineRefine(flags *flagSet) action {
 	f.engine.defineRun(flags)
 	defineInput(flags)
 	defineKeepColumns(flags)
+	f.memory.define(flags)
 	f.common.define(flags)
-	// It is known only to be refused with the reason.
-	flags.StringVar(&f.hosts.config.Coordinator, "coordinator", "", "")
-	flags.Lookup("coordinator").Hidden = true
+	f.hosts.define(flags)
 	return f.run
 }
 
@@ -69,15 +67,18 @@ func (f *refineFlags) run(ctx context.Context, p *process, args []string) error 
 	}
 	pool := f.common.start(p)
 	defer pool.Close()
-	pieces, _ := folder.Earlier(args[0]) // a file has none, and Load explains a folder that cannot be read
-	out, err := f.createOutput(ctx, p, slices.Concat(args, f.assignment.graphs, pieces), "refined", f.engine.Parts)
+	inputs := slices.Concat(args, f.assignment.graphs)
+	if err := f.prepare(ctx, p, pool, inputs); err != nil {
+		return err
+	}
+	out, err := f.createOutput(ctx, p, withPieces(inputs, args[0]), "refined", f.engine.Parts)
 	if err != nil {
 		return err
 	}
-	return p.withAnyGraph(ctx, pool, f.assignment.graphs, func(g *graph.Graph) error {
-		before, rows, err := evaluate.Load(ctx, pool, f.assignment.complete(p, args[0], evaluate.Options{
-			Graph: g, Parts: f.engine.Parts, Capacities: f.engine.Capacities, Seed: f.engine.Seed,
-			ToRefine: true, Progress: p.meter.Phase("load"),
+	return f.assignment.withAnyGraph(ctx, p, pool, func() error {
+		before, rows, err := evaluate.Load(ctx, pool, f.assignment.complete(p, args[0], "load", evaluate.Options{
+			Parts: f.engine.Parts, Capacities: f.engine.Capacities, Seed: f.engine.Seed,
+			ToRefine: true, GraphOrder: p.reading.KeepColumns, Afford: f.memory.affordToVerify(pool.Size()),
 		}))
 		if err != nil {
 			return err
@@ -85,11 +86,15 @@ func (f *refineFlags) run(ctx context.Context, p *process, args []string) error 
 		defer rows.Free()
 		p.meter.Finish()
 		source := displayName(args[0], "standard input")
+		var warnings []string
 		for _, warning := range before.Warnings {
-			p.warn("in " + source + ", " + warning)
+			warnings = append(warnings, "in "+source+", "+warning)
 		}
 		if before.Conversion != "" {
-			p.warn(source + " was converted from " + before.Conversion)
+			warnings = append(warnings, source+" was converted from "+before.Conversion)
+		}
+		if err := p.warnOnce(warnings); err != nil {
+			return err
 		}
 		return f.refine(ctx, p, pool, rows, before.Summary, out)
 	})

@@ -12,10 +12,10 @@ func checkCaps(loads []int64, records int64, options Options) (int64, error) {
 	caps := slices.Repeat([]int64{partCap(options.Imbalance, records, big.NewRat(1, int64(len(loads))))}, len(loads))
 	total := new(big.Rat)
 	for _, capacity := range options.Capacities {
-		total.Add(total, asTyped(capacity))
+		total.Add(total, decimal(capacity))
 	}
 	for part, capacity := range options.Capacities {
-		caps[part] = partCap(options.Imbalance, records, new(big.Rat).Quo(asTyped(capacity), total))
+		caps[part] = partCap(options.Imbalance, records, new(big.Rat).Quo(decimal(capacity), total))
 	}
 	worst := 0
 	for part, load := range loads {
@@ -34,15 +34,15 @@ func checkCaps(loads []int64, records int64, options Options) (int64, error) {
 		worst, loads[worst], caps[worst], options.Imbalance, setting)
 }
 
-// asTyped returns the shortest decimal that gives x, which is what the user typed.
-func asTyped(x float64) *big.Rat {
+// decimal returns the shortest decimal that gives x, which is what the user typed.
+func decimal(x float64) *big.Rat {
 	exact, _ := new(big.Rat).SetString(strconv.FormatFloat(x, 'f', -1, 64))
 	return exact
 }
 
 // partCap returns ⌈α·records·share⌉, or records if that is less.
 func partCap(alpha float64, records int64, share *big.Rat) int64 {
-	exact := new(big.Rat).Mul(asTyped(alpha), share)
+	exact := new(big.Rat).Mul(decimal(alpha), share)
 	if exact.Cmp(big.NewRat(1, 1)) >= 0 {
 		return records
 	}

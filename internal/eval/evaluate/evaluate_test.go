@@ -5,7 +5,6 @@ import (
 	"compress/gzip"
 	"context"
 	"errors"
-	"math"
 	"math/big"
 	"os"
 	"path/filepath"
@@ -13,6 +12,7 @@ import (
 	"testing"
 
 	"cleave/internal/eval/metrics"
+	"cleave/internal/io/input"
 	"cleave/internal/sys/parallel"
 )
 
@@ -39,6 +39,7 @@ func TestEveryWayOfSavingScoresTheSame(t *testing.T) {
 		"gzip":              gzipped("\ufeff" + clean),
 		"joined gzip files": gzipped(clean[:8]) + gzipped(clean[8:]),
 		"CSV":               "Source,Target,Part\r\n1,2,0\r\n\"2\", 3 ,1\r\n3,3,\"1\"\r\n",
+		"spaced commas":     "1, 2, 0\n2, 3, 1\n3, 3, 1\n",
 		"semicolons":        strings.ReplaceAll(clean, "\t", ";"),
 		"header and more":   "u v part weight\n1 2 0 0.5\n2 3 1\n3 3 1 a b\n",
 		"CR":                strings.ReplaceAll(clean, "\n", "\r"),
@@ -49,7 +50,7 @@ func TestEveryWayOfSavingScoresTheSame(t *testing.T) {
 		"ids":               "# parts\r\n0\r\n1\r\n\r\n1",
 	} {
 		for _, s := range settings {
-			got, err := s.evaluate(t, text, Options{Graph: graphOf("1 2; 2 3; 3 3"), Per: PerRecord})
+			got, err := s.evaluate(t, text, graphOf("1 2; 2 3; 3 3"), Options{Per: PerRecord})
 			if err != nil || got.Summary != want || got.Reordered || got.Warnings != nil {
 				t.Errorf("%s, %+v: got %+v, %v", name, s, got, err)
 			}
@@ -65,33 +66,33 @@ func TestErrors(t *testing.T) {
 		options     Options
 		want        string
 	}{
-		{text: "", want: "holds no rows"},
-		{text: "# nothing\n\n", graph: "1 2", want: "holds no rows"},
+		{text: "", want: "holds no edges"},
+		{text: "# nothing\n\n", graph: "1 2", want: "holds no edges"},
 		{text: "1 2 0\n\n# c\n3 4\n", want: "line 4: found 2 fields"},
 		{text: many + "1 2 0.5 1\n" + many + "x\n", want: `line 51: the part "0.5"`},
-		{text: many + "1\n" + many, want: "line 51: found 1 field;"},
+		{text: many + "1\n" + many, want: "line 51: found 1 field,"},
 		{text: "u v w\n1 2 0\n", want: `line 1: the part "w" is not a whole number`},
 		{text: many + "1 2 -1\n" + many, want: `line 51: the part "-1"`},
 		{text: many + "1 2 65536\n" + many, want: "line 51: part 65536 is past the last possible"},
 		{text: "1 2 18446744073709551616\n", want: "line 1: part 18446744073709551616 is past"},
 		{text: many + "1 2 4\n" + many, options: Options{Parts: 4}, want: "line 51: part 4 is out of range"},
-		{text: "1:2:0\n", want: `line 1: the only field, "1:2:0", is not a part`},
+		{text: "1:2:0\n", want: `line 1: found 1 field, "1:2:0"`},
 		{text: "1,2,0\n,2,0\n", want: "line 2: an id is empty"},
 		{text: "1,2,0\n1,2,,7\n", want: `line 2: the part ""`},
-		{text: "1,2,0\n1,\"a\nb\",0\n", want: "line 2: a quote is not closed"},
+		{text: "1,2,0\n1,\"ab,0\n", want: "line 2: a quote opens a cell and is never closed"},
 		{text: npyOf("<i8", "(2, 3)", 1, 2, 0), want: "cut short"},
-		{text: npyOf("<i8", "(1, 3)", 1, 2, 0, 7), want: "more data follows"},
-		{text: npyOf("<f8", "(1, 3)", 1, 2, 0), want: "not a table of little-endian integers"},
-		{text: npyOf("<i4", "(3, 1000000000000)"), want: "a row for each record"},
-		{text: npyOf("<i4", "(1, 3)", 1, 2, -1), want: `line 1: the part "-1"`},
+		{text: npyOf("<i8", "(1, 3)", 1, 2, 0, 7), want: "bytes follow the array"},
+		{text: npyOf("<f8", "(1, 3)", 1, 2, 0), want: "not a table of integers"},
+		{text: npyOf("<i4", "(1, 65)", make([]int64, 65)...), want: "a row for each record"},
+		{text: npyOf("<i4", "(1, 3)", 1, 2, -1), want: `row 1: the part "-1"`},
 		{text: "PAR1\x15\x00PAR1", want: "Parquet"},
-		{text: "0\n1\n", want: "line 1: the rows hold parts but no ids"},
+		{text: "0\n1\n", want: "the rows hold parts but no ids"},
 		{text: "0\n1 2 0\n", graph: "1 2; 1 2", want: "line 2: found 3 fields, but the first row"},
 		{text: "0\n\n1\n", graph: "1 7", want: "line 3: extra row"},
 		{text: "0\n", graph: "1 2; a b", want: `missing record "a b"`},
 		{text: packed[:len(packed)-5], want: "cut short"},
 		{text: packed[:len(packed)-8] + "\x00\x00\x00\x00" + packed[len(packed)-4:], want: "damaged"},
-		{text: "1 2 0\n1 \x01 0\n", want: "line 2: byte 0x01 is not text"},
+		{text: "1 2 0\n1 \x01 0\n", want: "line 2: the control character 0x01"},
 		{text: "1 2 0\n# note\r2 3 0\n", want: "line 2: a carriage return alone"},
 		{text: "1 2 0\n1 " + strings.Repeat("a", 1<<20) + " 0\n", want: "line 2: the line is longer"},
 		{text: packed[:4], want: "cut short"},
@@ -108,14 +109,9 @@ func TestErrors(t *testing.T) {
 
 		{text: strings.Repeat("1 2 1\n", 12) + strings.Repeat("1 2 0\n", 8), options: Options{Imbalance: 1.1}, want: "part 1 holds 12 records, over the cap of 11"},
 		{text: "1 2 0\n1 2 0\n", options: Options{Imbalance: 1, Parts: 2}, want: "part 0 holds 2 records, over the cap of 1"},
-		{text: many, options: Options{Imbalance: 0.5}, want: "at least 1"},
-		{text: many, options: Options{Imbalance: math.NaN()}, want: "at least 1"},
-		{text: many, options: Options{Parts: 65537}, want: "from 1 to 65536"},
 	} {
-		c.options.Graph = graphOf(c.graph)
 		for _, s := range settings {
-			s.chunkSize = max(s.chunkSize, len(c.text)/100) // tiny chunks of the long line take too long
-			_, err := s.evaluate(t, c.text, c.options)
+			_, err := s.evaluate(t, c.text, graphOf(c.graph), c.options)
 			if err == nil || !strings.Contains(err.Error(), c.want) || strings.Contains(err.Error(), "\n") {
 				t.Errorf("%.30q, %+v: got %v, want %s", c.text, s, err, c.want)
 			}
@@ -135,7 +131,7 @@ func TestWarnings(t *testing.T) {
 		{"1 2 0 7\n", 0, 2, "the third is taken as the part"},
 		{"1 2 1\n2 3 2\n", 0, 3, "counts parts from 1"},
 	} {
-		got, err := settings[0].evaluate(t, c.text, Options{Parts: c.parts})
+		got, err := settings[0].evaluate(t, c.text, nil, Options{Parts: c.parts})
 		if err != nil || got.Summary.Vertices != c.vertices || len(got.Warnings) != 1 || !strings.Contains(got.Warnings[0], c.want) {
 			t.Errorf("%q: got %+v, %v; want %s", c.text, got, err, c.want)
 		}
@@ -162,7 +158,7 @@ func TestCapIsExact(t *testing.T) {
 			t.Errorf("%+v: got %d", c, got)
 		}
 	}
-	got, err := settings[0].evaluate(t, strings.Repeat("1 2 1\n", 11)+strings.Repeat("1 2 0\n", 9), Options{Imbalance: 1.1})
+	got, err := settings[0].evaluate(t, strings.Repeat("1 2 1\n", 11)+strings.Repeat("1 2 0\n", 9), nil, Options{Imbalance: 1.1})
 	if err != nil || got.Cap != 11 {
 		t.Errorf("a part exactly at the cap: got %+v, %v", got, err)
 	}
@@ -180,7 +176,7 @@ func TestErrorsNameTheFile(t *testing.T) {
 		folder:           folder + ": ",
 		"-":              "standard input: line 1: ",
 	} {
-		_, err := Run(t.Context(), parallel.NewPool(1, nil), Options{Path: path, Stdin: strings.NewReader("1 2\n")})
+		_, _, err := Load(t.Context(), parallel.NewPool(1, nil), Options{Path: path, Reading: input.Options{Stdin: strings.NewReader("1 2\n")}})
 		if err == nil || !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
@@ -202,24 +198,8 @@ func (r interrupter) Read([]byte) (int, error) {
 func TestCancellingEndsAStalledRead(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	report, err := Run(ctx, parallel.NewPool(1, nil), Options{Path: "-", Stdin: interrupter{cancel, t.Context().Done()}})
+	report, _, err := Load(ctx, parallel.NewPool(1, nil), Options{Path: "-", Reading: input.Options{Stdin: interrupter{cancel, t.Context().Done()}}})
 	if report != nil || !errors.Is(err, context.Canceled) {
 		t.Errorf("got %+v, %v", report, err)
-	}
-}
-
-func TestProgressReachesTheFileSize(t *testing.T) {
-	plain := strings.Repeat("10 20 0\n", 500)
-	for _, text := range []string{plain, gzipped(plain)} {
-		var done, total int64
-		_, err := setting{2, 64, true}.evaluate(t, text, Options{Progress: func(now, all int64) {
-			if now < done {
-				t.Errorf("progress fell from %d to %d", done, now)
-			}
-			done, total = now, all
-		}})
-		if size := int64(len(text)); err != nil || done != size || total != size {
-			t.Errorf("ended at %d of %d with %v, want %d", done, total, err, size)
-		}
 	}
 }

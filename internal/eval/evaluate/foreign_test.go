@@ -4,34 +4,36 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"strconv"
 	"strings"
 	"testing"
 
 	"cleave/internal/graph"
-	"cleave/internal/sys/parallel"
+	"cleave/internal/io/input"
 )
 
 func npyOf(kind, shape string, cells ...int64) string {
 	header := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': %s, }\n", kind, shape)
-	file := append(binary.LittleEndian.AppendUint16([]byte(npyMagic+"\x01\x00"), uint16(len(header))), header...)
+	file := append(binary.LittleEndian.AppendUint16([]byte("\x93NUMPY\x01\x00"), uint16(len(header))), header...)
 	for _, cell := range cells {
 		file = append(file, binary.LittleEndian.AppendUint64(nil, uint64(cell))[:kind[2]-'0']...)
 	}
 	return string(file)
 }
 
-func loadFor(t *testing.T, g *graph.Graph, text string, threads int, options Options) (*Report, []graph.Part, error) {
-	pool := parallel.NewPool(threads, nil)
-	defer pool.Close()
-	options.Path, options.Stdin = "-", strings.NewReader(text)
-	report, rows, err := LoadFor(t.Context(), pool, g, options)
-	if err != nil {
-		return nil, nil, err
+// loadFor translates the text with every setting, and demands one result.
+func loadFor(t *testing.T, records []pair, text string, options Options) (*Report, []graph.Part, error) {
+	options.Translate = true
+	report, parts, err := settings[1].load(t, text, records, options)
+	for _, s := range settings {
+		other, otherParts, otherErr := s.load(t, text, records, options)
+		if (err == nil) != (otherErr == nil) || err == nil && (!reflect.DeepEqual(report, other) || !slices.Equal(parts, otherParts)) {
+			t.Errorf("%.40q: %+v gives %+v, %v, and one rank %+v, %v", text, s, other, otherErr, report, err)
+		}
 	}
-	defer rows.Free()
-	return report, slices.Clone(rows.Parts), nil
+	return report, parts, err
 }
 
 func TestChangedRowsAreNamedAndTranslated(t *testing.T) {
@@ -45,10 +47,10 @@ func TestChangedRowsAreNamedAndTranslated(t *testing.T) {
 		{"a b; b a; b c", "1 2 2\n1 0 1\n0 1 0\n", "renumbered the vertices from 0 as they first appear", []graph.Part{0, 1, 2}},
 	} {
 		g := graphOf(c.graph)
-		if _, err := settings[1].evaluate(t, c.text, Options{Graph: g}); err == nil || !strings.Contains(err.Error(), "the tool "+c.change+"; add --translate") {
+		if _, err := settings[1].evaluate(t, c.text, g, Options{}); err == nil || !strings.Contains(err.Error(), "the tool "+c.change+"; add --translate") {
 			t.Errorf("%q: got %v, want %s", c.text, err, c.change)
 		}
-		report, got, err := loadFor(t, g, c.text, 2, Options{})
+		report, got, err := loadFor(t, g, c.text, Options{})
 		if err != nil || !slices.Equal(got, c.want) || !strings.HasSuffix(report.Conversion, c.change) {
 			t.Errorf("%q: got %v, %+v, %v; want %v", c.text, got, report, err, c.want)
 		}
@@ -59,10 +61,10 @@ func TestTranslationRefusesOtherEdges(t *testing.T) {
 	for text, want := range map[string]string{
 		"5 6 0\n":               `missing record "6 7"`,
 		"5 6 0\n6 7 0\n7 5 0\n": `extra record "7 5": it is not in the graph`,
-		"5 6 0\n6 7 0\n6 5 1\n": `extra record "5 6": the file lists it more often`,
+		"5 6 0\n6 7 0\n6 5 1\n": `line 3: extra record "6 5": the file lists it more often`,
 		"0 1 0\n0 2 0\n":        `no vertex "0"; nor do the rows fit`,
 	} {
-		if _, _, err := loadFor(t, graphOf("5 6; 6 7"), text, 2, Options{}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, _, err := loadFor(t, graphOf("5 6; 6 7"), text, Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %s", text, err, want)
 		}
 	}
@@ -92,7 +94,7 @@ func TestLinesOfPartsAreToldApart(t *testing.T) {
 		{ring, 3, Options{Per: PerVertex}, "3 vertices, from id 1"},
 		{"a b", 2, Options{Per: PerVertex}, "the graph has names"},
 	} {
-		report, _, err := loadFor(t, graphOf(c.graph), strings.Repeat("0\n", c.lines), 1, c.options)
+		report, _, err := loadFor(t, graphOf(c.graph), strings.Repeat("0\n", c.lines), c.options)
 		got := fmt.Sprint(err)
 		if err == nil {
 			got = report.Conversion
@@ -103,23 +105,25 @@ func TestLinesOfPartsAreToldApart(t *testing.T) {
 	}
 }
 
-func TestEdgesFollowEitherEndAndKeepTheirTwins(t *testing.T) {
+func TestEdgesFollowEitherEndAndKeepParallelEdges(t *testing.T) {
 	const vertices = 60
 	random, text := rand.New(rand.NewPCG(1, 2)), ""
 	for line := range vertices {
 		text += strconv.Itoa(line) + "\n" // so a part tells its vertex
 	}
 	records := []pair{{"1", strconv.Itoa(vertices)}}
-	for range 3 * recordGrain {
+	for range 3 * grain {
 		records = append(records, pair{strconv.Itoa(1 + random.IntN(vertices)), strconv.Itoa(1 + random.IntN(vertices))})
 	}
-	g := buildGraph(records)
-	_, parts, err := loadFor(t, g, text, 1, Options{})
+	_, parts, err := loadFor(t, records, text, Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
 	chosen, lower := map[graph.Record]graph.Part{}, 0
-	for i, r := range g.Records {
+	for i, ids := range records {
+		u, _ := strconv.Atoi(ids[0])
+		v, _ := strconv.Atoi(ids[1])
+		r := graph.Record{U: graph.Vertex(u - 1), V: graph.Vertex(v - 1)}
 		ends := graph.Record{U: min(r.U, r.V), V: max(r.U, r.V)}
 		if earlier, seen := chosen[ends]; seen && earlier != parts[i] || parts[i] != graph.Part(r.U) && parts[i] != graph.Part(r.V) {
 			t.Fatalf("record %v is in part %d", records[i], parts[i])
@@ -131,26 +135,20 @@ func TestEdgesFollowEitherEndAndKeepTheirTwins(t *testing.T) {
 	if share := float64(lower) / float64(len(parts)); share < 0.45 || share > 0.57 {
 		t.Errorf("%.2f of the edges follow their lower end", share)
 	}
-	_, threaded, _ := loadFor(t, g, text, 3, Options{})
-	_, reseeded, _ := loadFor(t, g, text, 1, Options{Seed: 7})
-	if !slices.Equal(threaded, parts) || slices.Equal(reseeded, parts) {
-		t.Error("the result must follow the seed, and not the threads")
+	_, reseeded, _ := loadFor(t, records, text, Options{Seed: 7})
+	if slices.Equal(reseeded, parts) {
+		t.Error("the result must follow the seed")
 	}
 }
 
 func TestSidesAreDifferentVertices(t *testing.T) {
 	const text = "a 1 0\n1 a 1\n1 1 1\n"
-	pool := parallel.NewPool(2, nil)
-	defer pool.Close()
-	_, rows, err := Load(t.Context(), pool, Options{Path: "-", Stdin: strings.NewReader("1 1 0\n1 a 0\na 1 0\n"), Bipartite: true})
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer rows.Free()
-	for _, options := range []Options{{Bipartite: true}, {Graph: rows.Graph}, {Graph: rows.Graph, Translate: true}} {
-		got, err := settings[2].evaluate(t, text, options)
-		if err != nil || got.Summary.Vertices != 4 || got.Summary.ReplicationFactor != 1.25 || got.Conversion != "" {
-			t.Errorf("%+v: got %+v, %v", options, got, err)
+	for i, records := range [][]pair{nil, graphOf("1 1; 1 a; a 1"), graphOf("1 1; 1 a; a 1")} {
+		for _, s := range settings {
+			got, err := s.evaluate(t, text, records, Options{Reading: input.Options{Bipartite: true}, Translate: i == 2})
+			if err != nil || got.Summary.Vertices != 4 || got.Summary.ReplicationFactor != 1.25 || got.Conversion != "" {
+				t.Errorf("%d, %+v: got %+v, %v", i, s, got, err)
+			}
 		}
 	}
 }

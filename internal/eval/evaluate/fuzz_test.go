@@ -39,16 +39,16 @@ func FuzzAssignment(f *testing.F) {
 		plain := "# fuzz\n" + text
 		rows, valid := naiveParse(plain)
 		valid = valid && utf8.ValidString(text) && !strings.Contains(text, `"`)
-		for _, s := range []setting{{1, 1 << 10, false}, {1, 7, false}} {
-			if _, err := s.evaluate(t, text, Options{}); err != nil && strings.Contains(err.Error(), "\n") {
+		for _, s := range settings[:1] {
+			if _, err := s.evaluate(t, text, nil, Options{}); err != nil && strings.Contains(err.Error(), "\n") {
 				t.Fatalf("an error of several lines: %q", err)
 			}
-			got, err := s.evaluate(t, plain, Options{})
+			got, err := s.evaluate(t, plain, nil, Options{})
 			if valid && (err != nil || got.Summary != naiveScore(rows)) {
 				t.Fatalf("got %+v, %v for the rows %+v", got, err, rows)
 			}
 			if valid {
-				if _, err := s.evaluate(t, plain, Options{Graph: buildGraph(pairsOf(rows))}); err != nil {
+				if _, err := s.evaluate(t, plain, pairsOf(rows), Options{}); err != nil {
 					t.Fatalf("the rows differ from their own graph: %v", err)
 				}
 			}
@@ -65,10 +65,9 @@ func FuzzQuotedNames(f *testing.F) {
 				t.Skip()
 			}
 		}
-		quote := func(name string) string { return `"` + strings.ReplaceAll(name, `"`, `""`) + `"` }
 		for _, separator := range []string{"\t", ","} {
-			text := strings.Join([]string{"u", "v", "part\n" + quote(u), quote(v), "0\n"}, separator)
-			if _, err := (setting{1, 1 << 10, false}).evaluate(t, text, Options{Graph: buildGraph([]pair{{u, v}})}); err != nil {
+			text := strings.Join([]string{"u", "v", "part\n" + quoted(u), quoted(v), "0\n"}, separator)
+			if _, err := settings[0].evaluate(t, text, []pair{{u, v}}, Options{}); err != nil {
 				t.Fatalf("%q: %v", text, err)
 			}
 		}

@@ -1,17 +1,18 @@
 package evaluate
 
 import (
-	"cmp"
-	"maps"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
+	"sync"
 	"testing"
 
+	"cleave/internal/comm"
 	"cleave/internal/eval/metrics"
 	"cleave/internal/graph"
+	"cleave/internal/io/input"
 	"cleave/internal/sys/parallel"
 )
 
@@ -23,36 +24,8 @@ type naiveRow struct {
 	part int
 }
 
-// buildGraph numbers the ids of records as a reader would.
-func buildGraph(records []pair) *graph.Graph {
-	keys := map[string]graph.Key{}
-	for i, record := range records {
-		for side, id := range record {
-			if _, seen := keys[id]; seen {
-				continue
-			}
-			keys[id] = graph.Named | graph.Key(2*i+side)
-			if n, err := strconv.ParseUint(id, 10, 62); err == nil && strconv.FormatUint(n, 10) == id {
-				keys[id] = graph.Key(n)
-			}
-		}
-	}
-	g, vertex := &graph.Graph{}, map[string]graph.Vertex{}
-	for v, id := range slices.SortedFunc(maps.Keys(keys), func(a, b string) int { return cmp.Compare(keys[a], keys[b]) }) {
-		vertex[id], g.Keys = graph.Vertex(v), append(g.Keys, keys[id])
-		if keys[id] >= graph.Named {
-			g.Names.Text = append(g.Names.Text, id...)
-			g.Names.Ends = append(g.Names.Ends, uint64(len(g.Names.Text)))
-		}
-	}
-	for _, record := range records {
-		g.Records = append(g.Records, graph.Record{U: vertex[record[0]], V: vertex[record[1]]})
-	}
-	return g
-}
-
 // graphOf reads records written as "1 2; 2 3". The empty text gives no graph.
-func graphOf(text string) *graph.Graph {
+func graphOf(text string) []pair {
 	if text == "" {
 		return nil
 	}
@@ -60,7 +33,7 @@ func graphOf(text string) *graph.Graph {
 	for record := range strings.SplitSeq(text, ";") {
 		records = append(records, pair(strings.Fields(record)))
 	}
-	return buildGraph(records)
+	return records
 }
 
 func pairsOf(rows []naiveRow) []pair {
@@ -91,23 +64,82 @@ func naiveScore(rows []naiveRow) metrics.Summary {
 	return metrics.Summarize(int64(len(vertices)), partRecords, partVertices, nil)
 }
 
-// A setting is a way to cut the work up, which must not change the answer.
+// A setting is a way to cut the work up, which must not change the answer. One rank may read a pipe.
 type setting struct {
-	threads, chunkSize int
-	fromFile           bool
+	threads, ranks int
+	fromPipe       bool
 }
 
-var settings = []setting{{1, chunkSize, false}, {1, 7, true}, {3, 64, false}, {4, 40, true}, {2, 5, false}}
+var settings = []setting{{1, 1, true}, {2, 1, false}, {1, 2, false}, {2, 3, false}}
 
-func (s setting) evaluate(tb testing.TB, text string, options Options) (*Report, error) {
-	pool := parallel.NewPool(s.threads, nil)
-	defer pool.Close()
-	options.Path, options.Stdin = "-", strings.NewReader(text)
-	if s.fromFile {
-		options.Path = filepath.Join(tb.TempDir(), "assignment")
-		if err := os.WriteFile(options.Path, []byte(text), 0o600); err != nil {
-			tb.Fatal(err)
-		}
+func save(tb testing.TB, text string) string {
+	path := filepath.Join(tb.TempDir(), "file")
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		tb.Fatal(err)
 	}
-	return run(tb.Context(), pool, options, s.chunkSize)
+	return path
+}
+
+// onRanks calls use on every rank, with options that name the text and hold a share of the
+// records, if there are any. It returns the first error.
+func (s setting) onRanks(tb testing.TB, text string, records []pair, options Options, use func(rank int, pool *parallel.Pool, options Options) error) error {
+	options.Path, options.Reading.Stdin = "-", strings.NewReader(text)
+	if !s.fromPipe {
+		options.Path = save(tb, text)
+	}
+	var edges strings.Builder
+	for _, r := range records {
+		fmt.Fprintf(&edges, "%s,%s\n", quoted(r[0]), quoted(r[1]))
+	}
+	paths, group := []string{save(tb, edges.String())}, comm.NewMemory(s.ranks)
+	var ranks sync.WaitGroup
+	for rank := range s.ranks {
+		ranks.Go(func() {
+			pool, options := parallel.NewPool(s.threads, nil), options
+			defer pool.Close()
+			options.Reading.Peers = group.Member(rank)
+			if records != nil {
+				source, err := input.Read(tb.Context(), pool, paths, input.Options{
+					Format: "csv", Separator: "comma", Header: "no", Quote: `"`, Comment: "none", IDs: "text", Columns: [2]string{"1", "2"},
+					Bipartite: options.Reading.Bipartite, Peers: options.Reading.Peers,
+				})
+				if err != nil {
+					group.Fail(err)
+					return
+				}
+				defer source.Close()
+				options.Graph = source.Graph
+			}
+			if err := use(rank, pool, options); err != nil {
+				group.Fail(err)
+			}
+		})
+	}
+	ranks.Wait()
+	return group.Err()
+}
+
+func quoted(name string) string { return `"` + strings.ReplaceAll(name, `"`, `""`) + `"` }
+
+// load returns the report of rank 0, and the parts of all ranks.
+func (s setting) load(tb testing.TB, text string, records []pair, options Options) (report *Report, _ []graph.Part, _ error) {
+	parts := make([][]graph.Part, s.ranks)
+	err := s.onRanks(tb, text, records, options, func(rank int, pool *parallel.Pool, options Options) error {
+		own, rows, err := Load(tb.Context(), pool, options)
+		if err != nil {
+			return err
+		}
+		defer rows.Free()
+		parts[rank] = slices.Clone(rows.Parts)
+		if rank == 0 {
+			report = own
+		}
+		return nil
+	})
+	return report, slices.Concat(parts...), err
+}
+
+func (s setting) evaluate(tb testing.TB, text string, records []pair, options Options) (*Report, error) {
+	report, _, err := s.load(tb, text, records, options)
+	return report, err
 }

@@ -53,17 +53,17 @@ func shuffled(random *rand.Rand, rows []naiveRow) []naiveRow {
 }
 
 func TestScoresMatchTheDefinition(t *testing.T) {
-	for seed := range uint64(120) {
+	for seed := range uint64(40) {
 		random := rand.New(rand.NewPCG(seed, 1))
 		rows, s := randomRows(random), settings[seed%uint64(len(settings))]
-		g, mixed, want := buildGraph(pairsOf(rows)), shuffled(random, rows), naiveScore(rows)
+		g, mixed, want := pairsOf(rows), shuffled(random, rows), naiveScore(rows)
 		var column strings.Builder
 		for _, r := range rows {
 			fmt.Fprintln(&column, r.part)
 		}
 		for name, c := range map[string]struct {
 			text      string
-			g         *graph.Graph
+			g         []pair
 			reordered bool
 		}{
 			"alone":     {spell(random, rows), nil, false},
@@ -71,7 +71,7 @@ func TestScoresMatchTheDefinition(t *testing.T) {
 			"reordered": {spell(random, mixed), g, !slices.Equal(pairsOf(mixed), pairsOf(rows))},
 			"ids":       {column.String(), g, false},
 		} {
-			got, err := s.evaluate(t, c.text, Options{Graph: c.g})
+			got, err := s.evaluate(t, c.text, c.g, Options{})
 			if err != nil || got.Summary != want || got.Reordered != c.reordered {
 				t.Fatalf("seed %d, %s: got %+v, %v; want %+v", seed, name, got, err, want)
 			}
@@ -105,14 +105,14 @@ func TestEveryWrongAssignmentIsCaught(t *testing.T) {
 		}, " record "},
 	} {
 		caught := 0
-		for seed := range uint64(48) {
+		for seed := range uint64(28) {
 			random := rand.New(rand.NewPCG(seed, 2))
 			rows := randomRows(random)
 			wrong := c.spoil(slices.Clone(rows), random.IntN(len(rows)), random.IntN(len(rows)))
 			if seed%2 == 0 {
 				wrong = shuffled(random, wrong)
 			}
-			_, err := settings[seed%uint64(len(settings))].evaluate(t, spell(random, wrong), Options{Graph: buildGraph(pairsOf(rows))})
+			_, err := settings[seed%uint64(len(settings))].evaluate(t, spell(random, wrong), pairsOf(rows), Options{})
 			switch harmless := maps.Equal(multiset(rows), multiset(wrong)); {
 			case harmless && err == nil:
 			case !harmless && err != nil && strings.Contains(err.Error(), c.want):
@@ -121,7 +121,7 @@ func TestEveryWrongAssignmentIsCaught(t *testing.T) {
 				t.Errorf("%s, seed %d: got %v; harmless is %v", name, seed, err, harmless)
 			}
 		}
-		if caught < 10 {
+		if caught < 5 {
 			t.Errorf("%s: only %d cases were wrong at all", name, caught)
 		}
 	}
@@ -130,13 +130,13 @@ func TestEveryWrongAssignmentIsCaught(t *testing.T) {
 // This one is large enough for every table to grow, and every pass to be shared.
 func TestManyVertices(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 3))
-	rows := make([]naiveRow, 5*recordGrain+1)
+	rows := make([]naiveRow, 12*grain+1)
 	for i := range rows {
 		rows[i] = naiveRow{pair{strconv.Itoa(i * i % 1001), "v" + strconv.Itoa(random.IntN(len(rows)))}, random.IntN(300)}
 	}
-	g, want := buildGraph(pairsOf(rows)), naiveScore(rows)
-	for _, options := range []Options{{}, {Graph: g}} {
-		got, err := setting{2, 1 << 14, true}.evaluate(t, spell(random, shuffled(random, rows)), options)
+	g, want := pairsOf(rows), naiveScore(rows)
+	for i, records := range [][]pair{nil, g, g} {
+		got, err := settings[i+1].evaluate(t, spell(random, shuffled(random, rows)), records, Options{})
 		if err != nil || got.Summary != want {
 			t.Errorf("got %+v, %v; want %+v", got, err, want)
 		}

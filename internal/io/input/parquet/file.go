@@ -7,7 +7,6 @@ import (
 	"sync"
 
 	"cleave/internal/sys/mem"
-	"cleave/internal/sys/parallel"
 )
 
 const (
@@ -148,64 +147,4 @@ func (r *pageBudget) give(bytes int64) {
 	defer r.lock.Unlock()
 	r.taken -= bytes
 	r.freed.Broadcast()
-}
-
-// A Reader gives the rows of a file as text, one after another.
-type Reader struct {
-	file     *file
-	scanner  *scanner
-	row, end int64 // the next row, and the end of its group
-	scratch  []byte
-}
-
-// NewReader opens a file, and has choose pick the columns to read by their places among the names.
-func NewReader(data io.ReaderAt, size int64, choose func(names []string) []int) (*Reader, error) {
-	r := new(Reader)
-	return r, parallel.Catch(func() error {
-		r.file = openFile(data, size, maxPageSize)
-		var columns []*column
-		for _, i := range choose(r.file.names()) {
-			columns = append(columns, r.file.columns[i])
-			if r.file.columns[i].Repetition > 0 {
-				refuse("column %q holds lists", r.file.columns[i].name)
-			}
-		}
-		if len(columns) == 0 {
-			refuse("the table has no columns")
-		}
-		r.scanner = r.file.newScanner(columns)
-		return nil
-	})
-}
-
-func (f *file) names() (names []string) {
-	for _, c := range f.columns {
-		names = append(names, c.name)
-	}
-	return names
-}
-
-// Read calls visit for the cells of up to n rows, in order, and refuses a missing one. After the last row it returns io.EOF.
-func (r *Reader) Read(n int, visit func(column int, cell []byte)) error {
-	return parallel.Catch(func() error {
-		for range n {
-			if r.row == r.file.footer.Rows {
-				r.scanner.close()
-				return io.EOF
-			}
-			if r.row == r.end {
-				r.end = r.scanner.seek(r.row)
-			}
-			for i := range r.scanner.cursors {
-				c := &r.scanner.cursors[i]
-				v := c.take()
-				if c.lacks(v) {
-					refuse("row %d, column %q: the cell is missing; fill it in", r.row+1, c.name)
-				}
-				visit(i, c.ID(v, &r.scratch))
-			}
-			r.row++
-		}
-		return nil
-	})
 }

@@ -46,6 +46,9 @@ func OpenAssignment(head format.Head, opts format.Assignment) (*format.Body, err
 			}
 			break
 		}
+		if r.atBlanks && a.Separator == "" && r.isSpacedOut() {
+			continue
+		}
 		part := r.cell(0)
 		if r.filled() > 1 {
 			part = r.cell(a.IDs)
@@ -87,6 +90,13 @@ func (r *rowReader) firstRow() (next int, err error) {
 		next, err = r.row(next)
 	}
 	return next, err
+}
+
+// isSpacedOut reports whether the blanks only follow another separator, as in "1, 2, 0".
+func (r *rowReader) isSpacedOut() bool {
+	return r.filled() > r.IDs && !slices.ContainsFunc(r.cells[:r.IDs], func(c cell) bool {
+		return c.quoted || c.lo == c.hi || !bytes.ContainsAny(r.text[c.hi-1:c.hi], ",;|")
+	})
 }
 
 // row finds the cells of the line at at, and returns the start of the next. A comment has none.
