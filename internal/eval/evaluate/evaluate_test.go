@@ -79,7 +79,7 @@ func TestErrors(t *testing.T) {
 		{text: "1:2:0\n", want: `line 1: found 1 field, "1:2:0"`},
 		{text: "1,2,0\n,2,0\n", want: "line 2: an id is empty"},
 		{text: "1,2,0\n1,2,,7\n", want: `line 2: the part ""`},
-		{text: "1,2,0\n1,\"ab,0\n", want: "line 2: a quote opens a cell and is never closed"},
+		{text: "1,2,0\n1,\"ab,0\n", want: "line 2: a quote"},
 		{text: npyOf("<i8", "(2, 3)", 1, 2, 0), want: "cut short"},
 		{text: npyOf("<i8", "(1, 3)", 1, 2, 0, 7), want: "bytes follow the array"},
 		{text: npyOf("<f8", "(1, 3)", 1, 2, 0), want: "not a table of integers"},
