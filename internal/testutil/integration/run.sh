@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # run.sh [spark] [dgl]: loads ./cleave's output in the real engines, through the
-# recipes in docs/engines.md, and checks what they see.
+# recipes in docs/output.md, and checks what they see.
 set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
 top=$here/../../..
@@ -29,7 +29,7 @@ provide() {
 
 # recipe LANGUAGE prints the manual's code in that language.
 recipe() {
-	awk -v fence='```'"$1" '/^```/ { inside = ($0 == fence); next } inside' "$top/docs/engines.md"
+	awk -v fence='```'"$1" '/^```/ { inside = ($0 == fence); next } inside' "$top/docs/output.md"
 }
 
 # cut_graphs FOLDER FLAG...: writes each graph's partition to GRAPH/FOLDER.
