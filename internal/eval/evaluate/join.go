@@ -1,14 +1,15 @@
 package evaluate
 
 // This is a partitioned hash join of the rows with the graph's records. Both go to the
-// rank that their two ends hash to. It files them in runs, each sorted by bucket, so
-// that all writes are sequential. A worker then joins one bucket in its cache.
+// rank that their two ends hash to, which appends them to buckets, so that they may lie
+// in a file. A worker then joins one bucket at a time in its cache.
 
 import (
 	"cmp"
 	"math/bits"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"cleave/internal/comm"
 	"cleave/internal/graph"
@@ -45,39 +46,50 @@ func choose(hash uint64, n int) (choice int, rest uint64) {
 // A hashJoin holds the entries that hash to this rank.
 type hashJoin struct {
 	*comm.Comm
-	buckets, runSize int
-	pending          [][]entry // by worker
-
-	lock    sync.Mutex
-	entries []entry
-	runs    []run
+	buckets   []bucket
+	buffers   [][]buffer // by worker, then by bucket
+	received  int
+	blockSize int
+	blocks    atomic.Int64 // taken from entries
+	entries   []entry
 }
 
-// A run is the entries from first on. Bucket b is from starts[b] up to starts[b+1] of them.
-type run struct {
-	first  int
-	starts []uint32
+// A bucket is some blocks of the entries, all full but the last.
+type bucket struct {
+	sync.Mutex
+	blocks []int // where they start
+	size   int
 }
+
+// A buffer collects entries for one bucket.
+type buffer struct {
+	entries [bufferSize]entry
+	size    int
+}
+
+const bufferSize = 32
 
 // newHashJoin makes room for this rank's share of so many entries.
 func newHashJoin(c *comm.Comm, total int64) *hashJoin {
-	const bucketSize, mostBuckets, mostRuns = 1 << 15, 1 << 12, 1 << 11
+	const bucketSize, mostBuckets, blocksPerBucket = 1 << 16, 1 << 12, 16
 	n := int(total) / c.Size()
-	return &hashJoin{
-		Comm: c, buckets: min(n/bucketSize+1, mostBuckets), runSize: min(max(n/mostRuns, bucketSize), 1<<20),
-		pending: make([][]entry, c.Pool.Size()), entries: mem.AllocSequential[entry](n + n/32)[:0],
+	h := &hashJoin{Comm: c, buckets: make([]bucket, min(n/bucketSize+1, mostBuckets)), buffers: make([][]buffer, c.Pool.Size())}
+	h.blockSize = n/len(h.buckets)/blocksPerBucket + 1
+	h.entries = mem.AllocRandom[entry](n + n/32 + len(h.buckets)*h.blockSize)
+	for worker := range h.buffers {
+		h.buffers[worker] = make([]buffer, len(h.buckets))
 	}
+	return h
 }
 
-// memory returns about the bytes that cannot be paged: each worker's run, bucket and queue, and the runs' offsets.
+// memory returns about the bytes that cannot be paged: each worker's buffers, queue and sorted bucket.
 func (h *hashJoin) memory() int64 {
-	n := cap(h.entries)
-	return int64(h.Pool.Size()*(16*h.runSize+20*n/h.buckets+256*grain) + 4*h.buckets*(n/h.runSize))
+	return int64(h.Pool.Size() * (16*bufferSize*len(h.buckets) + 256*grain + 24*len(h.entries)/len(h.buckets)))
 }
 
 func (h *hashJoin) bucketOf(e entry) (bucket int, rest uint64) {
 	_, rest = choose(mix.Of64(e.pair), h.Size())
-	return choose(rest, h.buckets)
+	return choose(rest, len(h.buckets))
 }
 
 // add enters the records of a share that starts at an index, but for those with an absent
@@ -99,80 +111,94 @@ func (h *hashJoin) add(records []graph.Record, numbers renumbering, first int64,
 			}
 		}
 	}, func(q *comm.Queue[entry]) {
-		room := q.Len()
-		for _, pending := range h.pending {
-			room += len(pending)
+		h.received += q.Len()
+		// Many parallel edges may give one rank more than its share.
+		if need := h.received + len(h.buckets)*h.blockSize; need > len(h.entries) {
+			old := h.entries
+			h.entries = mem.AllocRandom[entry](2 * need)
+			mem.Copy(h.entries, old)
+			mem.Free(old)
 		}
-		h.entries = mem.GrowSequential(h.entries, room)
 		q.Each(grain, func(worker, _ int, items []entry) {
-			h.pending[worker] = append(h.pending[worker], items...)
-			if len(h.pending[worker]) >= h.runSize {
-				h.flush(worker)
+			for _, e := range items {
+				b, _ := h.bucketOf(e)
+				buffer := &h.buffers[worker][b]
+				buffer.entries[buffer.size] = e
+				buffer.size++
+				if buffer.size == bufferSize {
+					h.flush(buffer, &h.buckets[b])
+				}
 			}
 		})
 	})
 }
 
-// flush makes a run of the pending entries of a worker.
-func (h *hashJoin) flush(worker int) {
-	pending, starts := h.pending[worker], make([]uint32, h.buckets+1)
-	h.lock.Lock()
-	first := len(h.entries)
-	h.entries, h.runs = h.entries[:first+len(pending)], append(h.runs, run{first, starts})
-	sorted := h.entries[first:]
-	h.lock.Unlock()
-	countingSort(sorted, starts, [][]entry{pending}, func(e entry) int {
-		bucket, _ := h.bucketOf(e)
-		return bucket
+func (h *hashJoin) flush(from *buffer, to *bucket) {
+	to.Lock()
+	defer to.Unlock()
+	for rest := from.entries[:from.size]; len(rest) > 0; {
+		used := to.size % h.blockSize
+		if used == 0 {
+			to.blocks = append(to.blocks, int(h.blocks.Add(1)-1)*h.blockSize)
+		}
+		n := copy(h.entries[to.blocks[len(to.blocks)-1]:][used:h.blockSize], rest)
+		rest, to.size = rest[n:], to.size+n
+	}
+	from.size = 0
+	mem.MaybeEvict()
+}
+
+// flushAll follows the last add.
+func (h *hashJoin) flushAll() {
+	h.Pool.For(len(h.buckets), 16, func(_, lo, hi int) {
+		for b := lo; b < hi; b++ {
+			for _, buffers := range h.buffers {
+				h.flush(&buffers[b], &h.buckets[b])
+			}
+		}
 	})
-	h.pending[worker] = pending[:0]
 }
 
-// countingSort puts the entries of some lists in sorted, and where each key starts in starts, which must be zeros.
-func countingSort(sorted []entry, starts []uint32, lists [][]entry, key func(entry) int) {
-	for _, list := range lists {
-		for _, e := range list {
-			starts[key(e)]++
-		}
-		mem.MaybeEvict()
-	}
-	for k := 1; k < len(starts); k++ {
-		starts[k] += starts[k-1]
-	}
-	for _, list := range lists {
-		for _, e := range list {
-			k := key(e)
-			starts[k]--
-			sorted[starts[k]] = e
-		}
-		mem.MaybeEvict()
-	}
-}
-
-// A bucketSorter is what one worker needs to join buckets.
+// A bucketSorter is what one worker needs to sort buckets.
 type bucketSorter struct {
-	lists  [][]entry
 	sorted []entry
-	starts []uint32
+	starts []int
+}
+
+// sort is a counting sort of a bucket by the rest of the hash, into as many slots as it has entries.
+func (s *bucketSorter) sort(h *hashJoin, b *bucket) {
+	s.sorted, s.starts = slices.Grow(s.sorted[:0], b.size)[:b.size], slices.Grow(s.starts[:0], b.size+1)[:b.size+1]
+	clear(s.starts)
+	slotOf := func(e entry) int {
+		_, rest := h.bucketOf(e)
+		slot, _ := choose(rest, b.size)
+		return slot
+	}
+	block := func(i int) []entry {
+		mem.MaybeEvict()
+		return h.entries[b.blocks[i]:][:min(h.blockSize, b.size-i*h.blockSize)]
+	}
+	for i := range b.blocks {
+		for _, e := range block(i) {
+			s.starts[slotOf(e)]++
+		}
+	}
+	for slot := range b.size {
+		s.starts[slot+1] += s.starts[slot]
+	}
+	for i := range b.blocks {
+		for _, e := range block(i) {
+			start := &s.starts[slotOf(e)]
+			*start--
+			s.sorted[*start] = e
+		}
+	}
 }
 
 // eachPair calls visit with the entries of each pair of vertices in a bucket, in the order of their tags.
 func (h *hashJoin) eachPair(bucket int, s *bucketSorter, visit func([]entry)) {
-	size := 0
-	s.lists = s.lists[:0]
-	for _, r := range h.runs {
-		list := h.entries[r.first:][r.starts[bucket]:r.starts[bucket+1]]
-		s.lists, size = append(s.lists, list), size+len(list)
-	}
-	slots := size + 1
-	s.sorted, s.starts = slices.Grow(s.sorted[:0], size)[:size], slices.Grow(s.starts[:0], slots+1)[:slots+1]
-	clear(s.starts)
-	countingSort(s.sorted, s.starts, s.lists, func(e entry) int {
-		_, rest := h.bucketOf(e)
-		slot, _ := choose(rest, slots)
-		return slot
-	})
-	for slot := range slots {
+	s.sort(h, &h.buckets[bucket])
+	for slot := range s.sorted {
 		group := s.sorted[s.starts[slot]:s.starts[slot+1]]
 		sortEntries(group)
 		for len(group) > 0 {

@@ -58,7 +58,7 @@ func (j *job) match(numbers renumbering, parts []int32, copyParallel bool) match
 	j.afford(join.memory())
 	join.add(j.Graph.Records, vertices.of, j.recordShares[j.Rank()], nil)
 	join.add(j.rows.Graph.Records, numbers, j.rowShares[j.Rank()], j.rows.Parts)
-	j.Pool.Run(j.Pool.Size(), join.flush)
+	join.flushAll()
 	j.Pool.For(len(parts), grain, func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
 			parts[i] = NoPart
@@ -67,7 +67,7 @@ func (j *job) match(numbers renumbering, parts []int32, copyParallel bool) match
 
 	found := slices.Repeat([]matching{{exact: noFault, translated: noFault}}, j.Pool.Size())
 	sorters := make([]bucketSorter, j.Pool.Size())
-	comm.Stream(j.Comm, join.buckets, 1, func(q *comm.Queue[placement], worker, bucket, _ int) {
+	comm.Stream(j.Comm, len(join.buckets), 1, func(q *comm.Queue[placement], worker, bucket, _ int) {
 		give := func(record, row entry) {
 			if parts != nil {
 				q.Send(worker, j.recordShares.Owner(record.index()), place(record.index(), row.part()))
@@ -92,6 +92,10 @@ func (j *job) match(numbers renumbering, parts []int32, copyParallel bool) match
 
 // matchPair pairs the records between two vertices with their rows in order, first those of the same direction.
 func (m *matching) matchPair(entries []entry, give func(record, row entry), copyParallel bool) {
+	if len(entries) == 2 && (entries[0].tag^entries[1].tag)>>62 == isRow>>62 {
+		m.pair(entries[0], entries[1], give)
+		return
+	}
 	var kinds [4][]entry
 	for len(entries) > 0 {
 		kind, n := entries[0].tag>>62, 1
@@ -105,12 +109,9 @@ func (m *matching) matchPair(entries []entry, give func(record, row entry), copy
 	pairUp := func(records, rows *[]entry) int64 {
 		n := min(len(*records), len(*rows))
 		for i, record := range (*records)[:n] {
-			give(record, (*rows)[i])
-			if record.index() != (*rows)[i].index() {
-				m.displaced++
-			}
+			m.pair(record, (*rows)[i], give)
 		}
-		*records, *rows, m.matched = (*records)[n:], (*rows)[n:], m.matched+int64(n)
+		*records, *rows = (*records)[n:], (*rows)[n:]
 		return int64(n)
 	}
 	pairUp(&records[0], &rows[0])
@@ -147,6 +148,14 @@ func (m *matching) matchPair(entries []entry, give func(record, row entry), copy
 				give(record, row)
 			}
 		}
+	}
+}
+
+func (m *matching) pair(record, row entry, give func(record, row entry)) {
+	give(record, row)
+	m.matched++
+	if record.index() != row.index() {
+		m.displaced++
 	}
 }
 
