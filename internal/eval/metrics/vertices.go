@@ -1,6 +1,7 @@
 package metrics
 
 import (
+	"cmp"
 	"slices"
 
 	"cleave/internal/graph"
@@ -11,8 +12,10 @@ import (
 type VertexLoads struct {
 	Records int64
 	// EdgeCut is the weight of the records whose ends are in two parts.
-	EdgeCut  int64
-	Vertices []int64
+	EdgeCut int64
+	// EdgeScale is what the user's weights were multiplied by to make them whole. 0 stands for 1.
+	EdgeScale float64
+	Vertices  []int64
 	// Degrees are summed over the part's vertices. A self loop adds 1.
 	Degrees []int64
 	// Halo counts the vertices of other parts that have a neighbour in this one.
@@ -31,9 +34,9 @@ type WeightLoads struct {
 type VertexSummary struct {
 	Records int64 `json:"records"`
 	// Vertices counts those without an edge too.
-	Vertices int64 `json:"vertices"`
-	Parts    int   `json:"parts"`
-	EdgeCut  int64 `json:"edge_cut"`
+	Vertices int64   `json:"vertices"`
+	Parts    int     `json:"parts"`
+	EdgeCut  float64 `json:"edge_cut"`
 	// HaloVertices is summed over the parts.
 	HaloVertices  int64   `json:"halo_vertices"`
 	VertexBalance float64 `json:"vertex_balance"`
@@ -53,7 +56,8 @@ func (l VertexLoads) Summarize(capacities []float64) VertexSummary {
 		capacities = slices.Repeat([]float64{1}, len(l.Vertices))
 	}
 	s := VertexSummary{
-		Records: l.Records, Vertices: sum(l.Vertices), Parts: len(l.Vertices), EdgeCut: l.EdgeCut, HaloVertices: sum(l.Halo),
+		Records: l.Records, Vertices: sum(l.Vertices), Parts: len(l.Vertices),
+		EdgeCut: float64(l.EdgeCut) / cmp.Or(l.EdgeScale, 1), HaloVertices: sum(l.Halo),
 		VertexBalance: balance(l.Vertices, capacities), EdgeBalance: balance(l.Degrees, capacities),
 		WeightBalance: []float64{}, WeightNames: []string{}, // lists in JSON, even if empty
 		LargestPart: slices.Max(l.Vertices), SmallestPart: slices.Min(l.Vertices),
