@@ -56,8 +56,6 @@ func (f *outputFlags) checkOutput(manyHosts, keepColumns bool) error {
 		return usagef("--layout %s writes a folder, not standard output; name one with -o", f.layout)
 	case manyHosts && f.layout == output.DGL:
 		return usagef("--layout dgl numbers all vertices, so it runs on one host; leave out --coordinator, or use --layout parts")
-	case manyHosts && f.masters:
-		return usagef("--masters needs all vertices, so it runs on one host; leave out either it or --coordinator")
 	case f.layout == output.DGL || f.layout == output.None:
 		return nil
 	}

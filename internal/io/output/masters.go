@@ -1,12 +1,18 @@
 package output
 
+// On many hosts, each takes a range of the vertices with all their replicas. The hosts
+// choose masters in turn, in the order of their ranges, so the result is that of one host.
+
 import (
 	"context"
+	"encoding/binary"
 	"slices"
 
+	"cleave/internal/comm"
 	"cleave/internal/graph"
 	"cleave/internal/io/folder"
 	"cleave/internal/sys/mem"
+	"cleave/internal/sys/parallel"
 )
 
 // writeMasters writes, for each part, its vertices in order with their master parts.
@@ -15,29 +21,100 @@ func (p *Plan) writeMasters(ctx context.Context, draft *folder.Draft, x *index) 
 	if err != nil {
 		return err
 	}
-	masters, t := chooseMasters(members, len(p.g.Keys)), p.vertexTable(p.Format.Encoding)
-	s := shape{columns: []column{p.idColumn("vertex"), numberColumn("master")}}
-	if p.g.Bipartite {
-		s.columns = append(s.columns, numberColumn("side"))
-	}
-	return p.each(ctx, p.Parts, func(_, part int) error {
-		file, err := p.stage(draft, p.Format.numbered("_masters", part), s, len(members[part]))
-		if err != nil {
-			return err
+	return parallel.Catch(func() error {
+		c := comm.New(ctx, p.Peers, p.pool)
+		g := &graph.Graph{Keys: p.g.Keys, Names: p.g.Names, Bipartite: p.g.Bipartite}
+		if c.Size() > 1 {
+			g, members = takeRange(c, g, members)
 		}
-		var buffer []byte
-		for i, v := range members[part] {
-			buffer = t.endRow(t.appendNumber(t.appendID(buffer, v), int(masters[v])), v)
-			if len(buffer) < memberSize && i < len(members[part])-1 {
-				continue
-			}
-			if _, err := file.Write(buffer); err != nil {
-				return err
-			}
-			buffer = buffer[:0]
-		}
-		return file.finish()
+		own := *p
+		own.g = g
+		return own.writeMembers(ctx, draft, members, chooseMasters(c, members, len(g.Keys)))
 	})
+}
+
+// writeMembers gives the graph a self loop for each replica, so that they are written as the parts' records are.
+func (p *Plan) writeMembers(ctx context.Context, draft *folder.Draft, members [][]graph.Vertex, masters []graph.Part) error {
+	replicas := 0
+	for _, list := range members {
+		replicas += len(list)
+	}
+	loops, parts := mem.AllocSequential[graph.Record](replicas)[:0], mem.AllocSequential[graph.Part](replicas)[:0]
+	defer mem.Free(loops)
+	defer mem.Free(parts)
+	for part, list := range members {
+		for _, v := range list {
+			loops, parts = append(loops, graph.Record{U: v, V: v}), append(parts, graph.Part(part))
+		}
+		mem.MaybeEvict()
+	}
+	p.g.Records, p.longest = loops, longestRow(p.g)
+	x := newIndex(p.pool, loops, parts, p.Parts)
+	defer x.free()
+
+	cells := p.vertexTable(p.Format.Encoding)
+	t := table{free: func() {}, appendRows: func(buffer []byte, s selection) []byte {
+		for _, r := range s.records {
+			buffer = cells.endRow(cells.appendNumber(cells.appendID(buffer, r.U), int(masters[r.U])), r.U)
+		}
+		return buffer
+	}}
+	t.columns = []column{p.idColumn("vertex"), numberColumn("master")}
+	if p.g.Bipartite {
+		t.columns = append(t.columns, numberColumn("side"))
+	}
+	return p.writeParts(ctx, draft, x, t, func(part int) string { return p.Format.numbered("_masters", part) }, nil)
+}
+
+// takeRange returns this host's range of the vertices of all shares, and those of them that each part has.
+func takeRange(c *comm.Comm, share *graph.Graph, members [][]graph.Vertex) (*graph.Graph, [][]graph.Vertex) {
+	type replica struct{ number, part uint32 }
+	vertices := comm.NewDirectory(c, share.Keys)
+	numbers, first := vertices.Find(share.Keys), uint32(vertices.Shares[c.Rank()])
+	own := make([][]graph.Vertex, len(members))
+	comm.Stream(c, len(members), 1, func(q *comm.Queue[replica], worker, part, _ int) {
+		for _, v := range members[part] {
+			q.Send(worker, vertices.Owner(int64(numbers[v])), replica{numbers[v], uint32(part)})
+		}
+		members[part] = nil
+	}, func(q *comm.Queue[replica]) {
+		for _, received := range q.Received() {
+			for _, r := range received {
+				own[r.part] = append(own[r.part], graph.Vertex(r.number-first))
+			}
+		}
+	})
+	c.Pool.For(len(own), 1, func(_, part, _ int) {
+		slices.Sort(own[part])
+		own[part] = slices.Compact(own[part])
+	})
+	return &graph.Graph{Keys: vertices.Own, Names: takeNames(c, share, vertices, numbers), Bipartite: share.Bipartite}, own
+}
+
+// takeNames returns the names in this host's range. Each travels after its number and its size.
+func takeNames(c *comm.Comm, share *graph.Graph, vertices *comm.Directory[graph.Key], numbers []uint32) (joined graph.Names) {
+	plain, _ := slices.BinarySearch(vertices.Own, graph.Named)
+	names, first := make([]string, len(vertices.Own)-plain), uint32(vertices.Shares[c.Rank()])+uint32(plain)
+	numbers = numbers[len(numbers)-len(share.Names.Ends):]
+	comm.Stream(c, len(numbers), 1<<10, func(q *comm.Queue[byte], worker, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			name, list := share.Names.At(i), &q.Outbox(worker)[vertices.Owner(int64(numbers[i]))]
+			*list = binary.LittleEndian.AppendUint32(*list, numbers[i])
+			*list = append(binary.LittleEndian.AppendUint32(*list, uint32(len(name))), name...)
+		}
+	}, func(q *comm.Queue[byte]) {
+		for _, list := range q.Received() {
+			for len(list) > 0 {
+				end := 8 + binary.LittleEndian.Uint32(list[4:])
+				names[binary.LittleEndian.Uint32(list)-first], list = string(list[8:end]), list[end:]
+			}
+		}
+	})
+	for _, name := range names {
+		joined.Text = append(joined.Text, name...)
+		joined.Ends = append(joined.Ends, uint64(len(joined.Text)))
+	}
+	return joined
 }
 
 // listMembers returns the vertices of each part, in order.
@@ -71,27 +148,36 @@ const masterSweeps = 3
 
 // chooseMasters gives each vertex the part, among its own, with the fewest
 // masters. The vertices that have no choice are counted first.
-func chooseMasters(members [][]graph.Vertex, vertices int) []graph.Part {
+func chooseMasters(c *comm.Comm, members [][]graph.Vertex, vertices int) []graph.Part {
 	starts, replicas := invert(members, vertices)
 	defer mem.Free(starts)
 	defer mem.Free(replicas)
-	masters, load := make([]graph.Part, vertices), make([]int, len(members))
+	masters, load := make([]graph.Part, vertices), make([]int64, len(members))
 	for v := range masters {
 		if choices := replicas[starts[v]:starts[v+1]]; len(choices) == 1 {
 			masters[v] = choices[0]
 			load[choices[0]]++
 		}
 	}
-	for sweep := range masterSweeps {
+	c.Exchange(comm.Sum(load))
+	choose := func(again bool) []int64 {
 		for v := range masters {
 			if choices := replicas[starts[v]:starts[v+1]]; len(choices) > 1 {
-				if sweep > 0 {
+				if again {
 					load[masters[v]]--
 				}
-				masters[v] = slices.MinFunc(choices, func(a, b graph.Part) int { return load[a] - load[b] })
+				masters[v] = slices.MinFunc(choices, func(a, b graph.Part) int { return int(load[a] - load[b]) })
 				load[masters[v]]++
 			}
 		}
+		return load
+	}
+	for turn := range masterSweeps * c.Size() {
+		var chosen []int64
+		if turn%c.Size() == c.Rank() {
+			chosen = choose(turn >= c.Size())
+		}
+		load = comm.Broadcast(c, chosen)
 	}
 	return masters
 }

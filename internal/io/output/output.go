@@ -48,7 +48,7 @@ type Options struct {
 	Layout Layout
 	Format Format
 	Parts  int
-	// Masters adds each part's vertices to the layout Parts. It needs the whole graph, as DGL does.
+	// Masters adds each part's vertices to the layout Parts.
 	Masters bool
 	// KeepColumns writes the graph's other columns, which a .csr file may have unasked.
 	KeepColumns bool
