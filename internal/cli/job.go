@@ -25,7 +25,11 @@ var localFlags = []string{"output", "graph", "previous", "moves", "shards", "num
 // join makes this process a rank of the job. From then on any rank's failure
 // ends ctx, and the error of this command reaches the others.
 func (h *hostFlags) join(ctx context.Context, p *process, graphs []string) error {
-	fingerprint, unreadable := input.Fingerprint(graphs)
+	var fingerprint string
+	var unreadable error
+	if !p.reading.OwnInput {
+		fingerprint, unreadable = input.Fingerprint(graphs)
+	}
 	config := h.config
 	if unreadable != nil {
 		fingerprint, config.JoinTimeout = unreadable.Error(), min(config.JoinTimeout, lastWords)

@@ -15,6 +15,8 @@ type outputFlags struct {
 	layout  output.Layout
 	format  output.Format
 	masters bool
+	// ownOutput has each rank write a file of its own, and no piece of a folder.
+	ownOutput bool
 }
 
 func (f *outputFlags) defineOutput(flags *flagSet, name string) {
@@ -44,6 +46,8 @@ func (f *outputFlags) checkOutput(manyHosts, keepColumns bool) error {
 		return usagef("cannot write %s: %v", f.output, err)
 	}
 	switch chosen := f.format != (output.Format{}); {
+	case f.ownOutput && (f.output == "" || f.layout != output.Assignment && f.layout != output.IDs):
+		return usagef("--own-output needs -o with this rank's file, and the layout assignment or ids")
 	case f.masters && f.layout != output.Parts:
 		return usagef("--masters needs --layout parts")
 	case keepColumns && (f.layout == output.IDs || f.layout == output.None):
@@ -59,7 +63,7 @@ func (f *outputFlags) checkOutput(manyHosts, keepColumns bool) error {
 	case f.layout == output.DGL || f.layout == output.None:
 		return nil
 	}
-	return f.settleFormat(manyHosts || f.layout.IsFolder())
+	return f.settleFormat(manyHosts && !f.ownOutput || f.layout.IsFolder())
 }
 
 func (f *outputFlags) settleFormat(isFolder bool) error {

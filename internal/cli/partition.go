@@ -56,6 +56,7 @@ func definePartition(flags *flagSet) action {
 	f.memory.define(flags)
 	f.common.define(flags)
 	f.hosts.define(flags)
+	f.defineOwn(flags)
 	return f.run
 }
 
@@ -180,9 +181,9 @@ func (f *partitionFlags) meetPeers(ctx context.Context, p *process, graphs []str
 		return f.hosts.checkAlone(p)
 	}
 	switch {
-	case slices.Contains(graphs, standardStream):
+	case slices.Contains(graphs, standardStream) && !p.reading.OwnInput:
 		return usagef("ranks cannot share standard input; save the graph to a file that each can read")
-	case f.output == standardStream:
+	case f.output == standardStream && !f.ownOutput:
 		return usagef("ranks cannot share standard output; name a folder with -o")
 	}
 	if err := f.hosts.settle(p); err != nil {

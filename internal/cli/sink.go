@@ -44,6 +44,11 @@ func (f *outputFlags) createOutput(ctx context.Context, p *process, inputs []str
 	}
 	s = &sink{process: p, path: f.output, options: output.Options{Layout: f.layout, Format: f.format, Masters: f.masters, KeepColumns: p.reading.KeepColumns}}
 	switch group := p.group.Load(); {
+	case group != nil && f.ownOutput:
+		if err := refuseSameOutput(group, s.path); err != nil {
+			return nil, err
+		}
+		s.file, err = p.create(s.path, inputs)
 	case group != nil:
 		s.options.Peers = group
 		err = s.createFolder(ctx, inputs, group)

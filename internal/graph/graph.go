@@ -36,7 +36,7 @@ const (
 )
 
 // A Graph is a list of records, in input order, over densely numbered vertices.
-// Every vertex is in at least one record.
+// Only a graph for a vertex partition may have vertices that are in no record.
 type Graph struct {
 	Records []Record
 	// Keys ascend strictly, so the named vertices come last.

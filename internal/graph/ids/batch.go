@@ -43,6 +43,14 @@ func (b *Batch) Reset(text []byte) {
 // Len returns the number of records.
 func (b *Batch) Len() int { return len(b.Ends) / 2 }
 
+// SmallEnds returns the number of ends before the first that is no number below SmallLimit.
+func (b *Batch) SmallEnds() int {
+	if len(b.pending) == 0 {
+		return len(b.Ends)
+	}
+	return int(b.pending[0].end)
+}
+
 // Bytes returns the memory that the records take, but for their text.
 func (b *Batch) Bytes() int64 {
 	const endSize, pendingSize = 4, 16

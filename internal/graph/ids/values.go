@@ -13,7 +13,7 @@ import (
 
 // AddCopy adds an id that is not empty, and need not outlive the call.
 func (b *Batch) AddCopy(id []byte) {
-	if n, ok := plainDecimal(id); ok {
+	if n, ok := PlainDecimal(id); ok {
 		b.AddNumber(n)
 		return
 	}
@@ -54,7 +54,8 @@ func (b *Batch) AddPairs(us, vs []uint64) (ok bool) {
 	return ok
 }
 
-func plainDecimal(id []byte) (n uint64, ok bool) {
+// PlainDecimal returns the value of an id that is its own key. The id must not be empty.
+func PlainDecimal(id []byte) (n uint64, ok bool) {
 	const mostDigits = 19 // so many cannot overflow
 	if len(id) > mostDigits || id[0] == '0' && len(id) > 1 {
 		return 0, false

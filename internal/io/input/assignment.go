@@ -82,7 +82,7 @@ func (r *Rows) settleShape(files descriptions) error {
 	r.Shape = files[0].Shape
 	for _, n := range files {
 		if (n.Shape == format.PartAlone) != (r.Shape == format.PartAlone) {
-			return inFile(r.paths[n.Index], errors.New("only some of the files hold a part alone; give every row the same form"))
+			return inFile(n.Path, errors.New("only some of the files hold a part alone; give every row the same form"))
 		}
 	}
 	return nil

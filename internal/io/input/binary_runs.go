@@ -3,6 +3,7 @@ package input
 import (
 	"context"
 	"errors"
+	"fmt"
 	"sync"
 
 	"cleave/internal/graph"
@@ -50,10 +51,12 @@ func (s *runs) each(job func(run int, out *format.Output) error) (fault error) {
 
 // scan hands the records of a run to take, some at a time.
 func (s *runs) scan(ctx context.Context, run int, out *format.Output, take func() error) error {
+	row := s.cuts[run]
 	flush := func() error {
-		if err := s.putKeyEnd(out); err != nil {
-			return err
+		if good, err := s.completeEnds(out); err != nil {
+			return fmt.Errorf("row %d: %w", row+int64(good)+1, err)
 		}
+		row += int64(out.Batch.Len() + out.Skipped)
 		if err := take(); err != nil {
 			return err
 		}

@@ -103,8 +103,8 @@ func (q *queue) parse(w *worker, text []byte) {
 	w.out.Reset(text)
 	if q.keep || q.body.Spans {
 		w.lines, w.fault = q.body.Parse(text, w.before, &w.out)
-		if err := q.putKeyEnd(&w.out); err != nil {
-			w.lines, w.fault = 0, err
+		if good, err := q.completeEnds(&w.out); err != nil {
+			w.lines, w.fault = good, err
 		}
 	}
 }
@@ -126,6 +126,7 @@ func (q *queue) enter(w *worker) error {
 			q.advance(q.start + w.chunk.Done) // before w is let go, and refills its chunk
 			first = q.builder.Reserve(w.out.Batch.Len())
 			q.rows.add(first, w.out.Rows)
+			q.listedWeights.add(w.out.VertexWeights, w.before, q.body.VertexWeights)
 			if q.assigned != nil {
 				q.assigned.add(&w.out, q.at.Lines-w.lines)
 			}

@@ -83,7 +83,10 @@ func (r *reading) readPiece(ctx context.Context, path string, piece share.Piece,
 	}
 	defer c.close()
 	o.Compression = string(c.compression)
-	if binary := r.binaryFormat(path, c.bytes); binary != nil && len(c.bytes) > 0 {
+	if binary := r.binaryFormat(path, c.bytes); binary != nil {
+		if len(c.bytes) == 0 {
+			return nil
+		}
 		if r.Skip > 0 || r.Encoding != "" {
 			return fmt.Errorf("this is read as %s, which is no text; leave out --skip and --encoding", binary.Name)
 		}
@@ -113,6 +116,9 @@ func (r *reading) begin(d format.Description, o *outcome) error {
 	}
 	if r.assignment != nil && d.Shape == 0 {
 		return errNoParts
+	}
+	if r.weightTable && d.Ends != [2]int{} {
+		return errors.New("an array of weights must be a plain file; unpack or save it")
 	}
 	if r.Columns[0] != "" && !d.Endpoints {
 		return errNoColumns(d.Title)

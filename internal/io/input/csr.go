@@ -10,6 +10,8 @@ import (
 	"cleave/mmapcsr"
 )
 
+const csrTitle = "csr"
+
 var errStrayCSR = errors.New("this is a .csr file, which is used where it lies; give its path alone, uncompressed and not through a pipe")
 
 // isCSR reports whether path is a regular file that starts as a .csr file does.
@@ -61,7 +63,7 @@ func (r *reading) openCSR(ctx context.Context, path string) (*Source, error) {
 		g.Columns = nil
 	}
 	r.advance(r.total)
-	return &Source{Graph: g, Format: "csr", release: f.Close}, nil
+	return &Source{Graph: g, Format: csrTitle, readOnly: true, release: f.Close}, nil
 }
 
 func (r *reading) readCSRShare(ctx context.Context, path string) (*Source, error) {
@@ -71,5 +73,5 @@ func (r *reading) readCSRShare(ctx context.Context, path string) (*Source, error
 		return nil, err
 	}
 	r.advance(r.total)
-	return &Source{Graph: graph.Unwrap(g), Format: "csr", release: func() error { free(); return nil }}, nil
+	return &Source{Graph: graph.Unwrap(g), Format: csrTitle, readOnly: true, release: func() error { free(); return nil }}, nil
 }

@@ -11,7 +11,8 @@ import (
 
 // A description says how one file was understood. All ranks get all descriptions.
 type description struct {
-	Index int // among the files
+	Path   string
+	Folder int // as in listed
 	format.Description
 	Compression, Encoding string // or empty
 	// DoubtedLine is that of the first row, if it may be a header.
@@ -26,9 +27,9 @@ func errNoColumns(title string) error {
 }
 
 // checkAlike refuses files that cannot safely be taken for parts of one graph.
-func (files descriptions) checkAlike(paths []string, opts Options) error {
+func (files descriptions) checkAlike(opts Options) error {
 	first := files[0]
-	if err := files.checkFirstRows(paths); err != nil {
+	if err := files.checkFirstRows(); err != nil {
 		return err
 	}
 	firstTwo := [2]int{0, 1}
@@ -45,6 +46,10 @@ func (files descriptions) checkAlike(paths []string, opts Options) error {
 			cause = "only one of this file and %s declares two sides; give --bipartite if both have them"
 		case n.Spaces != first.Spaces && n.Spaces[0] != "" && first.Spaces[0] != "" && !opts.Bipartite:
 			cause = "its header names other id spaces than that of %s, and a graph has at most two; make the ids unique, and give --bipartite=false"
+		case opts.OwnInput && opts.Columns[0] == "" && n.Endpoints && first.Endpoints && n.Ends != first.Ends && (n.Names != first.Names || n.Names[0] == ""):
+			cause = "its ends would be other columns than those of %s; give --columns"
+		case len(files) > 1 && n.VertexWeights > 0:
+			cause = "its vertices have weights, which must come from one file; join the files, from %s on"
 		case n.Headless && differs >= 0:
 			other, cause = files[differs], "this file has no header, and %s has its ends in other columns; give --columns as numbers"
 		case opts.KeepColumns && (!slices.Equal(n.Headers, first.Headers) || len(n.Types) != len(first.Types) || n.Types == nil && !slices.Equal(n.Kinds, first.Kinds)):
@@ -52,21 +57,21 @@ func (files descriptions) checkAlike(paths []string, opts Options) error {
 		default:
 			continue
 		}
-		return inFile(paths[n.Index], fmt.Errorf(cause, displayName(paths[other.Index])))
+		return inFile(n.Path, fmt.Errorf(cause, displayName(other.Path)))
 	}
 	return nil
 }
 
 // checkFirstRows refuses a first row that may be a header. Below the first file,
 // a header would be one that another file has too.
-func (files descriptions) checkFirstRows(paths []string) error {
+func (files descriptions) checkFirstRows() error {
 	counts := map[string]int{}
 	for _, n := range files {
 		counts[n.FirstRow]++
 	}
 	for i, n := range files {
 		if n.DoubtedLine > 0 && (i == 0 || counts[n.FirstRow] > 1) {
-			return inFile(paths[n.Index], &format.Fault{Line: n.DoubtedLine, Cause: format.HeaderDoubt{Row: n.FirstRow}})
+			return inFile(n.Path, &format.Fault{Line: n.DoubtedLine, Cause: format.HeaderDoubt{Row: n.FirstRow}})
 		}
 	}
 	return nil
@@ -100,7 +105,7 @@ func (files descriptions) facts(paths []string, bipartite bool) (facts []format.
 	first := files[0]
 	add := func(name, value string) { facts = append(facts, format.Fact{Name: name, Value: value}) }
 	if len(paths) > 1 {
-		add("files", fmt.Sprintf("%d; what follows is of %s", len(paths), displayName(paths[first.Index])))
+		add("files", fmt.Sprintf("%d; what follows is of %s", len(paths), displayName(first.Path)))
 	}
 	add("compression", cmp.Or(first.Compression, "none"))
 	if first.Encoding != "" {

@@ -41,20 +41,27 @@ type listed struct {
 	keys   []key
 	// output is the folder of ours that it lies in, or empty.
 	output string
+	// relation is set for a chunk of a chunked graph.
+	relation *relation
 }
 
 // A listing is the files of the input, in order.
 type listing struct {
 	files     []listed
-	outputs   []string // the folders that have our manifest
-	documents []string // that were left out
-	keys      []string // of all files
+	outputs   []string      // the folders that have our manifest
+	documents []string      // that were left out
+	keys      []string      // of all files
+	chunked   *chunkedGraph // or nil
 }
 
 // Files returns paths with each folder replaced by the files in and below it, in
 // the order of their names. It leaves out documents, and what Spark and Hadoop leave out.
+// A chunked graph is its chunks and its metadata.
 func Files(paths []string) ([]string, error) {
 	l, err := listFiles(paths)
+	if l.chunked != nil {
+		return append(l.paths(), l.chunked.path), err
+	}
 	return l.paths(), err
 }
 
@@ -83,6 +90,13 @@ func (l listing) paths() (paths []string) {
 }
 
 func listFiles(paths []string) (l listing, err error) {
+	if l.chunked, err = findChunked(paths); err != nil {
+		return listing{}, err
+	}
+	if l.chunked != nil {
+		l.files = l.chunked.chunks
+		return l, nil
+	}
 	for i, path := range paths {
 		info, err := os.Stat(path)
 		if remote := CheckLocal(path); err != nil && remote != nil {

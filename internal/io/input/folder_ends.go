@@ -38,10 +38,18 @@ type keyEnd struct {
 // enter sets the options for one file, until leave is called.
 func (r *reading) enter(f *listed) (leave func()) {
 	given := r.Options
-	r.keyEnd = nil
-	if r.assignment != nil {
+	r.keyEnd, r.relation = nil, f.relation
+	leave = func() { r.Options = given }
+	switch {
+	case r.assignment != nil:
 		r.assignment = assignmentIn(f.path, *r.assignment)
-		return func() { r.Options = given }
+		return leave
+	case f.relation != nil:
+		r.Options = r.forChunk(f.relation)
+		return leave
+	case r.weightTable:
+		r.choose = chooseFixed(0, 0)
+		return leave
 	}
 	if f.output != "" {
 		r.Options = r.forOutput(filepath.Base(f.path))
@@ -56,7 +64,7 @@ func (r *reading) enter(f *listed) (leave func()) {
 			r.Columns[side], r.keyed = asked.Columns[1-side], true
 		}
 	}
-	return func() { r.Options = given }
+	return leave
 }
 
 // heedKeys completes the options for a table whose header names one end, and a key the other.
@@ -233,6 +241,15 @@ func joinSamples(samples []fileSample, keys []string) format.Sample {
 	return joined
 }
 
+// completeEnds gives the records of out what the place of their file says of their
+// ends. With an error, it returns the number of records before the bad one.
+func (r *reading) completeEnds(out *format.Output) (good int, err error) {
+	if r.relation != nil {
+		return r.relation.shift(out)
+	}
+	return 0, r.putKeyEnd(out)
+}
+
 // putKeyEnd gives the records of out the end that their folder names, if it does.
 func (r *reading) putKeyEnd(out *format.Output) (err error) {
 	k := r.keyEnd
@@ -258,10 +275,10 @@ func (r *reading) putKeyEnd(out *format.Output) (err error) {
 }
 
 // checkEnds refuses files of one folder whose ends are other columns, unless usual headings name them in both.
-func (files descriptions) checkEnds(l *listing, opts Options) error {
+func (files descriptions) checkEnds(opts Options) error {
 	firsts := map[int]description{}
 	for _, n := range files {
-		folder := l.files[n.Index].folder
+		folder := n.Folder
 		if folder == 0 || n.Names == [2]string{} || opts.Columns[0] != "" {
 			continue
 		}
@@ -273,8 +290,8 @@ func (files descriptions) checkEnds(l *listing, opts Options) error {
 		if strings.EqualFold(n.Names[0], first.Names[0]) && strings.EqualFold(n.Names[1], first.Names[1]) || areRoles(n.Names) && areRoles(first.Names) {
 			continue
 		}
-		return inFile(l.files[n.Index].path, fmt.Errorf("its ends would be %q and %q, but those of %s are %q and %q; give --columns, or name only the files that hold the edges",
-			n.Names[0], n.Names[1], displayName(l.files[first.Index].path), first.Names[0], first.Names[1]))
+		return inFile(n.Path, fmt.Errorf("its ends would be %q and %q, but those of %s are %q and %q; give --columns, or name only the files that hold the edges",
+			n.Names[0], n.Names[1], displayName(first.Path), first.Names[0], first.Names[1]))
 	}
 	return nil
 }

@@ -17,7 +17,7 @@ func (r *reading) checkOutputs(ctx context.Context, l listing) error {
 	for _, path := range l.outputs {
 		manifest, err := folder.Check(path)
 		// The other ranks read only their shares.
-		if err == nil && r.group.Rank() == 0 {
+		if err == nil && (r.group.Rank() == 0 || r.OwnInput) {
 			_, err = folder.Verify(ctx, r.pool, path)
 		}
 		if err != nil {

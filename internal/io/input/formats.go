@@ -36,7 +36,7 @@ func (o Options) formatOptions() format.Options {
 	return format.Options{
 		Format: o.Format, Columns: o.Columns, Header: o.Header, Separator: o.Separator, Comment: o.Comment, Quote: o.Quote,
 		IDs: o.IDs, Bipartite: o.Bipartite, OneSide: o.OneSide, SkipIncomplete: o.SkipIncomplete, KeepColumns: o.KeepColumns, Arcs: o.arcs,
-		Choose: o.choose, Keyed: o.keyed, Assignment: o.assignment,
+		Choose: o.choose, Keyed: o.keyed, Assignment: o.assignment, Weights: o.Vertices != nil,
 	}
 }
 
@@ -58,6 +58,10 @@ func (o Options) openText(head format.Head, threads int) (*format.Body, error) {
 	const sharesOfMemory = 24 // leaves room for the text, and for buffers that grow
 	opts := o.formatOptions()
 	opts.ListMemory = o.Memory / int64(sharesOfMemory*threads)
+	if o.weightTable && !jsonl.Format.Detect(head) {
+		opts.Header = "no"
+		return table.Open(head, opts)
+	}
 	i := slices.IndexFunc(textFormats, func(f format.Text) bool {
 		return f.Name == o.Format || o.Format == "" && f.Detect != nil && f.Detect(head)
 	})

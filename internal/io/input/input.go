@@ -23,10 +23,14 @@ import (
 	"cleave/internal/io/input/lines"
 	"cleave/internal/io/input/share"
 	"cleave/internal/io/input/sized"
+	"cleave/internal/sys/mem"
 	"cleave/internal/sys/parallel"
 )
 
-var errNoEdges = errors.New("the file holds no edges; check that it is the right one")
+var (
+	errNoEdges = errors.New("the file holds no edges; check that it is the right one")
+	errNotOwn  = errors.New("this is a whole graph, and not the records of one rank; leave out --own-input")
+)
 
 // Options are the optional parts of a Read.
 type Options struct {
@@ -53,8 +57,12 @@ type Options struct {
 	// of the input has been read; that is 0 if it is unknown. It may be nil.
 	Afford func(bytes int64, share float64) error
 	// Peers are the ranks that read the input together, or nil on one host. If
-	// Read fails on one of them, its caller must make the others' Swap fail.
+	// Read fails on one of them, its caller must make the others' exchanges fail.
 	Peers comm.Transport
+	// OwnInput says that the paths of each rank are all of its share, and differ from those of the others.
+	OwnInput bool
+	// Vertices is set for a vertex partition.
+	Vertices *VertexOptions
 
 	// These are as in format.Options.
 	arcs, keyed bool
@@ -62,6 +70,8 @@ type Options struct {
 	assignment  *format.Assignment
 	// assigned takes the parts of an assignment.
 	assigned *Rows
+	// weightTable asks for a self loop for the first cell of each row.
+	weightTable bool
 }
 
 // A Source is a graph that has been read.
@@ -78,6 +88,13 @@ type Source struct {
 	// Warnings are one line each.
 	Warnings []string
 
+	// Declared are the vertices that the files or VertexOptions declare, or nil.
+	Declared []VertexRange
+	// With Options.Vertices, these are the weights that the files and the options give, by vertex
+	// and by record of the Graph. On many hosts, a vertex has the largest that any rank gives it.
+	VertexWeights []Weight
+	EdgeWeights   Weight
+
 	// Arcs is set for a METIS file. It reads it again with a record for each neighbour
 	// that it lists, and lends that graph.
 	Arcs func(use func(*graph.Graph) error) error
@@ -85,8 +102,10 @@ type Source struct {
 	// Numbering is the most bytes that the numbering of the ids took.
 	Numbering int64
 
-	release func() error
-	mapped  Stamps
+	release  func() error
+	mapped   Stamps
+	readOnly bool // the records
+	headless bool // the first file is a text table without a header
 }
 
 // Check returns an error if the Graph lies in a file that has changed since it was opened.
@@ -117,24 +136,27 @@ func Read(ctx context.Context, pool *parallel.Pool, paths []string, opts Options
 // A reading is the state of one Read.
 type reading struct {
 	Options
-	pool        *parallel.Pool
-	chunkSize   int
-	builder     *ids.Builder
-	workers     []*worker
-	done, total int64         // bytes of the share that are finished, and of all of it
-	share       atomic.Uint64 // the bits of their ratio
-	group       *share.Group
-	warnings    []string
-	skipped     int
-	rows        rows
+	pool          *parallel.Pool
+	chunkSize     int
+	builder       *ids.Builder
+	workers       []*worker
+	done, total   int64         // bytes of the share that are finished, and of all of it
+	share         atomic.Uint64 // the bits of their ratio
+	group         *share.Group
+	warnings      []string
+	skipped       int
+	rows          rows
+	listedWeights listedWeights
+	first         format.Description // of the first file that has records
 	// given are the options as the user gave them. Those of one file may differ.
-	given   Options
-	listing *listing
-	spans   []span
-	keyEnd  *keyEnd // of the file that is being read, or nil
-	samples []fileSample
-	agreed  map[string]agreement // by the headings
-	peeking bool                 // no record is to be read
+	given    Options
+	listing  *listing
+	spans    []span
+	keyEnd   *keyEnd   // of the file that is being read, or nil
+	relation *relation // the same
+	samples  []fileSample
+	agreed   map[string]agreement // by the headings
+	peeking  bool                 // no record is to be read
 	// job ends with the whole reading, and not at the first bad line.
 	job context.Context
 }
@@ -151,20 +173,31 @@ func read(ctx context.Context, pool *parallel.Pool, paths []string, opts Options
 	}
 	defer r.builder.Close()
 	defer r.rows.free()
+	defer func() { mem.Free(r.listedWeights.values) }()
+	r.KeepColumns = r.KeepColumns || opts.Vertices != nil && opts.Vertices.EdgeWeights != ""
 	err = parallel.Catch(func() error {
 		source, err = r.readAll(ctx, paths)
-		return err
+		if err != nil || opts.Vertices == nil {
+			return err
+		}
+		return r.completeVertices(source, paths[0], opts.KeepColumns)
 	})
-	if err != nil && ctx.Err() != nil {
-		err = ctx.Err()
+	if err == nil {
+		return source, nil
 	}
-	return source, err
+	if source != nil {
+		_ = source.Close() // it was only read
+	}
+	return nil, cmp.Or(ctx.Err(), err)
 }
 
 func (r *reading) readAll(ctx context.Context, paths []string) (*Source, error) {
 	if i := slices.IndexFunc(paths, IsGenerated); i >= 0 {
 		if len(paths) > 1 {
 			return nil, inFile(paths[i], errGeneratedAlone)
+		}
+		if r.OwnInput {
+			return nil, inFile(paths[0], errNotOwn)
 		}
 		if err := r.refuseFileOptions(paths[0], "a generated graph"); err != nil {
 			return nil, err
@@ -173,6 +206,9 @@ func (r *reading) readAll(ctx context.Context, paths []string) (*Source, error) 
 	}
 	files, err := listFiles(paths)
 	if err != nil {
+		return nil, err
+	}
+	if err := r.checkChunked(&files); err != nil {
 		return nil, err
 	}
 	if err := r.checkOutputs(ctx, files); err != nil {
@@ -195,7 +231,7 @@ func (r *reading) readAll(ctx context.Context, paths []string) (*Source, error) 
 	if err == nil && source.Graph.CSR != nil {
 		source.mapped = stamps
 	}
-	if err == nil && len(paths) == 1 && stamps.stamps[0] != (stamp{}) && paths[0] != stdinPath && strings.HasPrefix(source.Format, sized.METISTitle) {
+	if err == nil && len(paths) == 1 && !r.OwnInput && stamps.stamps[0] != (stamp{}) && paths[0] != stdinPath && strings.HasPrefix(source.Format, sized.METISTitle) {
 		source.Arcs = func(use func(*graph.Graph) error) error { return r.lendArcs(paths, stamps, use) }
 	}
 	return source, err
@@ -215,8 +251,10 @@ func (r *reading) readPaths(ctx context.Context, paths []string) (*Source, error
 	switch {
 	case err != nil:
 		return nil, err
-	case len(paths) > 1 || !isCSR(paths[0]):
+	case len(paths) > 1 || r.listing.chunked != nil || r.weightTable || !isCSR(paths[0]):
 		return r.readFiles(ctx, paths, pieces)
+	case r.OwnInput:
+		return nil, inFile(paths[0], errNotOwn)
 	}
 	return r.readCSR(ctx, paths[0])
 }

@@ -8,7 +8,7 @@ import (
 )
 
 // settleTypes gives the first description the types that hold the kept columns of all files, whose headers are alike.
-func (files descriptions) settleTypes(paths []string) error {
+func (files descriptions) settleTypes() error {
 	first := &files[0]
 	for _, n := range files[1:] {
 		first.BinaryIDs = first.BinaryIDs || n.BinaryIDs
@@ -26,7 +26,7 @@ func (files descriptions) settleTypes(paths []string) error {
 			}
 			merged := coltype.Merge(earlier, own)
 			if merged == nil {
-				return inFile(paths[n.Index], fmt.Errorf("column %q is %s here, but %s or nested otherwise in the files before; give it one type, or leave out --keep-columns", own.Name(), own, earlier))
+				return inFile(n.Path, fmt.Errorf("column %q is %s here, but %s or nested otherwise in the files before; give it one type, or leave out --keep-columns", own.Name(), own, earlier))
 			}
 			first.Types[i], first.Kinds[i] = merged.Encode(), merged.Kind
 		}

@@ -28,7 +28,7 @@ func (r *reading) survey(paths []string) ([]share.Piece, error) {
 	sizes, known := make([]int64, len(paths)), true
 	for i, path := range paths {
 		size, regular, err := sizeOf(path)
-		if err == nil && !regular && !r.group.Alone() {
+		if err == nil && !regular && !r.group.Alone() && !r.OwnInput {
 			err = errUnshared
 		}
 		if err != nil {
@@ -45,6 +45,9 @@ func (r *reading) survey(paths []string) ([]share.Piece, error) {
 		sizes[i], known = size, known && regular
 	}
 	pieces := r.group.Pieces(sizes)
+	if r.OwnInput {
+		pieces = share.WholeFiles(sizes)
+	}
 	if known {
 		for _, p := range pieces {
 			r.total += p.To - p.From

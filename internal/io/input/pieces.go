@@ -41,23 +41,29 @@ func (r *reading) readFiles(ctx context.Context, paths []string, pieces []share.
 	}
 	files := descriptions(share.Concat(r.group, own))
 	if len(files) == 0 {
-		if len(paths) > 1 {
+		if len(paths) > 1 || r.OwnInput && !r.group.Alone() {
 			return nil, fmt.Errorf("%s and the other files hold no edges; check that they are the right ones", displayName(paths[0]))
 		}
 		return nil, inFile(paths[0], errNoEdges)
+	}
+	r.first = files[0].Description
+	if r.listing.chunked != nil {
+		if err := r.checkChunks(r.listing.chunked); err != nil {
+			return nil, err
+		}
 	}
 	if r.assigned != nil {
 		if err := r.assigned.settleShape(files); err != nil {
 			return nil, err
 		}
 	}
-	if err := files.checkEnds(r.listing, r.Options); err != nil {
+	if err := files.checkEnds(r.Options); err != nil {
 		return nil, err
 	}
-	if err := files.checkAlike(paths, r.Options); err != nil {
+	if err := files.checkAlike(r.Options); err != nil {
 		return nil, err
 	}
-	if err := files.settleTypes(paths); err != nil {
+	if err := files.settleTypes(); err != nil {
 		return nil, err
 	}
 	if files[0].Bipartite { // a rank without a piece has not heard yet
@@ -73,13 +79,17 @@ func (r *reading) readFiles(ctx context.Context, paths []string, pieces []share.
 	if err != nil {
 		return nil, err
 	}
-	if err := r.checkSides(source.Graph, files, paths); err != nil {
+	if err := r.checkSides(source.Graph, files); err != nil {
 		return nil, errors.Join(err, source.Close())
 	}
 	source.Facts = append(files.facts(paths, source.Graph.Bipartite), r.listing.facts()...)
 	source.Columns, source.Skipped = files[0].Taken, int64(skipped)
 	source.Graph.BinaryIDs = files[0].BinaryIDs
-	if r.KeepColumns {
+	source.Declared, source.headless = files.declared(source.Graph.Bipartite), files[0].Headless
+	if c := r.listing.chunked; c != nil {
+		source.Format, source.Declared, source.Facts = chunkedTitle+" of "+source.Format, c.types, append(source.Facts, c.fact())
+	}
+	if r.KeepColumns || r.first.EdgeWeights {
 		r.rows.attach(source, files[0].Description, widest)
 		keys := r.listing.keyNames(slices.Concat(files[0].Headers, files[0].Names[:]))
 		r.listing.keepKeys(source.Graph.Columns, keys, r.spans)
@@ -98,7 +108,10 @@ func (r *reading) readPieces(ctx context.Context, paths []string, pieces []share
 	)
 	review := func(totals format.Totals) error {
 		err := r.review(paths[piece.File], &last, totals)
-		last.Index = piece.File
+		last.Path, last.Folder = paths[piece.File], r.listing.files[piece.File].folder
+		if r.OwnInput {
+			last.Path = fmt.Sprintf("%s of rank %d", displayName(last.Path), r.group.Rank())
+		}
 		if totals.Records > 0 {
 			own = append(own, last.description)
 		}

@@ -11,9 +11,9 @@ import (
 )
 
 // checkSides refuses a graph whose two ends may be two kinds of vertex, where only all its records can show it.
-func (r *reading) checkSides(g *graph.Graph, files descriptions, paths []string) error {
+func (r *reading) checkSides(g *graph.Graph, files descriptions) error {
 	conditional := slices.IndexFunc(files, func(n description) bool { return n.IfLoops != "" })
-	undeclared := files[0].Headless && !files[0].DeclaresSides && !g.Bipartite && !r.OneSide
+	undeclared := files[0].Headless && !files[0].DeclaresSides && !g.Bipartite && !r.OneSide && r.listing.chunked == nil
 	if conditional < 0 && !undeclared {
 		return nil
 	}
@@ -23,9 +23,9 @@ func (r *reading) checkSides(g *graph.Graph, files descriptions, paths []string)
 		case loops == 0:
 			return nil
 		case conditional >= 0:
-			return inFile(paths[files[conditional].Index], errors.New(files[conditional].IfLoops))
+			return inFile(files[conditional].Path, errors.New(files[conditional].IfLoops))
 		case r.loopsAreChance(g, loops, highest):
-			return inFile(paths[files[0].Index], fmt.Errorf(
+			return inFile(files[0].Path, fmt.Errorf(
 				"one end counts up to %d and the other to %d, and they meet only by chance, as users and items would; give --bipartite if they are two kinds of vertex, or else --bipartite=false",
 				highest[0], highest[1]))
 		}

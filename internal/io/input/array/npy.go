@@ -7,6 +7,7 @@ import (
 	"io"
 	"slices"
 	"strconv"
+	"strings"
 
 	"cleave/internal/io/input/format"
 )
@@ -25,6 +26,9 @@ var EdgeIndex = format.Binary{Name: edgeIndexName, Detect: func(string, []byte) 
 
 func openNPY(file io.ReaderAt, size int64, opts format.Options) (*format.Table, error) {
 	h, err := readHeader(file, size)
+	if err == nil && strings.HasSuffix(h.descr, "b1") { // booleans are weights, and no ids
+		err = h.typeError()
+	}
 	if err == nil {
 		err = h.checkSize(size)
 	}
@@ -52,7 +56,7 @@ func openNPY(file io.ReaderAt, size int64, opts format.Options) (*format.Table, 
 	if m.wanted, err = endpoints(opts.Columns, m.fields, field); err != nil {
 		return nil, err
 	}
-	d := format.Description{Title: "NumPy array", Endpoints: true, Facts: []format.Fact{
+	d := format.Description{Title: "NumPy array", Endpoints: true, Ends: [2]int(m.wanted), Facts: []format.Fact{
 		{Name: "array", Value: fmt.Sprintf("%d×%d of %s, an edge a %s", h.shape[0], h.shape[1], h.descr, edge)},
 		{Name: "endpoints", Value: fmt.Sprintf("%ss %d and %d", field, m.wanted[0]+1, m.wanted[1]+1)},
 	}}

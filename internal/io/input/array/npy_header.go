@@ -35,7 +35,7 @@ var (
 	descrEntry = regexp.MustCompile(`['"]descr['"]\s*:\s*(?:\[|['"]([^'"]*)['"])`)
 	orderEntry = regexp.MustCompile(`['"]fortran_order['"]\s*:\s*(True|False)`)
 	shapeEntry = regexp.MustCompile(`['"]shape['"]\s*:\s*\(([^)]*)\)`)
-	numberType = regexp.MustCompile(`^(?:[<>|=]?[iu]1|[<>][iuf][248])$`)
+	numberType = regexp.MustCompile(`^(?:[<>|=]?[iub]1|[<>][iuf][248])$`)
 )
 
 type npyHeader struct {
@@ -87,10 +87,10 @@ func (h *npyHeader) parse(dict string) (err error) {
 	case strings.Contains(h.descr, "O"):
 		return errPickle
 	case !numberType.MatchString(h.descr):
-		return fmt.Errorf("elements of type %s are not read; %s, or save names as CSV or Parquet", format.Quote([]byte(h.descr)), saveIntegers)
+		return h.typeError()
 	}
 	code := h.descr[len(h.descr)-2:]
-	class := map[byte]scalar.Class{'i': scalar.Signed, 'u': scalar.Unsigned, 'f': scalar.Float}[code[0]]
+	class := map[byte]scalar.Class{'i': scalar.Signed, 'u': scalar.Unsigned, 'b': scalar.Unsigned, 'f': scalar.Float}[code[0]]
 	h.number = scalar.Type{Class: class, Size: int(code[1] - '0'), BigEndian: h.descr[0] == '>'}
 
 	sizes := strings.Fields(strings.ReplaceAll(shape[1], ",", " "))
@@ -108,6 +108,10 @@ func (h *npyHeader) parse(dict string) (err error) {
 		}
 	}
 	return nil
+}
+
+func (h *npyHeader) typeError() error {
+	return fmt.Errorf("elements of type %s are not read; %s, or save names as CSV or Parquet", format.Quote([]byte(h.descr)), saveIntegers)
 }
 
 // checkSize makes sure that the elements fill the rest of the file.

@@ -50,6 +50,8 @@ type Options struct {
 	ListMemory int64
 	// Arcs asks a METIS file for a record from each end of an edge.
 	Arcs bool
+	// Weights asks a METIS file for the weights of its vertices and edges.
+	Weights bool
 	// Assignment, if it is set, asks for the part of each row too.
 	Assignment *Assignment
 }
@@ -74,6 +76,12 @@ type Description struct {
 	// Bipartite is set if the file declares that U and V are different id spaces.
 	// DeclaresSides is set if it says whether they are.
 	Bipartite, DeclaresSides bool
+	// Vertices are the highest ids of U and of V, if the file declares that they count from 1 to those.
+	Vertices [2]uint64
+	// With Options.Weights, VertexWeights is the number that each vertex has in Output.VertexWeights,
+	// and EdgeWeights is set if the first cell of each row is a weight.
+	VertexWeights int
+	EdgeWeights   bool
 	// Endpoints is set if the format has heeded Options.Columns. If it is not,
 	// that option is refused.
 	Endpoints bool

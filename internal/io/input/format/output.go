@@ -23,6 +23,8 @@ type Output struct {
 	// Parts has the records' parts with Options.Assignment. A text also gives their lines.
 	Parts    []graph.Part
 	RowLines []RowLine
+	// VertexWeights has those of the lines of a METIS file.
+	VertexWeights []float64
 	// Skipped counts the rows that Options.SkipIncomplete left out.
 	Skipped int
 	// Sums are for the format to add to, and to check in Body.Review.
@@ -36,6 +38,7 @@ type Output struct {
 // Reset empties o. Text is as for ids.Batch.Reset.
 func (o *Output) Reset(text []byte) {
 	o.Batch.Reset(text)
+	o.VertexWeights = o.VertexWeights[:0]
 	o.Rows.Text, o.Rows.Ends, o.Sums = o.Rows.Text[:0], o.Rows.Ends[:0], [2]uint64{}
 	o.Skipped, o.Suspects = 0, Suspects{}
 	o.Parts, o.RowLines = o.Parts[:0], o.RowLines[:0]

@@ -104,6 +104,18 @@ func (t Type) float(word uint64) (value float64, precision int) {
 	return value * (1 - 2*float64(word>>15&1)), 11
 }
 
+// Real returns the value of a number.
+func (t Type) Real(word uint64) float64 {
+	switch t.Class {
+	case Signed:
+		return float64(int64(word))
+	case Unsigned:
+		return float64(word)
+	}
+	value, _ := t.float(word)
+	return value
+}
+
 // IsNaN reports whether a number is none.
 func (t Type) IsNaN(word uint64) bool {
 	if t.Class != Float {

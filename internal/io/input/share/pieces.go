@@ -39,6 +39,14 @@ func (g *Group) Pieces(sizes []int64) (pieces []Piece) {
 	return pieces
 }
 
+// WholeFiles returns a piece for each of the files of the given sizes.
+func WholeFiles(sizes []int64) (pieces []Piece) {
+	for file, size := range sizes {
+		pieces = append(pieces, Piece{File: file, To: size, Size: size})
+	}
+	return pieces
+}
+
 // A Count is what has been read of one file.
 type Count struct {
 	File int

@@ -31,6 +31,7 @@ type Entries struct {
 // more or fewer values than their header says, so the first entry decides.
 func (e Entries) Body(header Header, about format.Description, opts format.Options) (*format.Body, error) {
 	body := &format.Body{Description: about, Start: header.Size}
+	body.Vertices = e.Most
 	first := header.Next()
 	for len(first) > 0 && e.Skips(first) {
 		first = header.Next()
@@ -124,11 +125,11 @@ func keepValue(value []byte, kind graph.Kind, out *format.Output) error {
 	switch kind {
 	case graph.Integer:
 		if _, err := strconv.ParseInt(string(value), 10, 64); err != nil {
-			return fmt.Errorf("the value %s is no 64-bit integer; correct it or the header, or leave out --keep-columns", format.Quote(value))
+			return fmt.Errorf("the value %s is no 64-bit integer; correct it or the header", format.Quote(value))
 		}
 	case graph.Real:
 		if _, err := strconv.ParseFloat(string(value), 64); err != nil {
-			return fmt.Errorf("the value %s is no real number; correct it, or leave out --keep-columns", format.Quote(value))
+			return fmt.Errorf("the value %s is no real number; correct it", format.Quote(value))
 		}
 	}
 	out.AddCell(value)

@@ -40,6 +40,7 @@ const (
 type layout struct {
 	vertices, edges uint64
 	leading         uint64 // fields before the first neighbour
+	ncon            uint64 // the last of those, which are weights
 	weighted        bool
 	keep            bool // the edge weights
 	arcs            bool // an edge is a record from each end
@@ -64,7 +65,7 @@ func readHeader(header *Header) (layout, error) {
 	case ncon > 0 && vertexWeights == 0:
 		return layout{}, errors.New("the header has an NCON, but its FMT announces no vertex weights; correct one of them")
 	}
-	l := layout{vertices: counts[0], edges: counts[1], leading: sizes + max(vertexWeights, ncon), weighted: edgeWeights == 1}
+	l := layout{vertices: counts[0], edges: counts[1], leading: sizes + max(vertexWeights, ncon), ncon: max(vertexWeights, ncon), weighted: edgeWeights == 1}
 	return l, checkCounts(counts)
 }
 
@@ -77,9 +78,16 @@ func openMETIS(head format.Head, opts format.Options) (*format.Body, error) {
 	if !l.fits(head, header.Rest()) && l.countsFromZero(head, header.Rest()) {
 		return nil, header.Fault(errFromZero)
 	}
-	l.keep, l.arcs = l.weighted && opts.KeepColumns, opts.Arcs
+	l.keep, l.arcs = l.weighted && (opts.KeepColumns || opts.Weights), opts.Arcs
+	if !opts.Weights {
+		l.ncon = 0
+	}
+	if l.ncon > format.MaxColumns {
+		return nil, header.Fault(fmt.Errorf("NCON is above the limit of %d weights; correct it", format.MaxColumns))
+	}
 	body := &format.Body{Start: header.Size, Lists: true, Count: countVertices, Parse: l.parse, Review: l.review}
 	body.Title, body.Facts = METISTitle, []format.Fact{declares(l.vertices, l.edges)}
+	body.Vertices, body.VertexWeights, body.EdgeWeights = [2]uint64{l.vertices, l.vertices}, int(l.ncon), l.weighted && opts.Weights
 	if l.weighted {
 		body.Headers, body.Kinds = []string{"weight"}, []graph.Kind{graph.Real}
 	}
@@ -116,8 +124,14 @@ func (l layout) parse(text []byte, before int64, out *format.Output) (lines int,
 }
 
 func (l layout) addVertex(u uint64, line Line, out *format.Output) error {
+	leading := line
 	if err := l.skipLeading(u, &line); err != nil {
 		return err
+	}
+	if l.ncon > 0 && u <= l.vertices {
+		if err := l.addWeights(leading, out); err != nil {
+			return err
+		}
 	}
 	for !line.Done() {
 		v, weight, err := l.neighbour(&line)
@@ -150,6 +164,20 @@ func (l layout) addVertex(u uint64, line Line, out *format.Output) error {
 		}
 		out.Batch.AddNumber(u)
 		out.Batch.AddNumber(v)
+	}
+	return nil
+}
+
+func (l layout) addWeights(line Line, out *format.Output) error {
+	if l.leading > l.ncon {
+		line.Field() // the size
+	}
+	for range l.ncon {
+		weight, err := format.ParseWeight(line.Field())
+		if err != nil {
+			return err
+		}
+		out.VertexWeights = append(out.VertexWeights, weight)
 	}
 	return nil
 }
