@@ -13,11 +13,11 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
 
 	"cleave/internal/comm"
 	"cleave/internal/eval/metrics"
 	"cleave/internal/graph"
+	"cleave/internal/io/folder"
 	"cleave/internal/io/input"
 	"cleave/internal/io/input/format"
 	"cleave/internal/sys/mem"
@@ -96,19 +96,21 @@ type job struct {
 	rows *input.Rows
 	// The rows and the graph's records are numbered through the shares of all ranks.
 	rowShares, recordShares comm.Shares
-	dense                   bool // an id is the rank of its vertex in the graph, as in the dgl layout
-	vertices                *numbering
-	vertexBytes             int64
+	// A folder has a layout and files.
+	layout      string
+	files       []folder.Entry
+	vertices    *numbering
+	vertexBytes int64
 }
 
 // withRows reads the assignment, and has use judge it. Use may take over the rows' Source and Parts.
-func withRows(ctx context.Context, pool *parallel.Pool, options Options, ids int, use func(*job) error) error {
+func withRows(ctx context.Context, pool *parallel.Pool, options Options, form format.Assignment, use func(*job) error) error {
 	peers := options.Reading.Peers
 	if peers == nil {
 		peers = comm.NewMemory(1).Member(0)
 	}
 	j := &job{Options: options, Comm: comm.New(ctx, peers, pool)}
-	if err := j.read(ctx, ids); err != nil {
+	if err := j.read(ctx, form); err != nil {
 		return cmp.Or(ctx.Err(), err)
 	}
 	defer func() { (&Assignment{Parts: j.rows.Parts, rows: j.rows.Source}).Free() }()
@@ -129,7 +131,7 @@ func withRows(ctx context.Context, pool *parallel.Pool, options Options, ids int
 // Load reads, verifies and scores an assignment, which the caller frees. An error is one line that names the file.
 func Load(ctx context.Context, pool *parallel.Pool, options Options) (*Report, *Assignment, error) {
 	report, a := &Report{}, &Assignment{}
-	err := withRows(ctx, pool, options, 2, func(j *job) error {
+	err := withRows(ctx, pool, options, format.Assignment{IDs: 2}, func(j *job) error {
 		if err := j.assign(a, report); err != nil {
 			return err
 		}
@@ -145,10 +147,7 @@ func Load(ctx context.Context, pool *parallel.Pool, options Options) (*Report, *
 // assign fills a with the records that the rows stand for.
 func (j *job) assign(a *Assignment, report *Report) (err error) {
 	g, rows := j.Graph, j.rows
-	report.Warnings = slices.Clone(rows.Warnings)
-	if rows.Shape == format.Unlabelled {
-		report.Warnings = append(report.Warnings, "rows have more than three fields; the third is taken as the part, and the rest are ignored")
-	}
+	report.Warnings = j.rowWarnings()
 	switch {
 	case rows.Shape == format.PartAlone:
 		_ = rows.Close() // its records mean nothing

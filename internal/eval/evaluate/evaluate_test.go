@@ -128,7 +128,7 @@ func TestWarnings(t *testing.T) {
 	}{
 		{"007 7 0\n7 8 0\n", 0, 3, `"007" is not a number in its plain form`},
 		{"1 2 0\n2 3 1\n3 4 2\n", 8, 4, "empty parts: 5 of 8"},
-		{"1 2 0 7\n", 0, 2, "the third is taken as the part"},
+		{"1 2 0 7\n", 0, 2, "the one after the ids is taken as the part"},
 		{"1 2 1\n2 3 2\n", 0, 3, "counts parts from 1"},
 	} {
 		got, err := settings[0].evaluate(t, c.text, nil, Options{Parts: c.parts})

@@ -150,22 +150,36 @@ func fitVertices(least, most, lines graph.Key, first FirstID) (fit vertexFit, er
 	return fit, err
 }
 
+// A lineRange gives the lines from a first one to so many vertices, whose keys follow each other.
+type lineRange struct {
+	first graph.Key
+	count int64
+	line  int64
+}
+
 // partsByLine returns the part on the line of each vertex of the graph, or NoPart.
-func (j *job) partsByLine(first graph.Key) []int32 {
-	lines := graph.Key(j.rowShares.Total())
-	owner := func(key graph.Key) int { return j.rowShares.Owner(int64(min(key-first, lines-1))) }
-	return comm.Ask(j.Comm, j.Graph.Keys, owner, func(key graph.Key) int32 {
-		if key-first >= lines {
+func (j *job) partsByLine(ranges ...lineRange) []int32 {
+	lineOf := func(key graph.Key) int64 {
+		for _, r := range ranges {
+			if key-r.first < graph.Key(r.count) {
+				return r.line + int64(key-r.first)
+			}
+		}
+		return -1
+	}
+	return comm.Ask(j.Comm, j.Graph.Keys, func(key graph.Key) int { return j.rowShares.Owner(lineOf(key)) }, func(key graph.Key) int32 {
+		line := lineOf(key)
+		if line < 0 {
 			return NoPart
 		}
-		return int32(j.rows.Parts[int64(key-first)-j.rowShares[j.Rank()]])
+		return int32(j.rows.Parts[line-j.rowShares[j.Rank()]])
 	})
 }
 
 // assignByVertex gives each record the part of one of its ends, as the paper does. The
 // draw is a hash of the pair, so parallel edges stay together.
 func (j *job) assignByVertex(a *Assignment, first graph.Key) {
-	g, salt, partOf := j.Graph, mix.Of64(j.Seed), j.partsByLine(first)
+	g, salt, partOf := j.Graph, mix.Of64(j.Seed), j.partsByLine(lineRange{first: first, count: j.rowShares.Total()})
 	a.Parts = mem.AllocSequential[graph.Part](len(g.Records))
 	j.Pool.For(len(g.Records), grain, func(_, lo, hi int) {
 		j.Check()

@@ -17,7 +17,7 @@ import (
 func (j *job) sameAsGraph() bool {
 	g, rows := j.Graph, j.rows.Graph
 	var differs atomic.Bool
-	differs.Store(j.dense || len(g.Records) != len(rows.Records) || !slices.Equal(g.Keys, rows.Keys) ||
+	differs.Store(j.dense() || len(g.Records) != len(rows.Records) || !slices.Equal(g.Keys, rows.Keys) ||
 		!slices.Equal(g.Names.Ends, rows.Names.Ends) || !bytes.Equal(g.Names.Text, rows.Names.Text))
 	j.Pool.For(len(g.Records), 8*grain, func(_, lo, hi int) {
 		j.Check()
@@ -39,7 +39,7 @@ func (j *job) onAnyRank(holds bool) bool {
 // to them. It fills a only if the records are wanted in the graph's order.
 func (j *job) prove(a *Assignment, report *Report) error {
 	var parts []int32
-	if j.Translate || j.GraphOrder || j.dense {
+	if j.Translate || j.GraphOrder || j.dense() {
 		parts = mem.AllocRandom[int32](len(j.Graph.Records))
 		defer mem.Free(parts)
 	}
@@ -56,7 +56,7 @@ func (j *job) prove(a *Assignment, report *Report) error {
 		if !translatable && j.Translate && found.matched > 0 {
 			sign, _ = j.explain(found.translated)
 		}
-		if !translatable && !j.dense {
+		if !translatable && !j.dense() {
 			found, translatable = j.matchRenumbered(parts)
 		}
 		switch {
@@ -84,7 +84,7 @@ func (j *job) prove(a *Assignment, report *Report) error {
 
 // numberRows returns the number in the graph of each vertex of the rows.
 func (j *job) numberRows() renumbering {
-	if j.dense {
+	if j.dense() {
 		return byRank(j.rows.Graph, j.number(j.Graph).Total())
 	}
 	return j.findIn(j.Graph, j.rows.Graph)

@@ -3,6 +3,7 @@ package evaluate
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -18,17 +19,17 @@ import (
 	"cleave/internal/sys/mem"
 )
 
-// read reads this rank's share of the rows, which have so many ids before the part.
-func (j *job) read(ctx context.Context, ids int) (err error) {
-	paths, form, reading := []string{j.Path}, format.Assignment{IDs: ids}, j.Reading
+// read reads this rank's share of the rows.
+func (j *job) read(ctx context.Context, form format.Assignment) (err error) {
+	paths, reading := []string{j.Path}, j.Reading
 	reading.IDs = ""
 	if j.Graph != nil {
 		// An id must be spelled as in the graph. What cleave has converted, it has written as UTF-8.
-		reading.Bipartite, reading.IDs, reading.Encoding = j.Graph.Bipartite, format.TextIDs, ""
+		reading.Bipartite, reading.IDs, reading.Encoding = j.Graph.Bipartite && form.IDs == 2, format.TextIDs, ""
 	}
 	if isFolder(j.Path) {
 		form.Ours = true
-		paths, err = j.listFolder(ctx)
+		paths, err = j.listFolder(ctx, form)
 	}
 	if err != nil {
 		return j.errorf("%w", err)
@@ -37,13 +38,23 @@ func (j *job) read(ctx context.Context, ids int) (err error) {
 	return err
 }
 
+func (j *job) rowWarnings() []string {
+	if j.rows.Shape == format.Unlabelled {
+		return append(j.rows.Warnings, "rows have further fields, and no header; the one after the ids is taken as the part, and the rest are ignored")
+	}
+	return j.rows.Warnings
+}
+
+// dense reports whether an id is the rank of its vertex in the graph.
+func (j *job) dense() bool { return j.layout == "dgl" }
+
 func isFolder(path string) bool {
 	info, err := os.Stat(path)
 	return err == nil && info.IsDir() && path != "-"
 }
 
 // listFolder checks an output folder against its manifest, and returns its files.
-func (j *job) listFolder(ctx context.Context) (paths []string, err error) {
+func (j *job) listFolder(ctx context.Context, form format.Assignment) (paths []string, err error) {
 	j.Path = enterDGL(j.Path)
 	manifest, err := folder.Check(j.Path)
 	if err == nil && j.Rank() == 0 {
@@ -53,12 +64,22 @@ func (j *job) listFolder(ctx context.Context) (paths []string, err error) {
 		return nil, err
 	}
 	parts := manifest.Summary.Parts
+	switch ofVertices := manifest.VertexSummary != nil; {
+	case ofVertices && form.IDs == 2:
+		return nil, errors.New("this is a partition of the vertices; give --split vertices")
+	case ofVertices:
+		parts = manifest.VertexSummary.Parts
+	case form.IDs == 1:
+		return nil, errors.New("this is a partition of the edges; leave out --split vertices")
+	}
 	if parts < 1 || parts > graph.MaxParts || len(manifest.Files) == 0 {
 		return nil, fmt.Errorf("%s is damaged: it claims %d parts in %d files; copy it again", folder.ManifestName, parts, len(manifest.Files))
 	}
-	j.Parts, j.Per, j.dense = cmp.Or(j.Parts, parts), PerRecord, manifest.Layout == "dgl"
+	j.Parts, j.Per, j.layout = cmp.Or(j.Parts, parts), PerRecord, manifest.Layout
 	for _, entry := range manifest.Files {
-		paths = append(paths, filepath.Join(j.Path, entry.Name))
+		if filepath.Ext(entry.Name) != ".json" {
+			paths, j.files = append(paths, filepath.Join(j.Path, entry.Name)), append(j.files, entry)
+		}
 	}
 	return paths, nil
 }

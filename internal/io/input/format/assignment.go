@@ -15,6 +15,8 @@ import (
 type Assignment struct {
 	// IDs is the number of ids before the part: 2 for edges, 1 for vertices.
 	IDs int
+	// Sided says that a vertex's side, 0 or 1, follows its part. It is read as the V of the record.
+	Sided bool
 	// Ours is set for the files of an output folder, whose names say how they are written.
 	Ours bool
 	// Part is that of every row, in a file that has no column for it.
@@ -52,22 +54,33 @@ func (a *Assignment) Columns(headings []string) (columns [3]int, shape Shape, er
 		return [3]int{0, a.IDs - 1, -1}, IDsAndPart, nil
 	case a.Part == nil && len(headings) == 1:
 		return [3]int{-1, -1, 0}, PartAlone, nil
-	case len(headings) <= a.IDs:
+	case len(headings) < a.Width():
 		return columns, 0, fmt.Errorf("the table has %d columns; %s", len(headings), a.Form())
 	}
 	part, shape := slices.IndexFunc(headings, IsPartHeading), IDsAndPart
 	if part < 0 {
 		part = a.IDs
-		if len(headings) > a.IDs+1 && !a.Ours {
+		if len(headings) > a.Width() && !a.Ours {
 			shape = Unlabelled
 		}
 	}
 	others := slices.DeleteFunc([]int{0, 1, 2}, func(column int) bool { return column == part })
-	return [3]int{others[0], others[a.IDs-1], part}, shape, nil
+	return [3]int{others[0], others[a.Width()-2], part}, shape, nil
+}
+
+// Width returns the number of columns of a row that has ids and a part.
+func (a *Assignment) Width() int {
+	if a.Sided {
+		return a.IDs + 2
+	}
+	return a.IDs + 1
 }
 
 // Form says what a row should hold.
 func (a *Assignment) Form() string {
+	if a.Sided {
+		return "a row is `vertex part side`, as the graph has two sides"
+	}
 	if a.IDs == 1 {
 		return "a row is `vertex part`, or a part alone"
 	}

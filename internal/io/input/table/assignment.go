@@ -18,13 +18,17 @@ type assignment struct {
 	format.Assignment
 	separator string
 	columns   int // that a row needs
+	v, part   int // the columns of these
 	alone     bool
 }
 
 // OpenAssignment reads the head of an assignment. Its first row decides the separator and the shape.
 func OpenAssignment(head format.Head, opts format.Assignment) (*format.Body, error) {
 	text := padded(head.Text)
-	a := &assignment{Assignment: opts, separator: blanks, columns: opts.IDs + 1}
+	a := &assignment{Assignment: opts, separator: blanks, columns: opts.Width(), v: opts.IDs - 1, part: opts.IDs}
+	if a.Sided {
+		a.v = a.part + 1
+	}
 	if a.Part != nil {
 		a.columns--
 	}
@@ -59,7 +63,7 @@ func OpenAssignment(head format.Head, opts format.Assignment) (*format.Body, err
 		}
 		switch {
 		case r.filled() == 1:
-			a.alone, a.columns, body.Shape = true, 1, format.PartAlone
+			a.alone, a.columns, a.part, body.Shape = true, 1, 0, format.PartAlone
 		case r.filled() > a.columns && !headed && !a.Ours:
 			body.Shape = format.Unlabelled
 		}
@@ -176,7 +180,7 @@ func (a *assignment) plainRow(text []byte, at int, out *format.Output) (next int
 	if text[at] == '\r' {
 		at++
 	}
-	part := numbers[a.columns-1]
+	part := numbers[a.part]
 	if a.Part != nil {
 		part = uint64(*a.Part)
 	}
@@ -187,7 +191,7 @@ func (a *assignment) plainRow(text []byte, at int, out *format.Output) (next int
 		out.AddPartAlone(graph.Part(part))
 	default:
 		out.Batch.AddNumber(numbers[0])
-		out.Batch.AddNumber(numbers[a.IDs-1])
+		out.Batch.AddNumber(numbers[a.v])
 		out.Parts = append(out.Parts, graph.Part(part))
 	}
 	return at + 1
@@ -206,20 +210,20 @@ func (r *rowReader) add(out *format.Output) (err error) {
 	var part graph.Part
 	if r.Part != nil {
 		part = *r.Part
-	} else if part, err = format.ParsePart(r.cell(r.columns - 1)); err != nil {
+	} else if part, err = format.ParsePart(r.cell(r.part)); err != nil {
 		return err
 	}
 	if r.alone {
 		out.AddPartAlone(part)
 		return nil
 	}
-	for column := range r.IDs {
+	for _, column := range slices.Compact([]int{0, r.v}) {
 		if r.cells[column].lo == r.cells[column].hi {
 			return errors.New("an id is empty; fill it in")
 		}
 		r.unquoteID(&r.cells[column])
 	}
-	for _, c := range [2]cell{r.cells[0], r.cells[r.IDs-1]} {
+	for _, c := range [2]cell{r.cells[0], r.cells[r.v]} {
 		if number, ok := plainNumber(r.text, c.lo, c.hi); ok {
 			out.Batch.AddNumber(number)
 		} else {
