@@ -26,7 +26,7 @@ func MatchVertices(ctx context.Context, pool *parallel.Pool, options Options, de
 		if err != nil {
 			return err
 		}
-		j.settle(e, j.countVertices(func(v int) bool { return e.Parts[v] != NoPart }), j.number(j.Graph).Total())
+		j.settle(e, countVertices(j.Comm, j.Graph, func(v int) bool { return e.Parts[v] != NoPart }), j.number(j.Graph).Total())
 		return nil
 	})
 	if err != nil {
@@ -35,15 +35,24 @@ func MatchVertices(ctx context.Context, pool *parallel.Pool, options Options, de
 	return e, nil
 }
 
-// countVertices counts the vertices of the graph that a condition holds for. One that several ranks have counts once.
-func (j *job) countVertices(holds func(v int) bool) int64 {
+// CountMovedVertices counts, over all ranks, the vertices that had a part and now have another. From and to are by vertex of g.
+func CountMovedVertices(ctx context.Context, pool *parallel.Pool, peers comm.Transport, g *graph.Graph, from []int32, to []graph.Part) (moved int64, err error) {
+	err = parallel.Catch(func() error {
+		moved = countVertices(comm.New(ctx, peers, pool), g, func(v int) bool { return from[v] != NoPart && from[v] != int32(to[v]) })
+		return nil
+	})
+	return moved, err
+}
+
+// countVertices counts the vertices that a condition holds for. One that several ranks have counts once.
+func countVertices(c *comm.Comm, g *graph.Graph, holds func(v int) bool) int64 {
 	var keys []graph.Key
-	for v, key := range j.Graph.Keys {
+	for v, key := range g.Keys {
 		if holds(v) {
 			keys = append(keys, key)
 		}
 	}
-	return comm.NewDirectory(j.Comm, keys).Total()
+	return comm.NewDirectory(c, keys).Total()
 }
 
 // matchLines reads the layouts ids and distdgl, in which the place of a line gives its vertex.

@@ -37,7 +37,8 @@ func Summarize(vertices int64, partRecords, partVertices []int64, capacities []f
 	for part, records := range partRecords {
 		s.Records += records
 		replicas += partVertices[part]
-		if records == 0 {
+		retired := len(capacities) > 0 && capacities[part] == 0
+		if records == 0 && !retired {
 			s.EmptyParts++
 		}
 	}

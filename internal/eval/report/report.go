@@ -20,11 +20,15 @@ type Page struct {
 	// Summary and the sizes by part describe one partition, and go together.
 	Summary                   metrics.Summary
 	PartRecords, PartVertices []int64
-	Sample                    *Sample // from Measure, on the same partition
+	Sample                    *Sample  // from Measure, on the same partition
+	Changes                   *Changes // if the partition is an update of an earlier one
 
 	Phases     []Phase
 	Comparison []Row
 }
+
+// Changes count the records that an update found in the earlier partition, added, removed, and moved to another part.
+type Changes struct{ Kept, Added, Removed, Moved int64 }
 
 // A Phase is one step of the run.
 type Phase struct {
@@ -75,7 +79,7 @@ func (p Page) Write(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	v := view{Page: p, Title: title(p.Inputs), Parts: number(float64(p.Summary.Parts)), Style: template.CSS(style), Verdict: p.verdict(),
+	v := view{Page: p, Title: title(p.Inputs), Parts: number(float64(p.Summary.Parts)), Style: template.CSS(style), Verdict: append(p.verdict(), p.Changes.sentences()...),
 		Times: timeTable(p.Phases), Comparisons: comparisonTables(p.Comparison)}
 	if p.Summary.Records > 0 {
 		v.Records, v.Vertices = partChart(p.PartRecords, "records"), partChart(p.PartVertices, "vertices")

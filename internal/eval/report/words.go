@@ -38,6 +38,14 @@ func (p Page) verdict() []string {
 	return sentences
 }
 
+func (c *Changes) sentences() []string {
+	if c == nil {
+		return nil
+	}
+	return []string{fmt.Sprintf("Records since the earlier partition: %s added, %s removed, and %s moved to another part, which is %s of the %s old ones.",
+		number(float64(c.Added)), number(float64(c.Removed)), number(float64(c.Moved)), percent(float64(c.Moved)/float64(c.Kept)), number(float64(c.Kept)))}
+}
+
 // gain counts the replicas beyond each vertex's first, since those are what a job must keep in step.
 func (p Page) gain() string {
 	extra, random := p.Summary.ReplicationFactor-1, p.Sample.random()-1

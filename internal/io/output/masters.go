@@ -23,13 +23,9 @@ func (p *Plan) writeMasters(ctx context.Context, draft *folder.Draft, x *index) 
 	}
 	return parallel.Catch(func() error {
 		c := comm.New(ctx, p.Peers, p.pool)
-		g := &graph.Graph{Keys: p.g.Keys, Names: p.g.Names, Bipartite: p.g.Bipartite}
-		if c.Size() > 1 {
-			g, members = takeRange(c, g, members)
-		}
 		own := *p
-		own.g = g
-		return own.writeMembers(ctx, draft, members, chooseMasters(c, members, len(g.Keys)))
+		own.g, members = takeRange(c, p.g, members)
+		return own.writeMembers(ctx, draft, members, chooseMasters(c, members, len(own.g.Keys)))
 	})
 }
 
@@ -68,15 +64,20 @@ func (p *Plan) writeMembers(ctx context.Context, draft *folder.Draft, members []
 
 // takeRange returns this host's range of the vertices of all shares, and those of them that each part has.
 func takeRange(c *comm.Comm, share *graph.Graph, members [][]graph.Vertex) (*graph.Graph, [][]graph.Vertex) {
+	if c.Size() == 1 {
+		return &graph.Graph{Keys: share.Keys, Names: share.Names, Bipartite: share.Bipartite}, members
+	}
 	type replica struct{ number, part uint32 }
 	vertices := comm.NewDirectory(c, share.Keys)
 	numbers, first := vertices.Find(share.Keys), uint32(vertices.Shares[c.Rank()])
 	own := make([][]graph.Vertex, len(members))
-	comm.Stream(c, len(members), 1, func(q *comm.Queue[replica], worker, part, _ int) {
-		for _, v := range members[part] {
-			q.Send(worker, vertices.Owner(int64(numbers[v])), replica{numbers[v], uint32(part)})
+	comm.Stream(c, len(members), len(members)/4096+1, func(q *comm.Queue[replica], worker, lo, hi int) {
+		for part := lo; part < hi; part++ {
+			for _, v := range members[part] {
+				q.Send(worker, vertices.Owner(int64(numbers[v])), replica{numbers[v], uint32(part)})
+			}
+			members[part] = nil
 		}
-		members[part] = nil
 	}, func(q *comm.Queue[replica]) {
 		for _, received := range q.Received() {
 			for _, r := range received {

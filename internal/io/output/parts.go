@@ -44,7 +44,7 @@ func (p *Plan) WriteFolder(ctx context.Context, draft *folder.Draft, parts []gra
 	return p.writeMasters(ctx, draft, x)
 }
 
-// A partFile is a file of a folder with its encoder.
+// A partFile is an encoder, with its file if that is one of a folder.
 type partFile struct {
 	io.WriteCloser
 	file *folder.File
@@ -59,7 +59,7 @@ func (p *Plan) stage(draft *folder.Draft, name string, s shape, rows int) (f par
 }
 
 func (f partFile) finish() error {
-	if err := f.Close(); err != nil {
+	if err := f.Close(); err != nil || f.file == nil {
 		return err
 	}
 	return f.file.Close()
@@ -89,17 +89,21 @@ type router struct {
 	advance   func(rows int)
 }
 
+func (p *Plan) newRouter(t table, advance func(rows int)) *router {
+	r := &router{Plan: p, table: t, me: p.Peers.Shard(), hosts: p.Peers.Shards(), scratch: make([][]byte, p.pool.Size()), advance: advance}
+	r.rows = make([][]byte, p.filesPerWave(p.fewestThreads)*r.hosts)
+	return r
+}
+
 func (p *Plan) writeParts(ctx context.Context, draft *folder.Draft, x *index, t table, name func(part int) string, progress func(done, total int64)) error {
 	defer t.free()
-	r := &router{Plan: p, table: t, me: p.Peers.Shard(), hosts: p.Peers.Shards(), scratch: make([][]byte, p.pool.Size())}
-	r.rows = make([][]byte, p.filesPerWave(p.fewestThreads)*r.hosts)
 	var done int64
-	r.advance = func(rows int) {
+	r := p.newRouter(t, func(rows int) {
 		done += int64(rows)
 		if progress != nil {
 			progress(done, int64(len(x.records)))
 		}
-	}
+	})
 	totals, err := r.sumCounts(x.counts)
 	for first := 0; first < p.Parts && err == nil; first += len(r.rows) {
 		r.cursors = r.cursors[:0]

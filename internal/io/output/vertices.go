@@ -42,6 +42,10 @@ func (t vertexTable) endRow(buffer []byte, v graph.Vertex) []byte {
 	if t.plan.g.Bipartite {
 		buffer = t.appendNumber(buffer, sideOf(t.plan.g.Keys[v]))
 	}
+	return t.endLine(buffer)
+}
+
+func (t vertexTable) endLine(buffer []byte) []byte {
 	if t.dialect != nil {
 		buffer[len(buffer)-1] = '\n'
 	}
