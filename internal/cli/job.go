@@ -20,7 +20,7 @@ const lastWords = 20 * time.Second
 
 // Ranks may differ in these flags and in the hostFlags. They must agree on
 // every other, so that a new flag is compared unless it is listed here.
-var localFlags = []string{"output", "graph", "previous", "moves", "shards", "numa", "threads", "memory", "quiet", "json"}
+var localFlags = []string{"output", "graph", "previous", "moves", "vertex-weights", "shards", "numa", "threads", "memory", "quiet", "json"}
 
 // join makes this process a rank of the job. From then on any rank's failure
 // ends ctx, and the error of this command reaches the others.

@@ -17,8 +17,15 @@ type list[T comparable] struct {
 	parse  func(item string) []T // nil refuses the item
 }
 
-func (l list[T]) Type() string   { return l.kind }
-func (l list[T]) String() string { return "" }
+func (l list[T]) Type() string { return l.kind }
+
+func (l list[T]) String() string {
+	items := make([]string, len(*l.target))
+	for i, item := range *l.target {
+		items[i] = fmt.Sprint(item)
+	}
+	return strings.Join(items, ",")
+}
 
 func (l list[T]) Set(text string) error {
 	for item := range strings.SplitSeq(text, ",") {

@@ -17,14 +17,16 @@ type outputFlags struct {
 	masters bool
 	// ownOutput has each rank write a file of its own, and no piece of a folder.
 	ownOutput bool
+	// ofVertices says that the vertices get the parts.
+	ofVertices bool
 }
 
 func (f *outputFlags) defineOutput(flags *flagSet, name string) {
 	f.layout = output.Assignment
 	flags.VarP(fileName(&f.output), "output", "o",
 		"where to write; - is standard output; .csv, .parquet, .npy, .gz and .zst choose the format (default "+name+")")
-	flags.Var(oneOf(&f.layout, output.Assignment, output.IDs, output.Parts, output.DGL, output.None), "layout",
-		"assignment (u, v, part), ids (the part alone), parts (a file a part), dgl (for DistGNN) or none")
+	flags.Var(oneOf(&f.layout, output.Assignment, output.IDs, output.Parts, output.DGL, output.DistDGL, output.None), "layout",
+		"assignment (u, v, part), ids (the part alone), parts (a file a part), dgl (for DistGNN), distdgl (vertices, for DistDGL) or none")
 	flags.Var(oneOf(&f.format.Encoding, output.TSV, output.CSV, output.Parquet, output.NPY), "output-format",
 		"tsv, csv, parquet or npy (default by the output's name, else tsv)")
 	f.defineCompress(flags)
@@ -45,22 +47,27 @@ func (f *outputFlags) checkOutput(manyHosts, keepColumns bool) error {
 	if err := input.CheckLocal(f.output); err != nil {
 		return usagef("cannot write %s: %v", f.output, err)
 	}
-	switch chosen := f.format != (output.Format{}); {
+	fixedFormat := f.layout == output.DGL || f.layout == output.DistDGL || f.layout == output.None
+	switch {
 	case f.ownOutput && (f.output == "" || f.layout != output.Assignment && f.layout != output.IDs):
 		return usagef("--own-output needs -o with this rank's file, and the layout assignment or ids")
+	case f.layout == output.DistDGL && !f.ofVertices:
+		return usagef("--layout distdgl holds a part for each vertex; give --split vertices")
+	case f.ofVertices && (f.layout == output.Parts || f.layout == output.DGL):
+		return usagef("--layout %s holds the edges of each part; with --split vertices, use assignment, ids or distdgl", f.layout)
 	case f.masters && f.layout != output.Parts:
 		return usagef("--masters needs --layout parts")
 	case keepColumns && (f.layout == output.IDs || f.layout == output.None):
 		return usagef("--layout %s has no room for --keep-columns; leave out one of them", f.layout)
 	case keepColumns && cmp.Or(f.format.Encoding, output.FormatOf(f.output).Encoding) == output.NPY:
 		return usagef("a .npy file holds only integers, so it has no room for --keep-columns; write .parquet, .csv or .tsv")
-	case chosen && (f.layout == output.DGL || f.layout == output.None):
+	case fixedFormat && f.format != (output.Format{}):
 		return usagef("--layout %s takes neither --compress nor --output-format", f.layout)
 	case f.layout.IsFolder() && f.output == standardStream:
 		return usagef("--layout %s writes a folder, not standard output; name one with -o", f.layout)
 	case manyHosts && f.layout == output.DGL:
 		return usagef("--layout dgl numbers all vertices, so it runs on one host; leave out --coordinator, or use --layout parts")
-	case f.layout == output.DGL || f.layout == output.None:
+	case fixedFormat:
 		return nil
 	}
 	return f.settleFormat(manyHosts && !f.ownOutput || f.layout.IsFolder())

@@ -37,7 +37,8 @@ piece a rank.`,
 }
 
 type partitionFlags struct {
-	engine engineFlags
+	engine   engineFlags
+	vertices vertexFlags
 	outputFlags
 	common commonFlags
 	hosts  hostFlags
@@ -151,26 +152,34 @@ func stage(ctx context.Context, out *sink, parts []graph.Part, summary *partitio
 }
 
 func publish(ctx context.Context, p *process, out *sink, summary *partitionSummary) error {
+	summary.intake = p.intake()
+	if err := commitOutput(ctx, p, out, &summary.runCosts); err != nil {
+		return err
+	}
+	if p.leads() {
+		p.warn(emptyPartsWarning(summary.Summary)...)
+	}
+	return nil
+}
+
+// commitOutput puts the staged output in its place, unless the input has changed, and completes the costs.
+func commitOutput(ctx context.Context, p *process, out *sink, costs *runCosts) error {
 	writeStart := time.Now()
 	if p.source != nil {
 		if err := p.source.Check(); err != nil {
 			return err
 		}
 	}
-	summary.intake = p.intake()
-	if err := summary.addCosts(p.group.Load()); err != nil {
+	if err := costs.addCosts(p.group.Load()); err != nil {
 		return err
 	}
 	if out != nil {
 		if err := out.commit(ctx); err != nil {
 			return err
 		}
-		summary.output = displayName(out.path, p.stdout.name)
+		costs.output = displayName(out.path, p.stdout.name)
 	}
-	summary.addTimes(time.Since(writeStart), time.Since(p.started))
-	if p.leads() {
-		p.warn(emptyPartsWarning(summary.Summary)...)
-	}
+	costs.addTimes(time.Since(writeStart), time.Since(p.started))
 	return nil
 }
 
@@ -201,8 +210,11 @@ func graphName(path string) string {
 		return strings.NewReplacer(":", "-", ",", "-", "/", "-", "=", "").Replace(path)
 	}
 	name := filepath.Base(displayName(path, "stdin"))
-	if name == "." || name == ".." {
+	switch name {
+	case ".", "..":
 		name = filepath.Base(resolved(path))
+	case "metadata.json": // of a chunked graph, which its folder names
+		name = filepath.Base(resolved(filepath.Dir(path)))
 	}
 	if extension := filepath.Ext(name); slices.Contains([]string{".gz", ".zst", ".bz2", ".xz"}, strings.ToLower(extension)) {
 		name = strings.TrimSuffix(name, extension)

@@ -31,7 +31,12 @@ type partitionSummary struct {
 	score
 	intake
 	settings
-	Rounds          int64 `json:"rounds"`
+	Rounds int64 `json:"rounds"`
+	runCosts
+}
+
+// runCosts are what a run took, and where its output went.
+type runCosts struct {
 	PeakMemoryBytes int64 `json:"peak_memory_bytes"`
 	Ranks           int   `json:"ranks"`
 	BytesSent       int64 `json:"bytes_sent"`
@@ -76,7 +81,7 @@ type cost struct {
 }
 
 // addCosts gathers the costs of all ranks; group is nil on a single host.
-func (s *partitionSummary) addCosts(group *tcp.Group) (err error) {
+func (s *runCosts) addCosts(group *tcp.Group) (err error) {
 	costs := []cost{{PeakMemory: mem.PeakResident()}}
 	if group != nil {
 		stats := group.Stats()
@@ -92,20 +97,24 @@ func (s *partitionSummary) addCosts(group *tcp.Group) (err error) {
 	return err
 }
 
-func (s *partitionSummary) addTimes(write, total time.Duration) {
+func (s *runCosts) addTimes(write, total time.Duration) {
 	s.Seconds.Write += write.Seconds()
 	s.Seconds.Total = total.Seconds()
 }
 
 func (s partitionSummary) rows() []row {
+	rows := append(s.score.rows(), row{"rounds", grouped(s.Rounds)})
+	return append(rows, s.rowsWith(s.intake)...)
+}
+
+func (s runCosts) rowsWith(in intake) []row {
 	t := s.Seconds
-	rows := append(s.score.rows(),
-		row{"rounds", grouped(s.Rounds)},
-		row{"peak memory", byteSize(s.PeakMemoryBytes)},
-		row{"seconds", fmt.Sprintf("%.2f (read %.2f, build %.2f, partition %.2f, write %.2f)",
+	rows := []row{
+		{"peak memory", byteSize(s.PeakMemoryBytes)},
+		{"seconds", fmt.Sprintf("%.2f (read %.2f, build %.2f, partition %.2f, write %.2f)",
 			t.Total, t.Read, t.Build, t.Partition, t.Write)},
-	)
-	rows = append(rows, s.intake.rows()...)
+	}
+	rows = append(rows, in.rows()...)
 	if s.Ranks > 1 {
 		rows = append(rows,
 			row{"ranks", grouped(int64(s.Ranks))},

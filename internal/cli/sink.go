@@ -10,6 +10,7 @@ import (
 	"cleave/internal/eval/metrics"
 	"cleave/internal/graph"
 	"cleave/internal/io/folder"
+	"cleave/internal/io/input"
 	"cleave/internal/io/output"
 	"cleave/internal/sys/budget"
 	"cleave/internal/sys/parallel"
@@ -23,9 +24,10 @@ type sink struct {
 	path    string
 	plan    *output.Plan
 
-	file   *destination  // a lone file or a stream, or else
-	folder *folder.Draft // a folder
-	piece  *folder.File  // with this rank's piece, unless it has a file a part
+	file    *destination  // a lone file or a stream, or else
+	folder  *folder.Draft // a folder
+	piece   *folder.File  // with this rank's piece, unless the layout is a folder on one host too
+	distDGL *output.DistDGLFiles
 }
 
 // createOutput names the output after the first input, with a suffix, unless -o was given.
@@ -43,6 +45,9 @@ func (f *outputFlags) createOutput(ctx context.Context, p *process, inputs []str
 		}
 	}
 	s = &sink{process: p, path: f.output, options: output.Options{Layout: f.layout, Format: f.format, Masters: f.masters, KeepColumns: p.reading.KeepColumns}}
+	if f.ofVertices {
+		s.options.Split = &output.VertexSplit{}
+	}
 	switch group := p.group.Load(); {
 	case group != nil && f.ownOutput:
 		if err := refuseSameOutput(group, s.path); err != nil {
@@ -98,7 +103,7 @@ func (s *sink) addTo(run budget.Run, g *graph.Graph) budget.Run {
 	if s != nil {
 		options := s.options
 		options.Parts = run.Parts
-		run.Writer, run.WritesByPart = options.Memory(g, int64(run.Copies()), run.Threads), options.Layout.IsFolder()
+		run.Writer, run.WritesByPart = options.Memory(g, int64(run.Copies()), run.Threads), options.Layout.IsFolder() && options.Split == nil
 	}
 	return run
 }
@@ -109,10 +114,26 @@ func (s *sink) planFor(pool *parallel.Pool, g *graph.Graph, parts int) (err erro
 		return nil
 	}
 	s.options.Parts = parts
+	if s.options.Split != nil && s.process.source != nil {
+		*s.options.Split = declaredVertices(s.process.source)
+	}
 	if s.plan, err = output.NewPlan(pool, g, s.options); err != nil {
 		return fmt.Errorf("cannot write %s: %w", displayName(s.path, s.process.stdout.name), err)
 	}
+	if s.options.Layout == output.DistDGL {
+		if s.distDGL, err = s.plan.StageDistDGL(s.folder); err != nil {
+			return err
+		}
+	}
 	return s.process.warnOnce(s.plan.Warnings)
+}
+
+func declaredVertices(source *input.Source) output.VertexSplit {
+	split := output.VertexSplit{FromOne: len(source.Declared) > 0 && source.Declared[0].First == 1}
+	for _, t := range source.Types() {
+		split.Types = append(split.Types, output.VertexType{Name: t.Name, Count: t.Count})
+	}
+	return split
 }
 
 // write is given the parts of this rank's records, and the score of the whole.
@@ -132,6 +153,27 @@ func (s *sink) write(ctx context.Context, parts []graph.Part, whole metrics.Summ
 		return err
 	}
 	return s.folder.Prepare(string(s.options.Layout), whole)
+}
+
+// writeVertices is write for a vertex partition. The keys and the parts are those of the whole graph.
+func (s *sink) writeVertices(ctx context.Context, keys []graph.Key, parts []graph.Part, whole metrics.VertexSummary) (err error) {
+	switch progress := s.process.meter.Phase("write"); {
+	case s.file != nil:
+		_, err = s.plan.WriteVertices(ctx, s.file, keys, parts, progress)
+		return err
+	case s.piece != nil:
+		var rows int
+		if rows, err = s.plan.WriteVertices(ctx, s.piece, keys, parts, progress); err == nil {
+			s.piece.Records = int64(rows)
+			err = s.piece.Close()
+		}
+	default:
+		err = s.distDGL.Write(ctx, parts)
+	}
+	if err != nil {
+		return err
+	}
+	return s.folder.PrepareVertices(string(s.options.Layout), whole)
 }
 
 func (s *sink) commit(ctx context.Context) error {
