@@ -16,7 +16,7 @@ import (
 )
 
 // A rank that already knows it must fail waits this long to tell the others why.
-const lastWords = 20 * time.Second
+const failedJoinTimeout = 20 * time.Second
 
 // Ranks may differ in these flags and in the hostFlags. They must agree on
 // every other, so that a new flag is compared unless it is listed here.
@@ -32,7 +32,7 @@ func (h *hostFlags) join(ctx context.Context, p *process, graphs []string) error
 	}
 	config := h.config
 	if unreadable != nil {
-		fingerprint, config.JoinTimeout = unreadable.Error(), min(config.JoinTimeout, lastWords)
+		fingerprint, config.JoinTimeout = unreadable.Error(), min(config.JoinTimeout, failedJoinTimeout)
 	}
 	config.Agree = append(h.facts(), tcp.Fact{Name: "the input's fingerprint", Value: fingerprint})
 

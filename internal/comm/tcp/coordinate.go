@@ -9,22 +9,22 @@ import (
 	"time"
 )
 
-// A lobby is rank 0's view of a job that is gathering.
+// A rendezvous is rank 0's view of a job that is gathering.
 //
-// Rolls go out in step, like all messages: a rank gets the next only when it
+// Statuses go out in step, like all messages: a rank gets the next only when it
 // has asked for it with an empty message.
-type lobby struct {
+type rendezvous struct {
 	*joiner
 	gate      *gate
 	addresses []string
 	missing   []int
-	told      []string // by rank: the last roll sent to it
-	misfits   []misfit
+	told      []string // by rank: the last status sent to it
+	rejected  []rejection
 	duplicate string // may explain a timeout
 }
 
-// A misfit is a caller that was turned away but may have been meant for this job.
-type misfit struct {
+// A rejection notes a caller that was turned away but may have been meant for this job.
+type rejection struct {
 	*Fault
 	since time.Time
 }
@@ -36,7 +36,7 @@ func (j *joiner) coordinate() error {
 		return err
 	}
 	ranks := j.config.Ranks
-	b := &lobby{
+	b := &rendezvous{
 		joiner: j, gate: j.openGate(j.leaving, listener),
 		addresses: make([]string, ranks), missing: j.unlinked(1), told: make([]string, ranks),
 	}
@@ -44,7 +44,7 @@ func (j *joiner) coordinate() error {
 		return err
 	}
 	go j.turnAway(b.gate)
-	final := encodeRoll(roll{Job: rand.Text(), Addresses: b.addresses})
+	final := encodeStatus(joinStatus{Job: rand.Text(), Addresses: b.addresses})
 	for l := range j.peers {
 		if b.told[l.peer] != "" {
 			if _, ok := l.receive(); !ok {
@@ -56,7 +56,7 @@ func (j *joiner) coordinate() error {
 	return context.Cause(j.ctx)
 }
 
-func (b *lobby) gather() error {
+func (b *rendezvous) gather() error {
 	ticker := time.NewTicker(tick)
 	defer ticker.Stop()
 	for len(b.missing) > 0 {
@@ -67,7 +67,7 @@ func (b *lobby) gather() error {
 			if err := b.verdict(); err != nil {
 				return err
 			}
-			b.callRoll()
+			b.sendStatus()
 		case <-b.ctx.Done():
 			return context.Cause(b.ctx)
 		}
@@ -75,7 +75,7 @@ func (b *lobby) gather() error {
 	return nil
 }
 
-func (b *lobby) consider(a arrival) {
+func (b *rendezvous) consider(a arrival) {
 	place, free := slices.BinarySearch(b.missing, a.Rank)
 	switch cause := a.disagreement(b.config); {
 	case a.Job != "":
@@ -83,8 +83,8 @@ func (b *lobby) consider(a arrival) {
 	case cause != "":
 		a.refuse(answer{Refusal: fmt.Sprintf("rank %d %s", a.Rank, cause)})
 		// If its place is taken, it is of another job.
-		if free && !slices.ContainsFunc(b.misfits, a.claims) {
-			b.misfits = append(b.misfits, misfit{&Fault{a.Rank, cause}, time.Now()})
+		if free && !slices.ContainsFunc(b.rejected, a.claims) {
+			b.rejected = append(b.rejected, rejection{&Fault{a.Rank, cause}, time.Now()})
 		}
 	case !free:
 		b.duplicate = fmt.Sprintf("rank %d was started twice", a.Rank)
@@ -93,18 +93,18 @@ func (b *lobby) consider(a arrival) {
 		b.add(a.Rank, a.channel)
 		b.addresses[a.Rank] = a.Address
 		b.missing = slices.Delete(b.missing, place, place+1)
-		b.misfits = slices.DeleteFunc(b.misfits, a.claims)
+		b.rejected = slices.DeleteFunc(b.rejected, a.claims)
 	}
 }
 
-func (h hello) claims(m misfit) bool { return h.Rank == m.Rank }
+func (h hello) claims(m rejection) bool { return h.Rank == m.Rank }
 
 // verdict returns the reason to stop waiting, if there is one.
-func (b *lobby) verdict() error {
+func (b *rendezvous) verdict() error {
 	late := time.Now().After(b.deadline)
-	if len(b.misfits) > 0 {
-		first, patience := b.misfits[0], b.config.Silence
-		if len(b.misfits) == len(b.missing) { // nobody else is waiting to be told
+	if len(b.rejected) > 0 {
+		first, patience := b.rejected[0], b.config.Silence
+		if len(b.rejected) == len(b.missing) { // nobody else is waiting to be told
 			patience /= 5
 		}
 		if late || time.Since(first.since) > patience {
@@ -114,20 +114,20 @@ func (b *lobby) verdict() error {
 	if !late {
 		return nil
 	}
-	return b.overdue(b.roll())
+	return b.overdue(b.status())
 }
 
-func (b *lobby) roll() roll {
-	r := roll{Missing: nameRanks(b.missing), Hint: b.duplicate}
+func (b *rendezvous) status() joinStatus {
+	r := joinStatus{Missing: nameRanks(b.missing), Hint: b.duplicate}
 	if r.Hint == "" && b.gate.mismatched.Load() {
 		r.Hint = "a caller of another user, or with another secret or protocol, was turned away"
 	}
 	return r
 }
 
-// callRoll brings the ranks that have asked up to date.
-func (b *lobby) callRoll() {
-	message := string(encodeRoll(b.roll()))
+// sendStatus brings the ranks that have asked up to date.
+func (b *rendezvous) sendStatus() {
+	message := string(encodeStatus(b.status()))
 	for l := range b.peers {
 		told := b.told[l.peer]
 		if told == message || told != "" && len(l.arrived) == 0 {
@@ -154,7 +154,7 @@ func (j *joiner) turnAway(gate *gate) {
 	}
 }
 
-func encodeRoll(r roll) []byte {
+func encodeStatus(r joinStatus) []byte {
 	message, _ := json.Marshal(r) // strings always encode
 	return message
 }

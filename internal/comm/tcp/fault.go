@@ -12,15 +12,15 @@ import (
 
 // A Fault is a failure that is laid to a rank.
 type Fault struct {
-	Rank  int // or absentees
+	Rank  int // or missingRanks
 	Cause string
 }
 
-// absentees stands for the ranks that never joined, which the cause names.
-const absentees = -1
+// missingRanks stands for the ranks that never joined, which the cause names.
+const missingRanks = -1
 
 func (f *Fault) Error() string {
-	if f.Rank == absentees {
+	if f.Rank == missingRanks {
 		return f.Cause
 	}
 	return fmt.Sprintf("rank %d: %s", f.Rank, f.Cause)

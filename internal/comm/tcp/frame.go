@@ -98,7 +98,7 @@ func (d *decoder) payload(h header, b []byte) ([]byte, error) {
 }
 
 // message reads the next message into the buffer that is offered for its size.
-// A peer's last word comes back as errGoodbye or a *Fault.
+// A peer's final frame comes back as errGoodbye or a *Fault.
 func (d *decoder) message(buffer func(size int) []byte) ([]byte, error) {
 	var message []byte
 	for due := 0; ; {

@@ -23,8 +23,8 @@ type answer struct {
 	Retry   bool   // the refusal may not last
 }
 
-// A roll is what rank 0 tells a rank that waits, each time it asks.
-type roll struct {
+// A joinStatus is what rank 0 tells a rank that waits, each time it asks.
+type joinStatus struct {
 	Missing   string // the ranks yet to join, in words
 	Hint      string // what may explain their absence
 	Job       string // set, with the addresses, once none is missing

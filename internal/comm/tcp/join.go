@@ -57,12 +57,12 @@ func Join(ctx context.Context, c Config) (*Group, error) {
 }
 
 // overdue is the error when the join's time is up.
-func (j *joiner) overdue(r roll) error {
+func (j *joiner) overdue(r joinStatus) error {
 	text := fmt.Sprintf("%s did not join within %v", r.Missing, j.config.JoinTimeout)
 	if r.Hint != "" {
 		text += "; " + r.Hint
 	}
-	return &Fault{absentees, printable(text)}
+	return &Fault{missingRanks, printable(text)}
 }
 
 // A busy is a refusal that may not last, since the job that gave it may be ending.

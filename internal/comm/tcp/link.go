@@ -136,8 +136,8 @@ func (l *link) recycle(b []byte) {
 	}
 }
 
-// keep sends heartbeats for as long as the link is in use, then the last word.
-// It hangs up only after the peer has, or has said its own last word: closing a
+// keep sends heartbeats for as long as the link is in use, then the final frame.
+// It hangs up only after the peer has, or has sent its own final frame: closing a
 // socket that still receives resets it, and the peer may lose what it has not read.
 func (l *link) keep() {
 	g := l.group

@@ -37,7 +37,7 @@ func (j *joiner) register() error {
 	if unable != nil { // only now can the others be told
 		return unable
 	}
-	r, err := j.awaitRoll(coordinator)
+	r, err := j.awaitStatus(coordinator)
 	if err != nil {
 		return err
 	}
@@ -52,19 +52,19 @@ func (j *joiner) register() error {
 	return context.Cause(j.ctx)
 }
 
-// awaitRoll asks who is missing until nobody is. Rank 0 answers when that has
+// awaitStatus asks who is missing until nobody is. Rank 0 answers when that has
 // changed, so this rank can name them even if its own time is up first.
-func (j *joiner) awaitRoll(coordinator *link) (roll, error) {
-	var latest atomic.Pointer[roll]
-	latest.Store(&roll{Missing: "the other ranks"})
+func (j *joiner) awaitStatus(coordinator *link) (joinStatus, error) {
+	var latest atomic.Pointer[joinStatus]
+	latest.Store(&joinStatus{Missing: "the other ranks"})
 	timeout := time.AfterFunc(time.Until(j.deadline), func() { j.cancel(j.overdue(*latest.Load())) })
 	defer timeout.Stop()
 	for {
 		message, ok := coordinator.receive()
 		if !ok {
-			return roll{}, context.Cause(j.ctx)
+			return joinStatus{}, context.Cause(j.ctx)
 		}
-		var r roll
+		var r joinStatus
 		if err := json.Unmarshal(message, &r); err != nil || r.Job != "" && len(r.Addresses) != j.config.Ranks {
 			return r, faultf(0, "it sent a bad list of ranks")
 		}
@@ -76,7 +76,7 @@ func (j *joiner) awaitRoll(coordinator *link) (roll, error) {
 	}
 }
 
-func (j *joiner) dialPeer(peer int, r roll, coordinator net.Addr) {
+func (j *joiner) dialPeer(peer int, r joinStatus, coordinator net.Addr) {
 	address := r.Addresses[peer]
 	if host, port, err := net.SplitHostPort(address); err == nil && host == "" {
 		address = net.JoinHostPort(ipOf(coordinator).String(), port)

@@ -22,7 +22,7 @@ const (
 // moves with a chance that keeps the label from overflowing (Martella et al.,
 // ICDE 2017). An edge then takes the label of either end, as in Hanai et al.
 func spinner(j *job) {
-	s := spinning{j: j, csr: j.csr(), labels: j.hashedParts(), candidates: alloc[graph.Part](j, len(j.g.Keys)), loads: make([]int64, j.Parts)}
+	s := spinnerState{j: j, csr: j.csr(), labels: j.hashedParts(), candidates: alloc[graph.Part](j, len(j.g.Keys)), loads: make([]int64, j.Parts)}
 	s.capacity = spinnerSlack * float64(len(s.csr.Neighbors)) / float64(j.Parts)
 	for v, label := range s.labels {
 		s.loads[label] += s.degree(v)
@@ -47,7 +47,7 @@ func spinner(j *job) {
 	})
 }
 
-type spinning struct {
+type spinnerState struct {
 	j                  *job
 	csr                *graph.CSR
 	labels, candidates []graph.Part
@@ -56,10 +56,10 @@ type spinning struct {
 	ratings            []*ratingMap // by worker
 }
 
-func (s *spinning) degree(v int) int64 { return int64(s.csr.Offsets[v+1] - s.csr.Offsets[v]) }
+func (s *spinnerState) degree(v int) int64 { return int64(s.csr.Offsets[v+1] - s.csr.Offsets[v]) }
 
 // pickCandidates finds each vertex's best label, and returns the mean score of the present ones.
-func (s *spinning) pickCandidates() float64 {
+func (s *spinnerState) pickCandidates() float64 {
 	const unit = 1 << 20 // scores are summed as integers, whose order does not matter
 	var total atomic.Int64
 	penalties := make([]float64, len(s.loads))
@@ -89,7 +89,7 @@ func (s *spinning) pickCandidates() float64 {
 }
 
 // migrate moves each vertex to its candidate with the chance that its label has room for all who want it.
-func (s *spinning) migrate(round int) {
+func (s *spinnerState) migrate(round int) {
 	chances := make([]float64, len(s.loads))
 	for v, wish := range s.candidates {
 		if wish != s.labels[v] {
