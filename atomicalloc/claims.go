@@ -7,7 +7,6 @@ package atomicalloc
 import (
 	"sync/atomic"
 	"unsafe"
-
 )
 
 // Claims has one cell for each edge, which keeps the best bid made on it.

@@ -27,7 +27,7 @@ func TestSmallCases(t *testing.T) {
 		loads    []int64 // ascending; nil for any that the promises allow
 		factor   float64 // 0 for any
 	}{
-		{name: "a loop and twins", edges: parse(t, "1 1; 1 2; 1 2"), opts: Options{Parts: 2}, loads: []int64{1, 2}},
+		{name: "a loop and parallel edges", edges: parse(t, "1 1; 1 2; 1 2"), opts: Options{Parts: 2}, loads: []int64{1, 2}},
 		{name: "huge ids", edges: []Edge{{9e9, 7}, {7, math.MaxUint64}, {7, math.MaxUint64 - 2}}, opts: Options{Parts: 2}, loads: []int64{1, 2}, factor: 1.25},
 		{name: "reverse arcs", edges: parse(t, "1 2; 2 1; 3 4; 4 3"), opts: Options{Parts: 2}, loads: []int64{2, 2}, factor: 1},
 		{name: "two stars, no slack", edges: twoStars, opts: Options{Parts: 2, Imbalance: 1}, loads: []int64{5, 5}},
@@ -68,17 +68,17 @@ func TestAMillionEdgesTakeFewRounds(t *testing.T) {
 	}
 	hub.Keys = pairs.Keys[:edges+1]
 	for name, tc := range map[string]struct {
-		graph  *graph.Graph
-		copies int64 // at most
+		graph    *graph.Graph
+		replicas int64 // at most
 	}{"one star": {hub, parts - 1}, "no shared vertex": {pairs, 0}} {
 		for _, method := range []Method{NE, DNE} {
 			r, err := Partition(t.Context(), graph.Wrap(tc.graph), Options{Parts: parts, Method: method, Threads: 2, SummaryOnly: true})
 			if err != nil {
 				t.Fatal(err)
 			}
-			copies, largest := sum(r.PartVertices)-int64(len(tc.graph.Keys)), slices.Max(r.PartRecords)
-			if sum(r.PartRecords) != edges || largest > (edges*11+10*parts-1)/(10*parts) || copies > tc.copies || r.Rounds > 100*parts {
-				t.Errorf("%s, %s: %d copies in %d rounds, loads %v", name, method, copies, r.Rounds, r.PartRecords)
+			replicas, largest := sum(r.PartVertices)-int64(len(tc.graph.Keys)), slices.Max(r.PartRecords)
+			if sum(r.PartRecords) != edges || largest > (edges*11+10*parts-1)/(10*parts) || replicas > tc.replicas || r.Rounds > 100*parts {
+				t.Errorf("%s, %s: %d replicas in %d rounds, loads %v", name, method, replicas, r.Rounds, r.PartRecords)
 			}
 		}
 	}
@@ -91,17 +91,11 @@ func sum(values []int64) (total int64) {
 	return total
 }
 
-func TestTheLedgerCountsPast32Bits(t *testing.T) {
+func TestBoundsCountPast32Bits(t *testing.T) {
 	const records = 1_000_000_000_000
-	s := Options{Parts: 10}.settings()
-	l := newLedger(records, &s)
-	var loads []int64
-	for p := range Part(10) {
-		loads = append(loads, l.room(p))
-		l.add(p, l.room(p))
-	}
-	if slices.Max(loads) != records*11/100 || slices.Min(loads) != records/20 || sum(loads) != records {
-		t.Errorf("greedy parts took %v", loads)
+	bounds := (&Options{Parts: 10}).bounds(records, 1.1, 10)
+	if slices.Max(bounds.Max) != records*11/100 || slices.Min(bounds.Min) != records/20 {
+		t.Errorf("the bounds are %v", bounds)
 	}
 }
 

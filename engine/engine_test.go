@@ -61,24 +61,26 @@ func TestAGraphWithoutEdgesIsRefused(t *testing.T) {
 func TestProgressRisesThroughThePhases(t *testing.T) {
 	for _, c := range variants(grid(20), Options{Parts: 4})[:6] {
 		var phases []string
-		var done []int64
+		var last Progress
+		steps := 0
 		c.opts.Progress = func(p Progress) {
-			if phases = append(phases, p.Phase); p.Phase == "partition" {
-				if done = append(done, p.Done); p.Total != int64(len(c.edges)) {
-					t.Errorf("%v: %+v", c, p)
-				}
+			phases = append(phases, p.Phase)
+			if p.Done > p.Total || p.Total != 0 && (p.Phase != last.Phase || p.Done < last.Done) {
+				t.Errorf("%v: %+v follows %+v", c, p, last)
 			}
+			if p.Phase == "partition" && p.Done > last.Done {
+				steps++
+			}
+			last = p
 		}
 		c.run(t)
-		want := []string{"build", "partition", "refine", "assign"}
+		phases = slices.Compact(phases)
+		want := []string{"build", "partition", "refine"}
 		if c.opts.Method == DNE {
-			want = slices.Delete(want, 2, 3)
+			want[2] = "assign"
 		}
-		if phases = slices.Compact(phases); !slices.Equal(phases, want) {
-			t.Fatalf("%v: phases %v", c, phases)
-		}
-		if !slices.IsSorted(done) || len(done) < 4 || done[len(done)-1] != int64(len(c.edges)) {
-			t.Errorf("%v: done %v", c, done)
+		if !slices.Equal(phases[:3], want) || last.Phase != "assign" || steps < 3 {
+			t.Errorf("%v: phases %v, with %d steps of the start", c, phases, steps)
 		}
 	}
 }

@@ -1,28 +1,32 @@
 package engine
 
-import "time"
+import (
+	"time"
+
+	"cleave/internal/comm"
+)
 
 // A Method is a set of defaults for the engine.
 type Method string
 
 const (
-	// NE is the engine at its best: one part grows at a time, scores stay
-	// fresh, and no part is left idle.
+	// NE is the engine at its best: the start that suits the graph, local search,
+	// and no part left idle.
 	NE Method = "ne"
 	// DNE is the paper's settings: all parts grow at once, and a vertex is
 	// scored once, when it joins.
 	DNE Method = "dne"
 )
 
-// A Preset trades time against copies, under NE.
+// A Preset trades time against replicas, under NE.
 type Preset string
 
 const (
-	// Fast grows the parts and stops.
+	// Fast grows the parts by neighbour expansion and stops.
 	Fast Preset = "fast"
-	// Default refines them for about half as long again, and a small graph for longer.
+	// Default starts from the graph's communities if it has any, and then searches locally.
 	Default Preset = "default"
-	// Quality searches for about twenty times as long as Fast, and a small graph for longer.
+	// Quality works harder on the start, and anneals the result.
 	Quality Preset = "quality"
 )
 
@@ -47,7 +51,7 @@ type Options struct {
 	Preset    Preset  // Default by default; DNE is never refined
 	Imbalance float64 // α, at least 1; 1.1 by default
 	Expansion float64 // λ, the share of the boundary expanded in a round; or OneVertex
-	Width     int     // parts that grow at once; 1 for NE, Parts for DNE
+	Width     int     // parts that grow at once. With it or Expansion, NE starts by expansion on any graph.
 	Seed      uint64  // the command line's default is 1
 
 	// VertexImbalance, if not 0, bounds each part's vertices at this many times its
@@ -63,6 +67,10 @@ type Options struct {
 	Shards  int       // one for each NUMA node by default
 	NUMA    Placement // NUMAAuto by default
 
+	// Hosts, unless it is nil, joins this call to the same call on other hosts. The graph, and any slice with an
+	// element for each of its records, is then this host's share. The shares, in the order of the hosts, are the input.
+	Hosts comm.Transport
+
 	// SummaryOnly leaves Result.Assignment nil, which saves time and memory.
 	SummaryOnly bool
 	// Progress, if set, is called often and from one goroutine at a time.
@@ -71,21 +79,21 @@ type Options struct {
 
 // Progress says how far a phase of the run has come.
 type Progress struct {
-	Phase       string // "build", "partition" or "repair", "refine", "regroup" or "assign"
+	Phase       string // "build", "partition" or "repair", "refine" or "assign"; a phase may come again
 	Done, Total int64  // Total is 0 where it is not known
 }
 
 // A Result is a partition and its figures.
 type Result struct {
-	Assignment   []Part  // the part of each record, in input order
-	Records      int64   // in the whole graph
-	Vertices     int64   // in at least one record
-	PartRecords  []int64 // by part
-	PartVertices []int64 // by part
-	Rounds       int64
+	Assignment   []Part   // the part of each record, in input order
+	Records      int64    // in the whole graph
+	Vertices     int64    // in at least one record
+	PartRecords  []int64  // by part
+	PartVertices []int64  // by part
+	Rounds       int64    // of expansion
 	Warnings     []string // what the system refused under NUMAOn
 
-	BuildTime     time.Duration // the CSR, or the shards
+	BuildTime     time.Duration // of the shards' lists
 	PartitionTime time.Duration
 	AssignTime    time.Duration // from the shards' edges back to the records
 }

@@ -6,7 +6,6 @@ import (
 	"testing"
 
 	"cleave/internal/graph"
-	"cleave/internal/shard"
 	"cleave/mmapcsr"
 )
 
@@ -25,7 +24,7 @@ func TestSameBytesOnAnyThreadsAndShards(t *testing.T) {
 // Small rounds run inline, so only a larger graph makes the workers of a shard meet.
 func TestSameBytesWhenWorkersShareARound(t *testing.T) {
 	r := seeded(1)
-	edges := withLoops(r, repeat(r, append(powerLaw(r, 30000), star(3*pieceSlots)...), 3000, 3), 500, 2)
+	edges := withLoops(r, repeat(r, append(powerLaw(r, 30000), star(15000)...), 3000, 3), 500, 2)
 	for _, opts := range []Options{{Parts: 5}, {Parts: 4, Expansion: 1, Imbalance: 1}, {Parts: 9, Width: 3}, {Parts: 16, Method: DNE}} {
 		if shrink > 1 {
 			opts.Preset = Fast
@@ -38,52 +37,13 @@ func TestSameBytesWhenWorkersShareARound(t *testing.T) {
 	}
 }
 
-func TestSameBytesWithBorrowedRosters(t *testing.T) {
-	own := rosterBytes
-	defer func() { rosterBytes = own }()
-	forTrials(t, 6, 2000, func(t *testing.T, r *rand.Rand, c trial) {
-		// Each roster takes 64 bytes at least, so these would outweigh the slots.
-		c.opts.Parts = len(c.edges)/32 + 2 + r.IntN(8)
-		c.opts.Width, c.opts.Capacities = c.opts.Parts-r.IntN(2), drawCapacities(r, c.opts.Parts)
-		rosterBytes = own
-		want := c.run(t)
-		rosterBytes, c = 0, c.on(1+r.IntN(4), 1+r.IntN(2))
-		sameResult(t, c, c.checked(t), want)
-	})
-}
-
-// set changes one of the engine's limits until the test ends.
-func set[T any](t *testing.T, limit *T, value T) {
-	old := *limit
-	t.Cleanup(func() { *limit = old })
-	*limit = value
-}
-
-// Small graphs reach, under lowered limits, what only huge ones otherwise do.
-func TestSameBytesUnderAnyLimits(t *testing.T) {
-	forTrials(t, 40, 2500, func(t *testing.T, r *rand.Rand, c trial) {
-		c.opts.Preset = Fast
-		want := c.run(t)
-		t.Run("", func(t *testing.T) {
-			set(t, &soloAllowed, r.IntN(5) > 0)
-			set(t, &fewParts, oneOf(r, 0, graph.MaxParts))
-			set(t, &pointerSpan, oneOf(r, 3, pointerSpan))
-			set(t, &smallSlots, oneOf(r, 0, smallSlots))
-			set(t, &heatMembers, oneOf(r, 0, 2, 1<<20))
-			degree := oneOf[uint64](r, 0, 1, 2, 5, 20)
-			set(t, &hubDegree, func(_, _ int) uint64 { return degree })
-			set(t, &historyParts, oneOf(r, 1, 2, 5, historyParts))
-			set(t, &mostPosted, oneOf(r, 0, 50, mostPosted))
-			set(t, &mostListed, oneOf(r, 0, mostListed))
-			if room := oneOf(r, 0, int64(len(c.edges)), -1, -1); room >= 0 {
-				set(t, &shelfRoom, func(*shard.Shard) (int64, bool) { return room, true })
-			}
-			if watches := oneOf(r, 0, 300, -1, -1); watches >= 0 {
-				set(t, &watchBudget, func(int) int { return watches })
-			}
-			c = c.on(1+r.IntN(4), oneOf(r, 1, 1, 2, 3))
-			sameResult(t, c, c.checked(t), want)
-		})
+// Parts beyond 64 at once take turns in groups, and those beyond 256 are refined in windows.
+func TestSameBytesWithManyParts(t *testing.T) {
+	forTrials(t, 3, 3000, func(t *testing.T, r *rand.Rand, c trial) {
+		c.opts.Parts = oneOf(r, 65, 130, 300)
+		c.opts.Width, c.opts.Capacities = oneOf(r, 0, c.opts.Parts-r.IntN(2)), drawCapacities(r, c.opts.Parts)
+		spread := c.on(1+r.IntN(4), 1+r.IntN(3))
+		sameResult(t, spread, spread.run(t), c.checked(t))
 	})
 }
 

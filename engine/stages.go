@@ -1,64 +1,251 @@
 package engine
 
 import (
-	"cleave/internal/mend"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"cleave/internal/balance"
+	"cleave/internal/expand"
+	"cleave/internal/multilevel"
+	"cleave/internal/partition"
 	"cleave/internal/refine"
 	"cleave/internal/shard"
+	"cleave/internal/sys/mem"
+	"cleave/internal/sys/mix"
+	"cleave/internal/sys/parallel"
 )
 
-// A partition is a labelled shard, and what every shard knows of the whole.
-type partition struct {
-	*shard.Shard
-	mend.Parts
-	records, vertices, rounds int64
-	twins                     bool // the graph has some
+// A pipeline takes one shard's partition through the stages. All shards run it in step.
+type pipeline struct {
+	*partition.State
+	opts   *Options
+	preset preset
+	share  share
+	// earlier gives the part of a record of the shard in the partition that is refined or updated.
+	earlier func(record int) (Part, bool)
+	// vertexShares, unless it is nil, is the bound on replicas that the stages work toward.
+	vertexShares []float64
+	rounds       int64
 }
 
-// partitionShard labels every edge of s. All shards run it in step, and return the same.
-func partitionShard(s *shard.Shard, opts Options, report func(Progress)) *Result {
-	settings := opts.settings()
-	s.Label()
-	p := expand(s, settings, report)
-	p.mend()
-	return p.finish(settings, report)
-}
-
-// finish improves a partition that is within its bounds, and counts it.
-func (p *partition) finish(settings settings, report func(Progress)) *Result {
-	if settings.preset != Fast && settings.parts > 1 {
-		p.refine(&settings, report)
-		p.mend()
+// partition is the pipeline of Partition.
+func (p *pipeline) partition() {
+	p.AnchorLoops()
+	balance.SplitOversized(p.State)
+	p.loosen()
+	switch {
+	case !p.preset.multilevel || p.Parts() == 1:
+		p.expand()
+		p.search(p.preset.search)
+	default:
+		p.startFromCommunities()
 	}
-	census := p.search(&settings, report)
-	return &Result{Records: p.records, Vertices: p.vertices, PartRecords: p.Load, PartVertices: census, Rounds: p.rounds}
+	p.anneal()
+	p.tighten()
+	p.balanceVertices()
 }
 
-// Tests turn this off to see the parts as the rounds left them.
-var mending = true
+// refine is the pipeline of Refine.
+func (p *pipeline) refine() {
+	p.adopt()
+	balance.Run(p.State)
+	if p.preset.search.Passes > 0 {
+		p.keepBetter(func() {
+			p.loosen()
+			p.search(p.preset.search)
+			p.anneal()
+			p.tighten()
+		})
+	}
+	p.balanceVertices()
+}
 
-// mend joins the twins, and brings home the loops, that a cut, a contest or a move has parted.
-func (p *partition) mend() {
-	if mending {
-		mend.Run(p.Shard, p.Parts, p.twins)
+// update is the pipeline of Update.
+func (p *pipeline) update(moves int64) {
+	p.adopt()
+	home := p.Save()
+	defer home.Free()
+	shares := append(p.opts.portions(p.Records, 1, false), 0)[:p.Parts()]
+	balance.Adapt(p.State, shares)
+	refine.Run(p.State, refine.Task{Effort: p.preset.update, Seed: p.nextSeed(), Home: home.Labels, Moves: moves, Progress: p.share.report("refine")})
+	p.balanceVertices()
+}
+
+func (p *pipeline) nextSeed() uint64 {
+	p.Seed = mix.Of64(p.Seed + 1)
+	return p.Seed
+}
+
+// adopt is the start from a given partition.
+func (p *pipeline) adopt() {
+	p.share.report("repair")
+	p.Adopt(p.earlier)
+	// Parallel edges that fit the slack of every part are promised to stay together.
+	slack := p.opts.portions(p.Records, min(p.opts.Imbalance-1, 0.5), true)
+	balance.KeepSplits(p.State, p.earlier, slices.Min(slack))
+}
+
+// expand is the start for graphs without communities, and the paper's.
+func (p *pipeline) expand() {
+	p.Reset()
+	p.rounds += expand.Run(p.State, p.preset.expansion, p.share.report("partition"))
+	balance.Run(p.State)
+}
+
+// startFromCommunities makes the multilevel start and searches from it. Where there are no
+// communities it expands instead, and where either start might be the better it tries both.
+func (p *pipeline) startFromCommunities() {
+	cutShare, made := p.startMultilevel()
+	if !made {
+		p.expand()
+	}
+	p.search(p.preset.search)
+	if made && cutShare > p.preset.doubtfulCut(p.Arcs) {
+		p.keepBetter(func() {
+			p.expand()
+			p.search(p.preset.search)
+		})
 	}
 }
 
-func (p *partition) refine(s *settings, report func(Progress)) {
-	opts := effort(s.preset, p.records)
+func (p *pipeline) startMultilevel() (cutShare float64, made bool) {
+	task := multilevel.EdgeTask{Effort: p.preset.multilevelEffort, Seed: p.nextSeed(), VertexShares: p.vertexShares, Progress: p.share.report("partition")}
+	cutShare, made = multilevel.StartEdges(p.State, task)
+	if made {
+		balance.Run(p.State)
+	}
+	return cutShare, made
+}
+
+func (p *pipeline) search(effort refine.Effort) {
+	if effort.Passes == 0 || p.Parts() == 1 {
+		return
+	}
 	// A pass costs something for each part, however few records that has.
-	opts.Passes, opts.Seed = int(min(int64(opts.Passes), p.records/int64(s.parts)/4+1)), s.seed
-	opts.Progress = func(done, total int64) { report(Progress{Phase: "refine", Done: done, Total: total}) }
-	refine.Run(p.Shard, p.Parts, opts)
+	effort.Passes = int(min(int64(effort.Passes), p.Records/int64(p.Parts())/4+1))
+	refine.Run(p.State, refine.Task{Effort: effort, Seed: p.nextSeed(), VertexShares: p.vertexShares, Progress: p.share.report("refine")})
 }
 
-// effort gives a large graph the passes that the preset's time allows. A small
-// one gets more, and wider ones, for as long as nobody would notice the wait.
-func effort(preset Preset, records int64) refine.Options {
-	if preset == Quality {
-		return refine.Options{Passes: int(min(max(8e6/records, 7), 30)), Group: 32, Lone: 8}
+// anneal heats and cools the partition for as long as that gains.
+func (p *pipeline) anneal() {
+	for range p.preset.annealings {
+		before, after := p.keepBetter(func() { p.search(p.preset.anneal) })
+		if float64(before-after) <= p.preset.leastGain*float64(before-int64(p.Vertices)) {
+			return
+		}
 	}
-	if passes := 16e6 / records; passes > 2 {
-		return refine.Options{Passes: int(min(passes, 12)), Group: 32, Lone: 8}
+}
+
+// keepBetter runs some stages, and undoes them if they add replicas. It returns the replicas before and after.
+func (p *pipeline) keepBetter(stages func()) (before, after int64) {
+	before = partition.Total(p.Replicas())
+	if before == int64(p.Vertices) && p.Balanced() {
+		return before, before
 	}
-	return refine.Options{Passes: 2, Group: 4}
+	saved, balanced := p.Save(), p.Balanced()
+	defer saved.Free()
+	stages()
+	after = partition.Total(p.Replicas())
+	if after > before && balanced == p.Balanced() || balanced && !p.Balanced() {
+		p.Restore(saved)
+		return before, before
+	}
+	return before, after
+}
+
+// loosen gives local search room to work in under a tight imbalance.
+func (p *pipeline) loosen() {
+	if p.preset.search.Passes > 0 || p.vertexShares != nil {
+		p.Bounds = p.opts.bounds(p.Records, max(p.opts.Imbalance, searchImbalance), p.Parts())
+	}
+}
+
+// tighten goes back to the true bounds in steps, with a short search after each.
+func (p *pipeline) tighten() {
+	for _, left := range []float64{0.25, 0.05, 0} {
+		imbalance := p.opts.Imbalance + float64(left*max(searchImbalance-p.opts.Imbalance, 0))
+		p.Bounds = p.opts.bounds(p.Records, imbalance, p.Parts())
+		if p.Balanced() {
+			continue
+		}
+		balance.Run(p.State)
+		if left > 0 {
+			p.search(p.preset.search.Shortened(4))
+		}
+	}
+}
+
+// balanceVertices leaves a partition that meets the bound on vertices as it is. One that is near it needs
+// only local search. Any other starts again, with the replicas as a second weight of the multilevel scheme.
+func (p *pipeline) balanceVertices() {
+	bound := p.opts.VertexImbalance
+	if bound == 0 {
+		return
+	}
+	const attempts, near = 6, 1.1
+	for attempt := range attempts {
+		reached := p.opts.vertexBalance(p.Replicas())
+		if reached <= bound {
+			return
+		}
+		// The aim is below the bound, as the mean falls with each replica that is saved.
+		p.vertexShares = p.opts.shares(1+float64((bound-1)*0.9*math.Pow(0.7, float64(attempt))), p.Parts())
+		p.loosen()
+		if reached > bound*near && attempt%2 == 0 || attempt == attempts-2 {
+			p.startMultilevel()
+		}
+		p.search(p.preset.vertexSearch)
+		p.tighten()
+	}
+}
+
+// runPipeline runs some stages on a number of parts, of which those beyond opts.Parts must end empty.
+func (j *job) runPipeline(parts int, earlier func(record int) (Part, bool), stages func(*pipeline)) (*Result, error) {
+	var result *Result
+	var assignment []Part
+	err := j.run(nil, func(s *shard.Shard, share share) {
+		built := time.Now()
+		p := &pipeline{opts: &j.opts, preset: j.opts.preset(), share: share}
+		p.State = partition.New(s, j.opts.bounds(s.Records, j.opts.Imbalance, parts), j.seed())
+		defer p.State.Free()
+		if earlier != nil {
+			p.earlier = func(record int) (Part, bool) { return earlier(share.lo + record) }
+		}
+		stages(p)
+		r := p.finish()
+		r.BuildTime, r.PartitionTime = built.Sub(j.began), time.Since(built)
+		if share.leader {
+			result = r
+		}
+		if j.opts.SummaryOnly {
+			return
+		}
+		began := time.Now()
+		share.report("assign")
+		// The array is made this late so that it is not resident beside what the stages need.
+		if share.leader {
+			assignment = mem.Output[Part](len(j.source.Records))
+		}
+		s.Comm.Exchange()
+		p.Assign(assignment[share.lo:share.hi], p.earlier)
+		r.AssignTime = time.Since(began)
+	})
+	if err != nil {
+		return nil, err
+	}
+	result.Assignment, result.Warnings = assignment, j.layout.warnings
+	return result, nil
+}
+
+// finish meets the bounds, by splitting parallel edges if it must, and counts the result.
+func (p *pipeline) finish() *Result {
+	balance.Finish(p.State)
+	k, replicas := p.opts.Parts, p.Replicas()
+	if bound := p.opts.VertexImbalance; bound != 0 && p.opts.vertexBalance(replicas) > bound {
+		parallel.Abort(failure{ErrBalance, fmt.Errorf("the vertex imbalance reached is %.3f, not %v; allow more vertex or edge imbalance, or use fewer parts",
+			math.Ceil(p.opts.vertexBalance(replicas)*1000)/1000, bound)})
+	}
+	return &Result{Records: p.Records, Vertices: int64(p.Vertices), PartRecords: slices.Clone(p.Load[:k]), PartVertices: replicas[:k], Rounds: p.rounds}
 }

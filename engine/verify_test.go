@@ -54,14 +54,16 @@ func (c trial) bounds() (caps, floors []int64) {
 		weights[p] = hundredths(capacity)
 		total += weights[p] - 1
 	}
+	var inUse int64
 	for _, w := range weights {
+		inUse += min(w, 1)
 		caps, floors = append(caps, (percent*m*w+100*total-1)/(100*total)), append(floors, m*w/(2*total))
 		spare -= m * w / (2 * total)
 	}
 	for p := range floors {
 		if c.opts.Method == DNE {
 			floors[p] = 0
-		} else if floors[p] == 0 && spare > 0 && m >= int64(len(floors)) {
+		} else if floors[p] == 0 && spare > 0 && m >= inUse && weights[p] > 0 {
 			floors[p], spare = 1, spare-1
 		}
 	}

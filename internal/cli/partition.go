@@ -237,11 +237,11 @@ func (f *partitionFlags) partition(ctx context.Context, p *process, pool *parall
 	if f.engine.namesBaseline() {
 		return f.engine.runBaseline(ctx, p, pool, g)
 	}
-	share := graph.Wrap(g)
+	options := f.engineOptions(p)
 	if group := p.group.Load(); group != nil {
-		share = graph.WrapShare(g, group)
+		options.Hosts = group
 	}
-	result, err := engine.Partition(ctx, share, f.engineOptions(p))
+	result, err := engine.Partition(ctx, graph.Wrap(g), options)
 	if err != nil {
 		return nil, err
 	}

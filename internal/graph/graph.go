@@ -4,8 +4,6 @@ package graph
 
 import (
 	"strconv"
-
-	"cleave/internal/comm"
 )
 
 // A Vertex is a dense number, from 0, that means something in one Graph only.
@@ -79,26 +77,11 @@ func (g *Graph) AppendID(dst []byte, v Vertex) []byte {
 }
 
 // A Handle carries a Graph through the public API without exposing its layout.
-type Handle struct {
-	graph *Graph
-	peers comm.Transport
-}
+type Handle struct{ graph *Graph }
 
-// Wrap hides g in a Handle.
-func Wrap(g *Graph) Handle { return Handle{graph: g} }
-
-// WrapShare hides one host's share of a graph. The shares, in the order of the
-// hosts, are its records. Their keys are those of the whole graph, so a share's
-// named keys need not ascend.
-func WrapShare(g *Graph, peers comm.Transport) Handle { return Handle{g, peers} }
+// Wrap hides g in a Handle. If g is one host's share of a graph, its keys are
+// those of the whole graph, so those of its names need not ascend.
+func Wrap(g *Graph) Handle { return Handle{g} }
 
 // Unwrap returns the Graph in h, which is nil for the zero Handle.
 func Unwrap(h Handle) *Graph { return h.graph }
-
-// PeersOf returns the hosts that hold the other shares of h, or nil if it is whole.
-func PeersOf(h Handle) comm.Transport {
-	if h.peers == nil || h.peers.Shards() == 1 {
-		return nil
-	}
-	return h.peers
-}

@@ -1,149 +1,268 @@
-// Package refine removes copies of vertices from a partition by local search.
+// Package refine removes replicas from an edge partition by local search.
 //
-// A step picks a few source parts. Each vertex with few edges in one of them
-// plans to leave it, by moving those edges to parts that are not sources. An edge
-// costs nothing where both its ends already are. A plan that needs no new copy
-// saves one; a plan that needs one saves nothing, but shifts the boundary, which
-// opens other savings. Sources only lose edges and the rest only gain them, so no
-// plan spoils another: all are made at once, and admitted as far as the bounds allow.
+// In each step a few parts are sources, which only lose edges, and the others are targets, which only gain them.
+// A vertex with few edges in a source plans to leave it. An edge moves for nothing to a target that has both its
+// ends; the others are critical. A plan that needs no new replica saves one. A plan that needs one saves
+// nothing, but shifts the boundary, which opens other savings. One that needs two is a step of annealing.
 //
-// The shards exchange four times a step. Every choice goes by keys, loads and
-// the seed, so the result is the same on any threads and shards.
+// No plan spoils another, so all are made at once, and admitted by priority as far as the bounds allow.
 package refine
 
 import (
 	"cmp"
 	"slices"
 
+	"cleave/internal/comm"
 	"cleave/internal/graph"
-	"cleave/internal/mend"
-	"cleave/internal/shard"
+	"cleave/internal/partition"
 	"cleave/internal/sys/bitset"
 	"cleave/internal/sys/mem"
 	"cleave/internal/sys/mix"
 )
 
-// Options say how hard to search.
-type Options struct {
-	Passes int // in each, every part is a source once
-	Group  int // the most records that a vertex moves to leave a part
-	Lone   int // the highest degree at which a vertex in a single part still moves
-	// VertexShare is the most that each part should have of all parts' vertices, or nil.
-	VertexShare []float64
-	Seed        uint64
-	Progress    func(done, total int64) // may be nil
+// An Effort says how long and how widely to search.
+type Effort struct {
+	// The search ends after Passes passes, or once it has weighed each arc Sweeps times and ExtraWork arcs more.
+	// So a small graph gets more passes than a large one, with no step between them.
+	Passes    int
+	Sweeps    float64
+	ExtraWork int64
+	// Steps is the steps of a pass, in which each part is a source once.
+	Steps int
+	// MaxEdgesMoved is the most edges that a plan moves.
+	MaxEdgesMoved int
+	// MaxInteriorDegree is the highest degree at which a vertex plans although it has one replica.
+	MaxInteriorDegree int
+	// Heat is the share of the plans that may add a replica, at first. It falls to 0 before the end.
+	Heat float64
+	// Shed is the share of the vertices that cannot leave a full source which move what they can to make room there.
+	Shed float64
+	// A vertex near which nothing moves is looked at ever less often, down to once in 2^Sleep passes.
+	Sleep int
 }
 
-// window is the most parts that trade edges with each other. Consecutive parts
-// share the most vertices, so more than this are refined in ranges.
-const window = 256
+// Shortened returns the effort divided by a factor.
+func (e Effort) Shortened(factor int) Effort {
+	e.Passes, e.Sweeps, e.ExtraWork = (e.Passes+factor-1)/factor, e.Sweeps/float64(factor), e.ExtraWork/int64(factor)
+	return e
+}
 
-// More steps leave each more targets, and take more exchanges.
-const stepsInPass = 8
+// A Task is an effort, and the constraints beside the bounds on the loads.
+type Task struct {
+	Effort
+	Seed uint64
+	// VertexShares, unless it is nil, is the most that each part should have of all replicas. A part above it takes no new one.
+	VertexShares []float64
+	// Home, unless it is nil, has for each arc the part of an earlier partition. At most Moves more records end away from theirs.
+	Home  []graph.Part
+	Moves int64
+	// Progress is told the thousandths that are done.
+	Progress func(done, total int64)
+}
 
-// Run relabels s and updates parts.Load, which must be within the bounds and stays so.
-// The copies never become more. All shards call it together.
-func Run(s *shard.Shard, parts mend.Parts, opts Options) {
-	if len(parts.Load) <= 64 {
-		run[[1]uint64](s, parts, opts)
+// Run improves p, whose loads stay within their bounds if they were. Without heat, or a part above its
+// share of the replicas, the replicas never become more.
+func Run(p *partition.State, task Task) {
+	if p.Parts() <= 64 {
+		run[[1]uint64](p, task)
 	} else {
-		run[[window / 64]uint64](s, parts, opts)
+		run[[partition.WindowParts / 64]uint64](p, task)
 	}
 }
 
-type refiner[S set] struct {
-	*shard.Shard
-	mend.Parts // of the window
-	Options
-	first graph.Part
-	// sets holds, by vertex, the parts that it is in, and perhaps some that it has
-	// lost its last edge in since it last looked. Their sum is what never rises.
-	sets    []S
-	present bitset.Set // the vertices in any part of the window, which no step adds to
-	zones   zones
-	desks   []desk[S] // by worker
-	latest  []uint32  // by vertex: its last piece, plus one, while its home plans
+type place = partition.Place
 
-	copiesElsewhere int64 // in the parts outside the window
+// A search is one shard's state.
+type search[S partition.Set] struct {
+	*partition.Window[S]
+	Task
+	workers []scratch[S]
+	// These are sets of owned vertices: those that this pass looks at, and those near which it has moved an edge.
+	due, touched bitset.Set
+	idle         []uint8 // by owned vertex: how often it has been looked at in vain
+	admission
 
-	// These hold for one step.
-	salt             uint64
-	sources, targets S
-	roomy            S        // targets that have room to spare for plans that save nothing
-	fullness         []uint64 // by place
-	vertexRoom       []int64  // by place; empty if vertices are not bounded
+	// These are for one step.
+	salt                      uint64
+	uphill                    uint32 // the heat, in 2³²
+	sources, targets, crowded S      // the crowded have too many replicas
+	hasSlack                  S      // the targets that may take a new replica
+	fullness                  []uint64
+	changes                   comm.Sum // of the loads, since the last exchange
 }
 
-func run[S set](s *shard.Shard, parts mend.Parts, opts Options) {
-	r := &refiner[S]{Shard: s, Options: opts, sets: mem.Alloc[S](s.Vertices()), desks: make([]desk[S], s.Pool.Size()), salt: opts.Seed}
+func run[S partition.Set](p *partition.State, task Task) {
+	r := &search[S]{Window: partition.NewWindow[S](p), Task: task, workers: make([]scratch[S], p.Pool.Size()), salt: task.Seed}
 	defer r.free()
-	r.present = bitset.New(s.Vertices())
-	k := len(parts.Load)
-	ranges := (k + window - 1) / window
-	if ranges > 1 {
-		r.findZones(k)
+	r.due, r.touched, r.idle = bitset.New(p.Vertices), bitset.New(p.Vertices), mem.Alloc[uint8](p.Owned())
+	if r.Home != nil && r.Moves > 0 {
+		r.mostAway = r.countAway() + r.Moves
 	}
-	var census []int64
-	if ranges > 1 && opts.VertexShare != nil {
-		census = s.Census(k)
+	// Both starts give neighbouring parts near numbers, so little is lost between windows.
+	windows := (p.Parts() + partition.WindowParts - 1) / partition.WindowParts
+	r.budget = (int64(r.Sweeps*float64(p.Arcs))+r.ExtraWork)/int64(windows) + 1
+	for i := range windows {
+		var parts []graph.Part
+		for part := i * p.Parts() / windows; part < (i+1)*p.Parts()/windows; part++ {
+			parts = append(parts, graph.Part(part))
+		}
+		r.searchWindow(parts, func(done float64) { r.Progress(int64(1000*(float64(i)+done))/int64(windows), 1000) })
 	}
-	for i := range ranges {
-		lo, hi := i*k/ranges, (i+1)*k/ranges
-		r.first, r.Parts = graph.Part(lo), mend.Parts{Load: parts.Load[lo:hi], Cap: parts.Cap[lo:hi], Floor: parts.Floor[lo:hi]}
-		r.findSets()
-		r.countElsewhere(census)
-		for pass := range opts.Passes {
-			if opts.Progress != nil {
-				opts.Progress(int64(i*opts.Passes+pass), int64(ranges*opts.Passes))
-			}
-			r.pass()
+}
+
+func (r *search[S]) free() {
+	r.Window.Free()
+	mem.Free(r.due)
+	mem.Free(r.touched)
+	mem.Free(r.idle)
+}
+
+const (
+	coolsAt = 0.8 // of the search: the rest takes back what the heat has added
+	// A cold search ends after so many passes in a row that each saved less than one in leastGain of the extra replicas.
+	patience  = 3
+	leastGain = 5000
+)
+
+func (r *search[S]) searchWindow(parts []graph.Part, progress func(done float64)) {
+	r.Open(parts)
+	r.startAdmission()
+	clear(r.idle)
+	extra := r.extraReplicas()
+	for pass, stalls := 0, 0; pass < r.Passes && r.work < r.budget && stalls < patience; pass++ {
+		done := max(float64(pass)/float64(r.Passes), float64(r.work)/float64(r.budget))
+		progress(done)
+		r.uphill = uint32(r.Heat * max(1-done/coolsAt, 0) * (1<<32 - 1))
+		r.saved = 0
+		r.pass(pass)
+		stalls++
+		if r.saved*leastGain > extra || r.uphill > 0 && extra > 0 || !partition.Empty(r.crowded) {
+			stalls = 0
 		}
 	}
+	r.book()
 }
 
-func (r *refiner[S]) free() {
-	mem.Free(r.sets)
-	mem.Free(r.present)
-	mem.Free(r.zones.of)
-	mem.Free(r.latest)
+func (r *search[S]) extraReplicas() int64 {
+	counts := r.Comm.NewTally(1)
+	r.ForAll(func(worker int, lo, hi graph.Vertex) {
+		extra := 0
+		for _, set := range r.Sets[lo:hi] {
+			extra += max(partition.Size(set)-1, 0)
+		}
+		counts[worker][0] += int64(extra)
+	})
+	return r.Comm.Fold(counts)[0]
 }
 
-func (r *refiner[S]) pass() {
-	order := make([]place, len(r.Load))
+func (r *search[S]) pass(pass int) {
+	r.recount(pass)
+	r.schedule(pass)
+	order := make([]place, len(r.Members))
 	for i := range order {
 		order[i] = place(i)
 	}
 	slices.SortFunc(order, func(p, q place) int { return cmp.Compare(mix.Of64(r.salt+uint64(p)), mix.Of64(r.salt+uint64(q))) })
-	steps := min(stepsInPass, len(order))
+	steps := min(r.Steps, len(order))
 	for i := range steps {
-		r.step(order[i*len(order)/steps : (i+1)*len(order)/steps])
+		r.book()
+		r.chooseSides(order[i*len(order)/steps : (i+1)*len(order)/steps])
+		r.makePlans()
+		r.applyMoves(r.admit())
 	}
 }
 
-func (r *refiner[S]) step(sources []place) {
-	r.prepare(sources)
-	r.survey()
-	r.admit()
-	r.carryOut()
-}
-
-func (r *refiner[S]) prepare(sources []place) {
-	var none S
-	r.salt, r.sources, r.targets, r.roomy, r.fullness = mix.Of64(r.salt+1), none, none, none, r.fullness[:0]
-	for _, p := range sources {
-		r.sources = with(r.sources, p)
+// schedule finds the vertices that are due in a pass.
+func (r *search[S]) schedule(pass int) {
+	// A vertex with one replica seldom gains, so it tires sooner.
+	const interior = 3
+	deepest, onlyTouched := uint8(2*r.Sleep), r.Home != nil && r.Moves == 0
+	if !partition.Empty(r.crowded) {
+		deepest = 0
+		clear(r.idle)
 	}
-	if r.VertexShare != nil {
-		r.findVertexRoom()
-	}
-	for i, load := range r.Load {
-		p := place(i)
-		r.fullness = append(r.fullness, uint64(float64(load)/float64(max(r.Cap[p], 1))*65536))
-		if room := r.Cap[p] - load; room > 0 && !has(r.sources, p) {
-			r.targets = with(r.targets, p)
-			if room > r.Cap[p]/200 && (r.VertexShare == nil || r.vertexRoom[p] > 0) {
-				r.roomy = with(r.roomy, p)
+	r.work += int64(r.Vertices / 8)
+	r.ForRanges(func(_ int, lo, hi graph.Vertex) {
+		defer clear(r.touched[lo>>6 : (hi+63)>>6])
+		if onlyTouched {
+			copy(r.due[lo>>6:], r.touched[lo>>6:(hi+63)>>6])
+			return
+		}
+		for v := lo; v < hi; v++ {
+			idle := &r.idle[v-r.First]
+			if r.touched[v>>6]>>(v&63)&1 != 0 {
+				*idle = 0
 			}
+			due := (uint32(pass)+uint32(v>>3))&(1<<(*idle>>1)-1) == 0
+			if due && *idle < deepest {
+				*idle++
+				if partition.Size(r.Sets[v]) == 1 {
+					*idle = min(*idle+interior, deepest)
+				}
+			}
+			r.due.Assign(uint64(v), due)
+		}
+	})
+}
+
+// full is the fullness of a part at its cap.
+const full = 1 << 16
+
+func (r *search[S]) chooseSides(sources []place) {
+	var none S
+	r.salt = mix.Of64(r.salt + 1)
+	r.sources, r.targets, r.hasSlack, r.crowded = none, none, none, none
+	for _, p := range sources {
+		r.sources = partition.With(r.sources, p)
+	}
+	r.fullness = r.fullness[:0]
+	for i, part := range r.Members {
+		p, load, most := place(i), r.Load[part], r.Max[part]
+		r.fullness = append(r.fullness, uint64(min(float64(load)/float64(max(most, 1)), 2)*full))
+		if r.replicaRoom != nil && r.replicaRoom[p] < 0 {
+			r.crowded = partition.With(r.crowded, p)
+		}
+		if load >= most || partition.Has(r.sources, p) {
+			continue
+		}
+		r.targets = partition.With(r.targets, p)
+		// The last of the room is kept for plans that save a replica.
+		if most-load > most/200 && (r.replicaRoom == nil || r.replicaRoom[p] > 0) {
+			r.hasSlack = partition.With(r.hasSlack, p)
 		}
 	}
+}
+
+func (r *search[S]) applyMoves(verdict *verdict) {
+	r.Pool.For(len(r.workers), 1, func(worker, i, _ int) {
+		s := &r.workers[i]
+		for _, p := range s.plans {
+			r.touched.Add(uint64(p.vertex))
+			if moves := s.moves[p.lo:p.hi]; verdict.admits(p, moves) {
+				r.apply(worker, p, moves)
+			}
+		}
+		s.plans, s.moves = s.plans[:0], s.moves[:0]
+	})
+	r.changes = r.Commit(func(v graph.Vertex) { r.touched.Add(uint64(v)) }, nil)
+}
+
+func (r *search[S]) apply(worker int, p plan, moves []move) {
+	replicas := r.replicaChanges[worker]
+	if p.leaves {
+		r.RemoveReplica(worker, p.vertex, p.source)
+		replicas[p.source]--
+	}
+	if p.joins {
+		r.AddReplica(worker, p.vertex, p.joined)
+		replicas[p.joined]++
+	}
+	for _, m := range moves {
+		r.Move(worker, p.vertex, m.arc, p.source, m.target)
+		if m.replicatesFar {
+			r.AddReplica(worker, r.Neighbor(r.Entries[m.arc]), m.target)
+			replicas[m.target]++
+		}
+	}
+	r.MaybeEvict()
 }

@@ -1,60 +1,78 @@
 package shard
 
 import (
+	"sort"
+
 	"cleave/internal/graph"
 	"cleave/internal/sys/mem"
 )
 
-const findBatch = 64
+// Find returns the arc from an owned vertex to w, if there is one.
+func (s *Shard) Find(v, w graph.Vertex) (arc graph.Arc, found bool) {
+	lo, _ := s.Span(v)
+	list := s.List(v)
+	i := sort.Search(len(list), func(i int) bool { return s.Neighbor(list[i]) >= w })
+	return lo + graph.Arc(i), i < len(list) && s.Neighbor(list[i]) == w
+}
 
-// FindAll is Find for at most 64 pairs, whose searches advance together.
+// FindBatch is the most pairs that FindAll takes.
+const FindBatch = 64
+
+// A search has narrowed an arc down to lo..hi, where the neighbours are from low up to high.
+type search struct {
+	lo, hi    graph.Arc
+	low, high graph.Vertex
+	wanted    graph.Vertex
+	pair      uint32
+}
+
+// interpolations is how many steps guess the place from the neighbours' numbers before the rest bisect.
+const interpolations = 5
+
+// FindAll returns the arcs from the U to the V of some edges. The searches advance together, so that their cache misses overlap.
 func (s *Shard) FindAll(pairs []graph.Record, found []graph.Arc) {
-	if s.thrashes && len(pairs) > 2 && s.scattered(pairs) {
-		half := len(pairs) / 2
-		s.FindAll(pairs[:half], found)
-		s.FindAll(pairs[half:], found[half:])
-		return
-	}
-	defer s.Relieve()
-	type search struct {
-		span graph.Arc
-		pair int
-	}
-	var searches [findBatch]search
-	var probes [findBatch]graph.Arc
+	var room [FindBatch]search
+	var probes [FindBatch]graph.Arc
 	for i, p := range pairs {
-		probes[i] = graph.Arc(p.U)
+		probes[i] = graph.Arc(p.U - s.First)
 	}
 	mem.PrefetchWide(s.Offsets, probes[:len(pairs)])
-	open := 0
+	searches := room[:len(pairs)]
 	for i, p := range pairs {
-		found[i] = s.Offsets[p.U]
-		span := s.Offsets[p.U+1] - found[i]
-		searches[open], probes[open] = search{span, i}, found[i]+span/2-1
-		open += unsettled(span)
+		lo, hi := s.Span(p.U)
+		searches[i] = search{lo: lo, hi: hi, high: graph.Vertex(s.Vertices), wanted: p.V, pair: uint32(i)}
 	}
-	for open > 0 {
-		mem.PrefetchWide(s.Neighbors, probes[:open])
-		left := 0
-		for j, at := range searches[:open] {
-			half := at.span / 2
-			below := graph.Arc((int64(s.Neighbors[probes[j]]) - int64(pairs[at.pair].V)) >> 63)
-			first, span := found[at.pair]+half&below, at.span-half
-			found[at.pair], searches[left], probes[left] = first, search{span, at.pair}, first+span/2-1
-			left += unsettled(span)
+	for step := 0; len(searches) > 0; step++ {
+		for i := range searches {
+			at := &searches[i]
+			if step < interpolations {
+				share := float64(2*uint64(at.wanted-at.low)+1) / float64(2*uint64(at.high-at.low))
+				probes[i] = at.lo + graph.Arc(int64(share*float64(int64(at.hi-at.lo))))
+			} else {
+				probes[i] = (at.lo + at.hi) / 2
+			}
 		}
-		open = left
+		mem.PrefetchWide(s.Entries, probes[:len(searches)])
+		searches = s.narrow(searches, &probes, found)
+		s.MaybeEvict()
 	}
 }
 
-// unsettled is 1 for a span of several slots, and otherwise 0.
-func unsettled(span graph.Arc) int { return int((1 - span) >> 63) }
-
-// scattered reports whether some pairs' lists lie so far apart that each may map megabytes.
-func (s *Shard) scattered(pairs []graph.Record) bool {
-	least, most := pairs[0].U, pairs[0].U
-	for _, p := range pairs {
-		least, most = min(least, p.U), max(most, p.U)
+// narrow takes one step of each search, and returns those that go on. It has no branch that could be mispredicted.
+func (s *Shard) narrow(searches []search, probes *[FindBatch]graph.Arc, found []graph.Arc) []search {
+	open := 0
+	for i, at := range searches {
+		probe := probes[i]
+		neighbor := s.Neighbor(s.Entries[probe])
+		found[at.pair] = probe
+		below := uint64((int64(neighbor) - int64(at.wanted)) >> 63)
+		at.lo += (probe + 1 - at.lo) & graph.Arc(below)
+		at.low += (neighbor + 1 - at.low) & graph.Vertex(below)
+		at.hi += (probe - at.hi) &^ graph.Arc(below)
+		at.high += (neighbor - at.high) &^ graph.Vertex(below)
+		searches[open] = at
+		differs := uint64(-int64(neighbor^at.wanted)) >> 63
+		open += int(differs & (uint64(at.lo-at.hi) >> 63))
 	}
-	return s.Offsets[most]-s.Offsets[least] > 1<<18
+	return searches[:open]
 }

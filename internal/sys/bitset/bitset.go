@@ -59,32 +59,20 @@ func (s Set) AddPlaces(first uint64, n int, places []uint32) {
 	}
 }
 
-// AddAll inserts at most 128 integers, whose cache misses overlap.
-func (s Set) AddAll(all []uint64) {
-	var words [128]uint64
-	for i, x := range all {
-		words[i] = x >> 6
-	}
-	mem.PrefetchWide(s, words[:len(all)])
-	for _, x := range all {
-		s.AddWord(x>>6, 1<<(x&63))
-	}
-}
-
-// Remove deletes i.
-func (s Set) Remove(i uint64) { atomic.AndUint64(&s[i>>6], ^(1 << (i & 63))) }
-
 // Put inserts i into a set that no other worker is using.
 func (s Set) Put(i uint64) { s[i>>6] |= 1 << (i & 63) }
 
-// Wipe deletes i and its 63 neighbours from a set that no other worker is using.
-func (s Set) Wipe(i uint64) { s[i>>6] = 0 }
+// Assign inserts or deletes i in a word that no other worker is using.
+func (s Set) Assign(i uint64, present bool) {
+	var bit uint64
+	if present {
+		bit = 1
+	}
+	s[i>>6] = s[i>>6]&^(1<<(i&63)) | bit<<(i&63)
+}
 
 // Within returns the bits of word w that lie in lo..hi. The range must overlap the word.
 func Within(w, lo, hi uint64) uint64 {
 	first := w << 6
 	return ^uint64(0) << ((max(lo, first) - first) & 63) & (^uint64(0) >> ((first + 64 - min(hi, first+64)) & 63))
 }
-
-// halves relies on little-endian words.
-func (s Set) halves() []uint32 { return mem.Cast[uint32](s) }

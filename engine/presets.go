@@ -1,0 +1,131 @@
+package engine
+
+import (
+	"cmp"
+
+	"cleave/atomicalloc"
+	"cleave/internal/expand"
+	"cleave/internal/multilevel"
+	"cleave/internal/refine"
+)
+
+// A preset is every tuned number of a pipeline. Efforts follow the graph and K, never the clock, the threads or the hosts.
+type preset struct {
+	expansion expand.Settings
+	// epochs sets the width. More parts at once collide more, and take fewer rounds.
+	epochs int
+
+	multilevel       bool // is the first choice of start
+	multilevelEffort multilevel.Effort
+	// Both starts are tried on a graph of up to bothArcs arcs.
+	bothArcs int64
+
+	search refine.Effort
+	// Annealing is repeated up to annealings times, while it removes the share leastGain of the extra replicas.
+	anneal     refine.Effort
+	annealings int
+	leastGain  float64
+
+	vertexSearch refine.Effort // under a bound on vertices
+	update       refine.Effort
+
+	vertexEffort multilevel.Effort // of a vertex partition
+	// The halo is refined in haloSteps steps, and in as many more as read haloWork arcs.
+	haloSteps, haloWork int64
+}
+
+// searchImbalance is the least under which local search has room to work.
+const searchImbalance = 1.03
+
+// doubtfulCut is the share of the edges that a vertex partition must cut for expansion to be worth a try.
+// Expansion seldom wins below a half, but on a small graph the try costs little.
+func (p *preset) doubtfulCut(arcs int64) float64 {
+	return 0.5 * max(1-float64(p.bothArcs)/float64(arcs), 0)
+}
+
+func defaultPreset() preset {
+	search := refine.Effort{Passes: 24, Sweeps: 1, ExtraWork: 4e7, Steps: 8, MaxEdgesMoved: 32, Sleep: 3}
+	vertexSearch := search
+	vertexSearch.Passes, vertexSearch.Sweeps, vertexSearch.MaxInteriorDegree, vertexSearch.Shed = 48, 4, 8, 0.3
+	p := preset{
+		// Local search wins back most of what large rounds cost.
+		expansion: expand.Settings{Pace: &expand.Pace{Steps: 32, Lambda: 0.1, LeastQuota: 32, Patience: 16}, Reserve: 0.03},
+		epochs:    32,
+
+		multilevel: true,
+		multilevelEffort: multilevel.Effort{
+			ClusterIterations: 3, RatedArcs: 32, ClusterGrowth: 256, ClustersPerPart: 20, CoarsestPerPart: 60,
+			Thinning: 6, CoarseDegree: 24, LeastThinned: 1 << 18,
+			Attempts: 4, BisectionTries: 8, AttemptArcs: 6e5,
+			Tolerance: 0.25, Iterations: 60, Patience: 8, Sweeps: 2, ExtraWork: 2e7,
+		},
+		bothArcs: 2e6,
+
+		search:       search,
+		vertexSearch: vertexSearch,
+		update:       refine.Effort{Passes: 16, Sweeps: 2, ExtraWork: 4e7, Steps: 8, MaxEdgesMoved: 32, Sleep: 3},
+
+		haloSteps: 8, haloWork: 1e8,
+	}
+	// The cut is what counts here, so a small graph gets V-cycles.
+	p.vertexEffort = p.multilevelEffort
+	p.vertexEffort.Cycles, p.vertexEffort.CycleArcs = 3, 1e7
+	return p
+}
+
+func fastPreset() preset {
+	p := defaultPreset()
+	p.expansion.Pace, p.epochs = &expand.Pace{Steps: 100, Lambda: 0.04, LeastQuota: 32}, 64
+	p.multilevel, p.search = false, refine.Effort{}
+	p.update.Passes = 2
+	v := &p.vertexEffort
+	v.ClusterIterations, v.Attempts, v.Sweeps, v.ExtraWork, v.Cycles = 2, 1, 0.5, 2e6, 0
+	p.haloSteps, p.haloWork = 2, 0
+	return p
+}
+
+func qualityPreset() preset {
+	p := defaultPreset()
+	p.expansion.Pace, p.epochs = fastPreset().expansion.Pace, 256
+	e := &p.multilevelEffort
+	e.Restarts, e.Cycles, e.CycleArcs = 2, 4, 5e7
+	p.bothArcs = 8e6
+	p.anneal = refine.Effort{Passes: 200, Sweeps: 4, ExtraWork: 2e8, Steps: 8, MaxEdgesMoved: 32, MaxInteriorDegree: 8, Heat: 0.3, Shed: 0.3, Sleep: 3}
+	p.annealings, p.leastGain = 2, 0.01
+	p.update.Passes, p.update.Sweeps, p.update.ExtraWork = 64, 8, 2e8
+	v := &p.vertexEffort
+	v.Restarts, v.Cycles, v.CycleArcs, v.Sweeps, v.Patience, v.Iterations = 4, 12, 1e8, 4, 16, 200
+	p.haloSteps, p.haloWork = 24, 5e8
+	return p
+}
+
+// preset returns the preset of the options, with what they override.
+func (o *Options) preset() preset {
+	var p preset
+	switch o.Preset {
+	case Fast:
+		p = fastPreset()
+	case Quality:
+		p = qualityPreset()
+	default:
+		p = defaultPreset()
+	}
+	x := &p.expansion
+	x.Width = cmp.Or(o.Width, min((o.Parts+p.epochs-1)/p.epochs, atomicalloc.MaxWidth))
+	if o.Method == DNE {
+		*x = expand.Settings{Width: cmp.Or(o.Width, o.Parts), Lambda: 0.1, Paper: true}
+	}
+	if o.Expansion != 0 {
+		x.Pace, x.Lambda = nil, max(o.Expansion, 0)
+	}
+	// Whoever shapes the expansion wants it.
+	if o.Expansion != 0 || o.Width != 0 {
+		p.multilevel = false
+	}
+	// The coarsest graph is split on one shard, so it must not grow with K.
+	for _, e := range []*multilevel.Effort{&p.multilevelEffort, &p.vertexEffort} {
+		e.ClustersPerPart = min(e.ClustersPerPart, max(4096/o.Parts, 4))
+		e.CoarsestPerPart = 3 * e.ClustersPerPart
+	}
+	return p
+}

@@ -1,0 +1,154 @@
+package expand
+
+import (
+	"cmp"
+	"math/bits"
+	"slices"
+
+	"cleave/atomicalloc"
+	"cleave/internal/comm"
+	"cleave/internal/graph"
+	"cleave/internal/shard"
+	"cleave/internal/sys/mem"
+)
+
+// The eagerAllocator is the paper's: an edge stays in the part that first holds both its ends. If
+// several come to hold them in one round, it goes to a part that expands one end, and otherwise to
+// the lightest. Both arcs are labelled at once, so the parts may grow in groups, and be any number.
+type eagerAllocator struct {
+	*expansion
+	// claims has, by vertex, the best priority of the parts that expand it in this round. Every shard replicates it.
+	claims   atomicalloc.Claims
+	claimed  [][]graph.Vertex // by worker
+	priority [atomicalloc.MaxWidth]uint16
+	ranking  [atomicalloc.MaxWidth]uint8 // the inverse
+	won      [][]wonArc                  // by worker
+	reverse  *comm.Queue[reverseArc]
+}
+
+type wonArc struct {
+	arc  graph.Arc
+	part graph.Part
+}
+
+// A reverseArc tells the owner of U the part of its arc to V.
+type reverseArc struct {
+	graph.Record
+	part graph.Part
+}
+
+func newEagerAllocator(x *expansion) *eagerAllocator {
+	x.AllocLabels()
+	return &eagerAllocator{
+		expansion: x, claims: mem.Alloc[uint16](x.Vertices&^1 + 2),
+		claimed: make([][]graph.Vertex, len(x.workers)),
+		won:     make([][]wonArc, len(x.workers)), reverse: comm.NewAllToAll[reverseArc](x.Comm),
+	}
+}
+
+func (a *eagerAllocator) free() { mem.Free(a.claims) }
+
+// rank orders the parts of the group, the lightest first.
+func (a *eagerAllocator) rank() {
+	group := a.epoch.group
+	ranking := a.ranking[:len(group)]
+	for slot := range ranking {
+		ranking[slot] = uint8(slot)
+	}
+	slices.SortStableFunc(ranking, func(i, j uint8) int { return cmp.Compare(a.Load[group[i].part], a.Load[group[j].part]) })
+	for priority, slot := range ranking {
+		a.priority[slot] = uint16(priority)
+	}
+}
+
+func (a *eagerAllocator) selected(worker int, j join) {
+	a.claims.Bid(uint64(j.vertex), a.priority[j.slot])
+	a.claimed[worker] = append(a.claimed[worker], j.vertex)
+}
+
+func (a *eagerAllocator) count(worker int, v graph.Vertex, m matches) (edges uint32) {
+	own := a.members.Of(uint32(v))
+	for _, offset := range m.offsets {
+		arc, e := m.first+graph.Arc(offset), m.list[offset]
+		far, records := a.Neighbor(e), a.Count(arc, e)
+		slot := a.winner(v, far, a.members.Of(uint32(far))&own)
+		part := a.epoch.group[slot].part
+		a.won[worker] = append(a.won[worker], wonArc{arc, part})
+		edges += records
+		// A far end that is new to a shared part sees the edge too, and decides alike.
+		alone, halves := a.fresh.Of(uint32(far))&own == 0, int64(records)
+		if alone || far == v {
+			halves *= 2
+		}
+		a.counts[worker][slot] += halves
+		if alone {
+			a.lower(worker, delta{far, records})
+			a.reverse.Send(worker, a.Owner(far), reverseArc{graph.Record{U: far, V: v}, part})
+		}
+	}
+	return edges
+}
+
+func (a *eagerAllocator) winner(u, v graph.Vertex, shared uint64) (slot int) {
+	slot = bits.TrailingZeros64(shared)
+	if shared&(shared-1) == 0 {
+		return slot
+	}
+	for _, cell := range [...]uint16{max(a.claims[u], a.claims[v]), min(a.claims[u], a.claims[v])} {
+		if cell != 0 && shared>>a.ranking[^cell]&1 != 0 {
+			return int(a.ranking[^cell])
+		}
+	}
+	for ; shared != 0; shared &= shared - 1 {
+		if other := bits.TrailingZeros64(shared); a.priority[other] < a.priority[slot] {
+			slot = other
+		}
+	}
+	return slot
+}
+
+func (a *eagerAllocator) discard() {
+	a.reverse.Clear()
+	for worker := range a.won {
+		a.won[worker] = a.won[worker][:0]
+	}
+}
+
+func (a *eagerAllocator) commit() {
+	a.Pool.For(len(a.won), 1, func(_, worker, _ int) {
+		for _, won := range a.won[worker] {
+			a.mark(won.arc, won.part)
+		}
+	})
+	a.Comm.Exchange(a.reverse)
+	a.reverse.Each(4*shard.FindBatch, func(_, _ int, reverse []reverseArc) {
+		var pairs [shard.FindBatch]graph.Record
+		var arcs [shard.FindBatch]graph.Arc
+		for batch := range slices.Chunk(reverse, shard.FindBatch) {
+			for i, r := range batch {
+				pairs[i] = r.Record
+			}
+			a.FindAll(pairs[:len(batch)], arcs[:])
+			mem.PrefetchWide(a.Labels, arcs[:len(batch)])
+			for i, r := range batch {
+				a.mark(arcs[i], r.part)
+			}
+		}
+	})
+	a.discard()
+	for worker, claimed := range a.claimed {
+		for _, v := range claimed {
+			a.claims[v] = 0
+		}
+		a.claimed[worker] = claimed[:0]
+	}
+	a.epoch.remember(a.joiners)
+}
+
+func (a *eagerAllocator) mark(arc graph.Arc, part graph.Part) {
+	a.allocated.Add(uint64(arc))
+	a.Labels[arc] = part
+	a.MaybeEvict()
+}
+
+func (a *eagerAllocator) endEpoch() { a.unloadGroup() }

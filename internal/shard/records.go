@@ -1,0 +1,162 @@
+package shard
+
+import (
+	"math/bits"
+	"slices"
+
+	"cleave/internal/comm"
+	"cleave/internal/graph"
+	"cleave/internal/sys/mem"
+	"cleave/internal/sys/parallel"
+)
+
+// ForSource calls visit, from several workers, on the records that this shard has read. First is the index of the first of them.
+func (s *Shard) ForSource(visit func(worker, first int, records []graph.Record)) {
+	s.source.each(s.Pool, 0, len(s.source.Records), visit)
+}
+
+// ForSourceInOrder is ForSource on one worker.
+func (s *Shard) ForSourceInOrder(visit func(first int, records []graph.Record)) {
+	s.source.each(parallel.NewPool(1, nil), 0, len(s.source.Records), func(_, first int, records []graph.Record) { visit(first, records) })
+}
+
+// A lookup asks the owner of U for its arc to V.
+type lookup struct {
+	graph.Record
+	value uint32
+}
+
+// findEach finds the arcs of some lookups. That of a self loop is the one that counts it.
+func (s *Shard) findEach(lookups []lookup, labels []graph.Part, visit func(batch []lookup, arcs []graph.Arc)) {
+	var pairs [FindBatch]graph.Record
+	var arcs [FindBatch]graph.Arc
+	for batch := range slices.Chunk(lookups, FindBatch) {
+		for i, l := range batch {
+			pairs[i] = l.Record
+			if l.U == l.V && s.Loops != nil && s.Loops[l.U-s.First].Records > 0 {
+				pairs[i].V = s.Loops[l.U-s.First].Anchor
+			}
+		}
+		s.FindAll(pairs[:len(batch)], arcs[:])
+		mem.PrefetchWide(labels, arcs[:len(batch)])
+		visit(batch, arcs[:len(batch)])
+	}
+}
+
+// Scatter brings a value from each record to the two arcs of its edge, and that of a self loop that is not listed to the
+// arc to its anchor. It leaves out the records for which value reports false. Visit is called from several workers.
+func (s *Shard) Scatter(value func(record int) (uint32, bool), visit func(arc graph.Arc, edge graph.Record, value uint32)) {
+	lookups := comm.NewAllToAll[lookup](s.Comm)
+	for batch := range s.batches {
+		lo, hi := parallel.Share(len(s.source.Records), batch, s.batches)
+		s.source.each(s.Pool, lo, hi, func(worker, first int, records []graph.Record) {
+			for i, r := range records {
+				x, wanted := value(first + i)
+				if !wanted {
+					continue
+				}
+				lookups.Send(worker, s.Owner(r.U), lookup{r, x})
+				if r.U != r.V {
+					lookups.Send(worker, s.Owner(r.V), lookup{graph.Record{U: r.V, V: r.U}, x})
+				}
+			}
+		})
+		s.Comm.Exchange(lookups)
+		lookups.Drain(1<<10, func(_, _ int, some []lookup) {
+			s.findEach(some, nil, func(batch []lookup, arcs []graph.Arc) {
+				for i, l := range batch {
+					visit(arcs[i], l.Record, l.value)
+				}
+			})
+		})
+	}
+	s.Comm.Trim()
+}
+
+// A summary is what every shard knows of a vertex while labels are gathered: its label if all its
+// arcs have the same, and otherwise how long its list is.
+type summary uint16
+
+// The summaries from mixed on are the logarithms of the lengths. A label that high is looked up.
+const mixed summary = 1<<16 - 64
+
+func summarize(labels []graph.Part) summary {
+	if len(labels) > 0 && summary(labels[0]) < mixed && slices.Equal(labels[1:], labels[:len(labels)-1]) {
+		return summary(labels[0])
+	}
+	return mixed + summary(bits.Len(uint(len(labels))))
+}
+
+// Gather fills parts with the label of each record that this shard has read. Labels is by arc.
+// Most records have an end whose arcs all have one label, and need no search.
+func (s *Shard) Gather(labels, parts []graph.Part) {
+	summaries := mem.Alloc[summary](s.Vertices)
+	defer mem.Free(summaries)
+	s.ForVertices(func(_ int, v graph.Vertex) {
+		lo, hi := s.Span(v)
+		summaries[v] = summarize(labels[lo:hi])
+	})
+	comm.Replicate(s.Comm, summaries, s.Starts)
+
+	type answer struct {
+		record uint32 // in its batch
+		part   graph.Part
+	}
+	questions, answers := comm.NewAllToAll[lookup](s.Comm), comm.NewAllToAll[answer](s.Comm)
+	for batch := range s.batches {
+		lo, hi := parallel.Share(len(s.source.Records), batch, s.batches)
+		found := parts[lo:hi]
+		s.source.each(s.Pool, lo, hi, func(worker, first int, records []graph.Record) {
+			var room [recordBatch]lookup
+			open := resolve(records, summaries, found[first-lo:], uint32(first-lo), &room)
+			own := open[:0]
+			for _, l := range open {
+				switch {
+				case s.Owns(l.U):
+					own = append(own, l)
+				case s.Owns(l.V):
+					own = append(own, lookup{graph.Record{U: l.V, V: l.U}, l.value})
+				default:
+					questions.Send(worker, s.Owner(l.U), l)
+				}
+			}
+			s.findEach(own, labels, func(batch []lookup, arcs []graph.Arc) {
+				for i, l := range batch {
+					found[l.value] = labels[arcs[i]]
+				}
+			})
+		})
+		s.Comm.Exchange(questions)
+		questions.Drain(1<<10, func(worker, from int, some []lookup) {
+			s.findEach(some, labels, func(batch []lookup, arcs []graph.Arc) {
+				for i, l := range batch {
+					answers.Send(worker, from, answer{l.value, labels[arcs[i]]})
+				}
+			})
+		})
+		s.Comm.Exchange(answers)
+		answers.Drain(1<<12, func(_, _ int, some []answer) {
+			for _, a := range some {
+				found[a.record] = a.part
+			}
+		})
+		mem.Evict(found)
+	}
+	s.Comm.Trim()
+}
+
+// resolve writes the parts that the summaries give. It returns the other records, each from the end with the shorter list.
+func resolve(records []graph.Record, summaries []summary, parts []graph.Part, first uint32, room *[recordBatch]lookup) []lookup {
+	mem.Prefetch(summaries, mem.Cast[graph.Vertex](records))
+	n := 0
+	for i, r := range records {
+		u, v := summaries[r.U], summaries[r.V]
+		if v < u {
+			r.U, r.V = r.V, r.U
+		}
+		least := min(u, v)
+		parts[i], room[n] = graph.Part(least), lookup{r, first + uint32(i)}
+		n += int((uint32(mixed-1) - uint32(least)) >> 31)
+	}
+	return room[:n]
+}
