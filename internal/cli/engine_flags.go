@@ -30,7 +30,7 @@ func (e *engineFlags) define(flags *flagSet) {
 func (e *engineFlags) defineGoals(flags *flagSet) {
 	e.flags, e.Preset, e.Imbalance = flags, engine.Default, 1.1
 	flags.Var(oneOf(&e.Preset, engine.Fast, engine.Default, engine.Quality), "preset",
-		"time against replication: fast, default or quality")
+		"time against quality: fast, default or quality")
 	flags.Var(between(&e.Imbalance, 1, math.Inf(1)), "imbalance", "cap each part at X times the mean, at least 1")
 	flags.Var(between(&e.VertexImbalance, 1, math.Inf(1)), "vertex-imbalance", "also bound each part's vertices at X times the mean, or fail")
 	defineCapacities(flags, &e.Capacities)

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/pflag"
 )
 
-const overviewHead = `cleave splits the edges of a graph into balanced parts while replicating few vertices.
+const overviewHead = `cleave splits the edges or the vertices of a graph into balanced parts.
 
 Usage:
   cleave COMMAND [ARGUMENTS] [FLAGS]

@@ -166,5 +166,8 @@ func runOn(source *input.Source, run budget.Run) budget.Run {
 	if g.Columns != nil {
 		run.ColumnBytes = g.Columns.Rows.Bytes()
 	}
+	// Weights are held as names and columns are: those of vertices always, those of records unless paged.
+	run.NameBytes += 4 * run.Vertices * int64(len(source.VertexWeights)+len(source.Types()))
+	run.ColumnBytes += 4 * int64(len(source.EdgeWeights.Of))
 	return run
 }

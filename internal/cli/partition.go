@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"path/filepath"
@@ -18,8 +19,9 @@ import (
 var partitionCommand = &command{
 	name:      "partition",
 	arguments: "GRAPH... -k K [FLAGS]",
-	summary:   "split the edges into K parts",
-	about: `Split the edges of a graph into K balanced parts while replicating few vertices.
+	summary:   "split the edges or the vertices into K parts",
+	about: `Split the edges of a graph into K balanced parts while replicating few vertices,
+or with --split vertices its vertices, while cutting few edges, as GNN training needs.
 GRAPH is a file or a folder, - for standard input, or a generated graph such as
 rmat:scale=S,edge-factor=F,seed=N. Edge lists, CSV, Matrix Market, METIS, DIMACS,
 Parquet, .npy and .csr are told by their content, and so is compression. With
@@ -30,6 +32,7 @@ piece a rank.`,
 		"cleave partition graph.csr -k 256 --imbalance 1.05 --layout ids -o parts.txt",
 		"cleave partition graph.txt -k 32 --layout parts --compress -o parts",
 		"cleave partition graph.txt -k 32 --method dne --layout none --json",
+		"cleave partition graph/metadata.json -k 8 --split vertices --balance vertices,edges --layout distdgl -o parts",
 		"cut -f 2,3 log.tsv | cleave partition - -k 8 -o - | gzip > parts.tsv.gz",
 		"mpirun -n 4 --bind-to none cleave partition graph.txt -k 256 --coordinator node0:7070 --secret-file job.key -o out",
 	},
@@ -53,6 +56,9 @@ func definePartition(flags *flagSet) action {
 	defineKeepColumns(flags)
 	f.report.define(flags)
 	f.engine.define(flags)
+	f.vertices.define(flags)
+	f.vertices.defineGoals(flags)
+	flags.Lookup("imbalance").DefValue += fmt.Sprint(", or ", vertexImbalance, " for vertices")
 	defineInput(flags)
 	f.memory.define(flags)
 	f.common.define(flags)
@@ -68,11 +74,18 @@ func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) e
 	if f.engine.Parts == 0 {
 		return usagef("-k, --parts K is required")
 	}
+	if err := f.settleSplit(p); err != nil {
+		return err
+	}
 	if err := f.checkBaseline(); err != nil {
 		return err
 	}
-	if err := checkGraphs(graphs); err != nil {
+	inputs := f.vertices.inputs(graphs)
+	if err := cmp.Or(checkGraphs(graphs), checkGraphs(inputs)); err != nil {
 		return err
+	}
+	if f.report.wanted() && f.ofVertices {
+		return usagef("--report describes edge partitions; drop either it or --split vertices")
 	}
 	if err := f.checkOutput(f.hosts.enabled(), p.reading.KeepColumns); err != nil {
 		return err
@@ -82,7 +95,7 @@ func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) e
 	}
 	pool := f.common.start(p)
 	defer pool.Close()
-	if err := f.meetPeers(ctx, p, graphs); err != nil {
+	if err := f.meetPeers(ctx, p, inputs); err != nil {
 		return err
 	}
 	if err := f.memory.apply(p, pool.Size()); err != nil {
@@ -93,11 +106,11 @@ func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) e
 	if err := f.memory.planGenerated(graphs, run); err != nil {
 		return err
 	}
-	out, err := f.createOutput(ctx, p, graphs, fmt.Sprint("k", f.engine.Parts), f.engine.Parts)
+	out, err := f.createOutput(ctx, p, inputs, fmt.Sprint("k", f.engine.Parts), f.engine.Parts)
 	if err != nil {
 		return err
 	}
-	if err := f.report.create(p, graphs, out.paths()...); err != nil {
+	if err := f.report.create(p, inputs, out.paths()...); err != nil {
 		return err
 	}
 
@@ -109,6 +122,9 @@ func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) e
 		}
 		if err := out.planFor(pool, source.Graph, f.engine.Parts); err != nil {
 			return err
+		}
+		if f.ofVertices {
+			return f.partitionVertices(ctx, p, source, out, readTime)
 		}
 		result, err := f.partition(ctx, p, pool, source.Graph)
 		if err != nil {

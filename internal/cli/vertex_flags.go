@@ -29,7 +29,7 @@ type vertexFlags struct {
 // define declares the flags that say what the vertices are and what they weigh.
 func (v *vertexFlags) define(flags *flagSet) {
 	v.flags, v.split = flags, edgesWord
-	flags.Var(oneOf(&v.split, edgesWord, verticesWord), "split", "what is given to the parts: `edges|vertices`")
+	flags.Var(oneOf(&v.split, edgesWord, verticesWord), "split", "give the parts `edges|vertices`; the next flags are for vertices")
 	flags.Var(whole(&v.count, 1, graph.MaxVertices), "vertices", "the ids run from 0 to N-1, so vertices without an edge get a part too (default as the file declares)")
 	flags.Var(fileName(&v.reading.Weights), "vertex-weights", "a table of vertex, weight..., or a .npy with a row a vertex; each column is balanced too")
 	column := value[string]{&v.reading.EdgeWeights, "COLUMN", "a column's name, or its position from 1", func(text string) (string, bool) {
@@ -41,8 +41,8 @@ func (v *vertexFlags) define(flags *flagSet) {
 // defineGoals declares the flags that say what a good vertex partition is.
 func (v *vertexFlags) defineGoals(flags *flagSet) {
 	v.objective = "cut"
-	flags.Var(someOf(&v.balance, []string{verticesWord, edgesWord}), "balance", "what --split vertices balances: `vertices,edges`, or one of them (default vertices)")
-	flags.Var(oneOf(&v.objective, "cut", "halo"), "objective", "`cut|halo`: lower the records between parts, or the vertices that parts fetch from each other")
+	flags.Var(someOf(&v.balance, []string{verticesWord, edgesWord}), "balance", "balance vertices, edges (the sums of the degrees) or both (default vertices)")
+	flags.Var(oneOf(&v.objective, "cut", "halo"), "objective", "lower the cut (records between parts) or the halo (vertices that parts fetch from each other)")
 }
 
 func (v *vertexFlags) wanted() bool { return v.split == verticesWord }

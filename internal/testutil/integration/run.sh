@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# run.sh [spark] [dgl]: loads ./cleave's output in the real engines, through the
-# recipes in docs/output.md, and checks what they see.
+# run.sh [spark] [dgl] [distdgl]: loads ./cleave's output in the real engines, through the
+# recipes in docs/output.md and docs/vertices.md, and checks what they see.
 set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
 top=$here/../../..
@@ -27,9 +27,9 @@ provide() {
 	echo "$*" >"$prefix.packages"
 }
 
-# recipe LANGUAGE prints the manual's code in that language.
+# recipe LANGUAGE [PAGE] prints the code in that language from a page of the manual.
 recipe() {
-	awk -v fence='```'"$1" '/^```/ { inside = ($0 == fence); next } inside' "$top/docs/output.md"
+	awk -v fence='```'"$1" '/^```/ { inside = ($0 == fence); next } inside' "$top/docs/${2:-output}.md"
 }
 
 # cut_graphs FOLDER FLAG...: writes each graph's partition to GRAPH/FOLDER.
@@ -42,11 +42,13 @@ cut_graphs() {
 	done
 }
 
-# Spark talks a lot, so its output is shown only if it is needed.
+# quietly ENGINE COMMAND...: the engines talk a lot, so their output is shown only if it is needed.
 quietly() {
+	local engine=$1
+	shift
 	"$@" >engine.log 2>&1 || {
 		tail -n 40 engine.log >&2
-		fail "Spark failed"
+		fail "$engine failed"
 	}
 }
 
@@ -57,22 +59,47 @@ spark() {
 	cut_graphs parts --layout parts --compress
 	# The shell goes on after an error, so only the last line of observe.scala may exit with 0.
 	{ recipe scala && cat "$here/observe.scala" && echo 'System.exit(1)'; } >spark.scala
-	quietly env JAVA_HOME="$cache/spark/lib/jvm" SPARK_HOME="$home" SPARK_LOCAL_IP=127.0.0.1 SPARK_LOCAL_HOSTNAME=127.0.0.1 \
+	quietly Spark env JAVA_HOME="$cache/spark/lib/jvm" SPARK_HOME="$home" SPARK_LOCAL_IP=127.0.0.1 SPARK_LOCAL_HOSTNAME=127.0.0.1 \
 		GRAPHS="${graphs[*]%:*}" "$home/bin/spark-shell" --master 'local[2]' --conf spark.ui.enabled=false \
 		--conf spark.driver.bindAddress=127.0.0.1 --conf spark.driver.host=127.0.0.1 \
 		--conf spark.sql.catalogImplementation=in-memory --conf spark.local.dir="$PWD" <spark.scala
 	"$python" "$here/check_spark.py" "${graphs[@]%:*}"
 }
 
+provide_dgl() {
+	provide dgl 'python=3.11' 'dgl=2.3' 'pytorch=*=cpu*' 'tensorflow=*=cpu*' 'torchdata<0.10' pandas pydantic pyyaml pyarrow
+}
+
 dgl() {
-	provide dgl 'python=3.11' 'dgl=2.3' 'pytorch=*=cpu*' 'tensorflow=*=cpu*' 'torchdata<0.10' pandas pydantic pyyaml
+	provide_dgl
 	cut_graphs dgl --layout dgl
 	recipe python >recipe.py
 	# DGL reports its progress on standard output; the verdicts are on standard error.
 	DGLBACKEND=pytorch PYTHONPATH=$PWD "$cache/dgl/bin/python" -W ignore "$here/check_dgl.py" "${graphs[@]%:*}" >/dev/null
 }
 
-[ $# -gt 0 ] || set -- spark dgl
+# A subshell, for its variables and its folder.
+distdgl() (
+	provide_dgl
+	mkdir typed
+	cd typed
+	export PATH=$top:$cache/dgl/bin:$PATH DGLBACKEND=pytorch GLOO_SOCKET_IFNAME=lo DGL_SOURCE PORT
+	PORT=$(python -W ignore "$here/check_distdgl.py" make | tail -n 1)
+	quietly "DGL's dispatch pipeline" bash -euc "$(recipe bash vertices)"
+	timeout 600 python -W ignore "$here/check_distdgl.py" check >/dev/null
+)
+
+# DGL's packages leave out its dispatch pipeline.
+no_source="distdgl needs tools/distpartitioning of DGL's repository; set DGL_SOURCE to a checkout of v2.3.0"
+if [ -f "${DGL_SOURCE:-}/tools/distpartitioning/data_proc_pipeline.py" ]; then
+	DGL_SOURCE=$(cd "$DGL_SOURCE" && pwd)
+	[ $# -gt 0 ] || set -- spark dgl distdgl
+elif [ $# -eq 0 ]; then
+	trailer="integration: NOT RUN: $no_source"
+	set -- spark dgl
+elif [[ " $* " == *" distdgl "* ]]; then
+	fail "$no_source"
+fi
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
@@ -86,7 +113,8 @@ cut_graphs assignment.tsv
 
 for engine; do
 	case $engine in
-	spark | dgl) "$engine" ;;
-	*) fail "there is no engine '$engine'; name spark or dgl" ;;
+	spark | dgl | distdgl) "$engine" ;;
+	*) fail "there is no engine '$engine'; name spark, dgl or distdgl" ;;
 	esac
 done
+[ -z "${trailer:-}" ] || echo "$trailer" >&2
