@@ -33,6 +33,10 @@ func (a *assignmentFlags) define(flags *flagSet, graphUsage string) {
 func (a *assignmentFlags) defineLone(flags *flagSet) {
 	flags.Var(oneOf(&a.per, evaluate.PerRecord, evaluate.PerVertex), "per",
 		"what a line with a part alone stands for: `record|vertex` (default by their number)")
+	a.defineFirstID(flags)
+}
+
+func (a *assignmentFlags) defineFirstID(flags *flagSet) {
 	flags.Var(oneOf(&a.firstID, evaluate.FromZero, evaluate.FromOne), "first-id",
 		"the vertex on the first line of a vertex partition: `0|1` (default by the graph's ids)")
 }
@@ -94,6 +98,17 @@ func (f *partitionFlags) prepare(ctx context.Context, p *process, pool *parallel
 		return err
 	}
 	return f.memory.apply(p, pool.Size())
+}
+
+// planFrom plans the memory and the output of a run that starts from an assignment, which takes so many bytes.
+func (f *partitionFlags) planFrom(p *process, pool *parallel.Pool, source *input.Source, out *sink, bytes int) error {
+	run := runOn(source, runWith(f.engineOptions(p), pool.Size()))
+	run.Ranks, run.Writes = f.hosts.config.Ranks, true
+	run.ColumnBytes += int64(bytes)
+	if err := f.memory.plan(p, out.addTo(run, source.Graph)); err != nil {
+		return err
+	}
+	return out.planFor(pool, source.Graph, f.engine.Parts)
 }
 
 // affordToVerify is evaluate.Options.Afford. Records and rows give way by moving to files.

@@ -42,6 +42,7 @@ var commands = []*command{
 	evaluateCommand,
 	compareCommand,
 	refineCommand,
+	updateCommand,
 	completionCommand,
 	versionCommand,
 }

@@ -114,6 +114,25 @@ func (p *process) create(path string, inputs []string) (*destination, error) {
 	return &destination{Writer: file, file: file, process: p}, nil
 }
 
+// createBeside is create for a further file of a command, which a flag names. The outputs are the others.
+func (p *process) createBeside(path, what, flag string, inputs, outputs []string) (*destination, error) {
+	if p.refuseOverwriting(inputs, path) != nil {
+		return nil, usagef("the %s (%s) is an input; name another file with %s", what, path, flag)
+	}
+	if path == standardStream {
+		return p.create(path, nil)
+	}
+	if err := refuseInsideInput(inputs, path, what, flag); err != nil {
+		return nil, err
+	}
+	for _, output := range outputs {
+		if file, other := resolved(path), resolved(output); file == other || filepath.Dir(file) == other {
+			return nil, usagef("the %s (%s) and the output (%s) would be in each other's way; name another file with %s", what, path, output, flag)
+		}
+	}
+	return p.create(path, nil)
+}
+
 const notCSR = "%s will be plain text; only 'cleave convert' writes a .csr file"
 
 // createText is create for an output whose name should not promise more than text.

@@ -20,7 +20,7 @@ const failedJoinTimeout = 20 * time.Second
 
 // Ranks may differ in these flags and in the hostFlags. They must agree on
 // every other, so that a new flag is compared unless it is listed here.
-var localFlags = []string{"output", "graph", "previous", "moves", "vertex-weights", "shards", "numa", "threads", "memory", "quiet", "json"}
+var localFlags = []string{"output", "graph", "previous", "previous-graph", "moves", "vertex-weights", "shards", "numa", "threads", "memory", "quiet", "json"}
 
 // join makes this process a rank of the job. From then on any rank's failure
 // ends ctx, and the error of this command reaches the others.
@@ -90,6 +90,14 @@ func (p *process) leave(err error) error {
 		return err
 	}
 	return fmt.Errorf("rank %d: %w", group.Shard(), err)
+}
+
+// peers returns the ranks of the job, which may be this one alone.
+func (p *process) peers() comm.Transport {
+	if group := p.group.Load(); group != nil {
+		return group
+	}
+	return comm.NewMemory(1).Member(0)
 }
 
 // leads reports whether this process speaks for the job.

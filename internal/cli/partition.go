@@ -56,9 +56,7 @@ func definePartition(flags *flagSet) action {
 	defineKeepColumns(flags)
 	f.report.define(flags)
 	f.engine.define(flags)
-	f.vertices.define(flags)
-	f.vertices.defineGoals(flags)
-	flags.Lookup("imbalance").DefValue += fmt.Sprint(", or ", vertexImbalance, " for vertices")
+	f.defineSplit(flags)
 	defineInput(flags)
 	f.memory.define(flags)
 	f.common.define(flags)
@@ -84,14 +82,8 @@ func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) e
 	if err := cmp.Or(checkGraphs(graphs), checkGraphs(inputs)); err != nil {
 		return err
 	}
-	if f.report.wanted() && f.ofVertices {
-		return usagef("--report describes edge partitions; drop either it or --split vertices")
-	}
-	if err := f.checkOutput(f.hosts.enabled(), p.reading.KeepColumns); err != nil {
+	if err := cmp.Or(f.checkOutput(f.hosts.enabled(), p.reading.KeepColumns), f.checkReport()); err != nil {
 		return err
-	}
-	if f.report.wanted() && f.hosts.enabled() {
-		return usagef("--report needs the whole graph on one host; leave it out, then run 'cleave evaluate FOLDER --graph GRAPH --report %s'", f.report.path)
 	}
 	pool := f.common.start(p)
 	defer pool.Close()
@@ -243,7 +235,7 @@ func graphName(path string) string {
 
 func (f *partitionFlags) engineOptions(p *process) engine.Options {
 	options := f.engine.options()
-	options.Threads = f.common.threads
+	options.Threads, options.Hosts = f.common.threads, p.peers()
 	options.SummaryOnly = f.layout == output.None && !f.report.wanted()
 	options.Progress = func(at engine.Progress) { p.meter.Update(at.Phase, at.Done, at.Total) }
 	return options
@@ -253,11 +245,7 @@ func (f *partitionFlags) partition(ctx context.Context, p *process, pool *parall
 	if f.engine.namesBaseline() {
 		return f.engine.runBaseline(ctx, p, pool, g)
 	}
-	options := f.engineOptions(p)
-	if group := p.group.Load(); group != nil {
-		options.Hosts = group
-	}
-	result, err := engine.Partition(ctx, graph.Wrap(g), options)
+	result, err := engine.Partition(ctx, graph.Wrap(g), f.engineOptions(p))
 	if err != nil {
 		return nil, err
 	}

@@ -42,9 +42,6 @@ func (f *partitionFlags) vertexOptions(p *process, source *input.Source) engine.
 		Objective:       engine.Objective(f.vertices.objective),
 	}
 	options.Method, options.SummaryOnly = "", false
-	if group := p.group.Load(); group != nil {
-		options.Hosts = group
-	}
 	for _, w := range slices.Concat(source.VertexWeights, source.TypeWeights()) {
 		options.Weights = append(options.Weights, engine.Weight{Name: w.Name, Of: w.Of})
 	}

@@ -10,6 +10,7 @@ import (
 	"cleave/internal/eval/evaluate"
 	"cleave/internal/eval/metrics"
 	"cleave/internal/graph"
+	"cleave/internal/io/input"
 	"cleave/internal/sys/parallel"
 )
 
@@ -50,9 +51,6 @@ func defineRefine(flags *flagSet) action {
 }
 
 func (f *refineFlags) run(ctx context.Context, p *process, args []string) error {
-	if f.hosts.enabled() {
-		return usagef("refine runs on one host, and reads the output folder of many; leave out --coordinator")
-	}
 	if err := f.assignment.check(args); err != nil {
 		return err
 	}
@@ -62,7 +60,7 @@ func (f *refineFlags) run(ctx context.Context, p *process, args []string) error 
 	if p.reading.KeepColumns && len(f.assignment.graphs) == 0 {
 		return usagef("--keep-columns takes the columns from the graph; name it with --graph")
 	}
-	if err := f.checkOutput(false, p.reading.KeepColumns); err != nil {
+	if err := f.checkOutput(f.hosts.enabled(), p.reading.KeepColumns); err != nil {
 		return err
 	}
 	pool := f.common.start(p)
@@ -86,10 +84,7 @@ func (f *refineFlags) run(ctx context.Context, p *process, args []string) error 
 		defer rows.Free()
 		p.meter.Finish()
 		source := displayName(args[0], "standard input")
-		var warnings []string
-		for _, warning := range before.Warnings {
-			warnings = append(warnings, "in "+source+", "+warning)
-		}
+		warnings := warningsIn(source, before.Warnings)
 		if before.Conversion != "" {
 			warnings = append(warnings, source+" was converted from "+before.Conversion)
 		}
@@ -101,9 +96,10 @@ func (f *refineFlags) run(ctx context.Context, p *process, args []string) error 
 }
 
 func (f *refineFlags) refine(ctx context.Context, p *process, pool *parallel.Pool, rows *evaluate.Assignment, before metrics.Summary, out *sink) error {
+	f.engine.Parts = before.Parts
 	readTime, options := time.Since(p.started), f.engineOptions(p)
-	options.Parts, options.SummaryOnly = before.Parts, false
-	if err := out.planFor(pool, rows.Graph, before.Parts); err != nil {
+	options.SummaryOnly = false
+	if err := f.planFrom(p, pool, &input.Source{Graph: rows.Graph}, out, 2*len(rows.Parts)); err != nil {
 		return err
 	}
 	result, err := engine.Refine(ctx, graph.Wrap(rows.Graph), rows.Parts, options)
@@ -111,15 +107,16 @@ func (f *refineFlags) refine(ctx context.Context, p *process, pool *parallel.Poo
 		return err
 	}
 	p.meter.Finish()
-	p.warn(result.Warnings...)
+	if err := p.warnOnce(result.Warnings); err != nil {
+		return err
+	}
 	summary := refineSummary{partitionSummary: summarize(result, f.engine.Capacities, readTime), Before: before}
 	summary.settings = f.engine.settings()
-	for i, part := range result.Assignment {
-		if part != rows.Parts[i] {
-			summary.Moved++
-		}
+	summary.Moved, err = countMoved(p, rows.Parts, result.Assignment)
+	if err != nil {
+		return err
 	}
-	if err := deliver(ctx, p, out, result.Assignment, &summary.partitionSummary); err != nil {
+	if err := deliver(ctx, p, out, result.Assignment, &summary.partitionSummary); err != nil || !p.leads() {
 		return err
 	}
 	return f.common.printSummary(p.summaryStream(f.output), summary)

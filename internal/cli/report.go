@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"path/filepath"
 	"slices"
 	"time"
 
@@ -16,8 +15,9 @@ import (
 // A reportFlag is the page that --report asks for. Without the flag, its
 // methods do nothing.
 type reportFlag struct {
-	path string
-	out  *destination
+	path    string
+	out     *destination
+	changes *report.Changes // of an update
 }
 
 func (r *reportFlag) define(flags *flagSet) {
@@ -33,18 +33,8 @@ func (r *reportFlag) create(p *process, inputs []string, outputs ...string) (err
 		return nil
 	case p.summaryStream(r.path) != p.stdout:
 		return usagef("--report writes a file, not standard output; name one, such as report.html")
-	case p.refuseOverwriting(inputs, r.path) != nil:
-		return usagef("the report (%s) is an input; name another file with --report", r.path)
 	}
-	if err := refuseInsideInput(inputs, r.path, "report", "--report"); err != nil {
-		return err
-	}
-	for _, output := range outputs {
-		if page, other := resolved(r.path), resolved(output); page == other || filepath.Dir(page) == other {
-			return usagef("the report (%s) and the output (%s) would be in each other's way; name another file with --report", r.path, output)
-		}
-	}
-	r.out, err = p.create(r.path, nil)
+	r.out, err = p.createBeside(r.path, "report", "--report", inputs, outputs)
 	return err
 }
 
@@ -53,7 +43,7 @@ func (r *reportFlag) write(page report.Page) error {
 	if !r.wanted() {
 		return nil
 	}
-	page.Inputs = slices.Clone(page.Inputs)
+	page.Inputs, page.Changes = slices.Clone(page.Inputs), r.changes
 	for i, path := range page.Inputs {
 		page.Inputs[i] = displayName(path, "standard input")
 	}
@@ -76,6 +66,16 @@ func (r *reportFlag) save(ctx context.Context, page report.Page) error {
 		return err
 	}
 	return r.commit(ctx)
+}
+
+func (f *partitionFlags) checkReport() error {
+	if f.report.wanted() && f.ofVertices {
+		return usagef("--report describes edge partitions; drop either it or --split vertices")
+	}
+	if f.report.wanted() && f.hosts.enabled() {
+		return usagef("--report needs the whole graph on one host; leave it out, then run 'cleave evaluate FOLDER --graph GRAPH --report %s'", f.report.path)
+	}
+	return nil
 }
 
 // draftReport drafts the page of a partition whose output is staged.

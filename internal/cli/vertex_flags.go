@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"fmt"
 	"slices"
 
 	"cleave/internal/graph"
@@ -74,6 +75,13 @@ func (v *vertexFlags) settle(p *process) error {
 	v.reading.Count = int64(v.count)
 	p.reading.Vertices = &v.reading
 	return nil
+}
+
+// defineSplit declares --split and its flags for a command that writes a partition. It comes after the engine's flags.
+func (f *partitionFlags) defineSplit(flags *flagSet) {
+	f.vertices.define(flags)
+	f.vertices.defineGoals(flags)
+	flags.Lookup("imbalance").DefValue += fmt.Sprint(", or ", vertexImbalance, " for vertices")
 }
 
 // settleSplit applies --split to a command that writes a partition. It comes before checkOutput.

@@ -3,7 +3,11 @@ package evaluate
 import (
 	"cmp"
 	"context"
+	"slices"
 
+	"cleave/internal/comm"
+	"cleave/internal/graph"
+	"cleave/internal/io/input"
 	"cleave/internal/io/input/format"
 	"cleave/internal/sys/mem"
 	"cleave/internal/sys/parallel"
@@ -15,6 +19,8 @@ type Earlier struct {
 	Parts []int32
 	// K is the number of parts that the assignment has.
 	K int
+	// Empty are the parts below K that no row names.
+	Empty []int
 	// These count over all ranks: what both have, what only the graph has, and what only the assignment has.
 	Kept, Added, Removed int64
 	Warnings             []string
@@ -25,15 +31,25 @@ func (e *Earlier) Free() { mem.Free(e.Parts) }
 
 // MatchRecords finds the records of Options.Graph among the rows of an edge partition, in any
 // order and either direction. Parallel edges are matched in their order, first those of one direction.
-func MatchRecords(ctx context.Context, pool *parallel.Pool, options Options) (*Earlier, error) {
-	e := &Earlier{}
+// Rows without ids need madeFor, the graph that they were made for. It is otherwise nil, or proves the rows.
+func MatchRecords(ctx context.Context, pool *parallel.Pool, options Options, madeFor *graph.Graph) (*Earlier, error) {
+	e, today := &Earlier{}, options.Graph
+	options.Graph, options.Per = cmp.Or(madeFor, today), PerRecord
 	err := withRows(ctx, pool, options, format.Assignment{IDs: 2}, func(j *job) error {
-		if j.rows.Shape == format.PartAlone || j.dense() {
-			return j.errorf("this output does not hold the ids of its records, so they cannot be found in today's graph; " +
-				"add them with 'cleave refine ASSIGNMENT --graph EARLIER_GRAPH --preset fast -o FILE'")
+		if madeFor == nil && (j.rows.Shape == format.PartAlone || j.dense()) {
+			return j.errorf("this layout does not hold the ids of its records, so they cannot be found in today's graph; " +
+				"name the graph that it was made for with --previous-graph, or give --split vertices if a line is a vertex")
 		}
-		e.Parts = mem.AllocRandom[int32](len(j.Graph.Records))
-		j.settle(e, j.match(j.findIn(j.Graph, j.rows.Graph), e.Parts, false).matched, j.recordShares.Total())
+		if madeFor != nil {
+			a := &Assignment{}
+			defer a.Free()
+			if err := j.assign(a, &Report{}); err != nil {
+				return err
+			}
+			j = j.withRecords(a, today)
+		}
+		e.Parts = mem.AllocRandom[int32](len(today.Records))
+		j.settle(e, j.match(j.findIn(today, j.rows.Graph), e.Parts, false).matched, j.recordShares.Total())
 		return nil
 	})
 	if err != nil {
@@ -43,8 +59,30 @@ func MatchRecords(ctx context.Context, pool *parallel.Pool, options Options) (*E
 	return e, nil
 }
 
+// withRecords returns a job on g whose rows are the records of a.
+func (j *job) withRecords(a *Assignment, g *graph.Graph) *job {
+	next := *j
+	next.Graph, next.rows = g, &input.Rows{Source: &input.Source{Graph: a.Graph}, Parts: a.Parts}
+	next.rowShares, next.recordShares = comm.NewShares(j.Comm, len(a.Parts)), comm.NewShares(j.Comm, len(g.Records))
+	next.vertexBytes += vertexBytes(g)
+	return &next
+}
+
 // settle completes e, given how many of the graph's elements have a row.
 func (j *job) settle(e *Earlier, kept, elements int64) {
 	e.K, e.Warnings = cmp.Or(j.Parts, j.highestPart(j.rows.Parts)+1), j.rowWarnings()
 	e.Kept, e.Added, e.Removed = kept, elements-kept, j.rowShares.Total()-kept
+	named := make(comm.Max, e.K)
+	for parts := range slices.Chunk(j.rows.Parts, grain) {
+		for _, part := range parts {
+			named[part] = 1
+		}
+		mem.MaybeEvict()
+	}
+	j.Exchange(named)
+	for part := range named {
+		if named[part] == 0 {
+			e.Empty = append(e.Empty, part)
+		}
+	}
 }
