@@ -1,6 +1,7 @@
 package array
 
 import (
+	"bytes"
 	"encoding/binary"
 	"fmt"
 	"math"
@@ -11,6 +12,7 @@ import (
 
 	"cleave/internal/io/input/format"
 	"cleave/internal/io/input/formattest"
+	"cleave/internal/sys/mem"
 )
 
 func pack[T any](order binary.ByteOrder, values ...T) []byte {
@@ -155,4 +157,18 @@ func FuzzNPY(f *testing.F) {
 func FuzzBinEdgeList(f *testing.F) {
 	f.Add(edgeList(3, 2, 0, 1, 2, 1))
 	f.Fuzz(func(t *testing.T, file []byte) { formattest.ReadBinary(t, BinEdgeList, file, format.Options{}) })
+}
+
+func FuzzWeights(f *testing.F) {
+	f.Add(npy("|b1", "False", "(3,)", []byte{1, 0, 1}))
+	f.Add(npy("<f4", "True", "(2, 2)", little[float32](1, 2, 0.5, 0)))
+	f.Fuzz(func(t *testing.T, file []byte) {
+		columns, err := ReadWeights(bytes.NewReader(file), int64(len(file)))
+		for _, column := range columns {
+			if err == nil && !format.IsWeight(slices.Min(column)) {
+				t.Errorf("%v was accepted", column)
+			}
+			mem.Free(column)
+		}
+	})
 }

@@ -12,7 +12,8 @@ import (
 // file. The caller frees each column with mem.Free, even after an error.
 func ReadWeights(file io.ReaderAt, size int64) (columns [][]float64, err error) {
 	magic := make([]byte, len(npyMagic))
-	if readAt(file, magic, 0) != nil || string(magic) != npyMagic {
+	n, _ := file.ReadAt(magic, 0) // whoever reads it as a table says what is wrong with it
+	if string(magic[:n]) != npyMagic {
 		return nil, nil
 	}
 	h, err := readHeader(file, size)
