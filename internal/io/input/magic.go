@@ -6,7 +6,7 @@ import (
 	"fmt"
 
 	"cleave/internal/io/input/decode"
-	"cleave/internal/io/input/edgelist"
+	"cleave/internal/io/input/table"
 	"cleave/mmapcsr"
 )
 
@@ -49,7 +49,7 @@ func refuseBinary(head []byte, encoding decode.Encoding) error {
 		return nil
 	case zeros <= feeds || 100*zeros < len(head):
 		line := 1 + bytes.Count(head[:bytes.IndexByte(head, 0)], []byte{'\n'})
-		return fmt.Errorf("line %d: %w", line, edgelist.ControlError(0))
+		return fmt.Errorf("line %d: %w", line, table.ControlError(0))
 	}
 	return errBinary
 }

@@ -7,9 +7,9 @@ import (
 
 	"cleave/internal/graph"
 	"cleave/internal/graph/ids"
-	"cleave/internal/io/input/edgelist"
 	"cleave/internal/io/input/format"
 	"cleave/internal/io/input/share"
+	"cleave/internal/io/input/table"
 	"cleave/internal/sys/parallel"
 )
 
@@ -83,14 +83,14 @@ type spellings struct{ words, odd, whole tally }
 
 func (s *spellings) note(name []byte) {
 	one := tally{Count: 1, First: name}
-	if !edgelist.IsNumeric(name) && !isGrouped(name) {
+	if !table.IsNumeric(name) && !isGrouped(name) {
 		s.words.add(one)
 		return
 	}
-	if !edgelist.IsInteger(name) {
+	if !table.IsInteger(name) {
 		s.odd.add(one)
 	}
-	if edgelist.IsNumeric(name) && isWhole(name) {
+	if table.IsNumeric(name) && isWhole(name) {
 		s.whole.addStyled(one)
 	}
 }

@@ -99,8 +99,9 @@ func (r *reading) weighEdges(s *Source) error {
 	if asked == "" && !r.first.EdgeWeights {
 		return nil
 	}
-	index, err := 0, error(nil)
+	index := 0
 	if asked != "" {
+		var err error
 		if index, err = findKept(g.Columns, asked, r.first); err != nil {
 			return err
 		}

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"cleave/internal/graph"
-	"cleave/internal/io/input/edgelist"
 	"cleave/internal/io/input/format"
 	"cleave/internal/io/input/lines"
 )
@@ -168,9 +167,9 @@ func (a *assignment) plainRow(text []byte, at int, out *format.Output) (next int
 			}
 			at++
 		}
-		end, ok := edgelist.CellEnd(text, at, separator), false
+		end, ok := cellEnd(text, at, separator), false
 		if end > at {
-			numbers[column], ok = edgelist.PlainNumber(text, at, end)
+			numbers[column], ok = decimalValue(text, at, end)
 		}
 		if !ok {
 			return 0

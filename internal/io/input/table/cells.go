@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 
-	"cleave/internal/io/input/edgelist"
 	"cleave/internal/io/input/format"
 	"cleave/internal/io/input/lines"
 )
@@ -116,7 +115,7 @@ func (s *splitter) split(start int) (next int, err error) {
 			}
 		}
 		if !c.quoted {
-			c.lo, c.hi = at, edgelist.CellEnd(text, at, s.stop)
+			c.lo, c.hi = at, cellEnd(text, at, s.stop)
 			at = c.hi
 			// Most cells end at the first separator or line feed, and have no blanks behind them.
 			if text[at] != s.usualStop && text[at] != '\n' || at > c.lo && (text[at-1] == ' ' || text[c.lo] == '{') {
@@ -131,7 +130,7 @@ func (s *splitter) split(start int) (next int, err error) {
 		case end == '\r':
 			return s.lineEnd(at)
 		case end != s.stop && !s.separatesAt(at):
-			return 0, edgelist.ControlError(end)
+			return 0, ControlError(end)
 		case s.tabular && text[s.skipPadding(at)] == '\t':
 			at = s.skipPadding(at)
 		}
@@ -143,12 +142,12 @@ func (s *splitter) split(start int) (next int, err error) {
 // bareCell reads any cell without quotes, and returns the place of what ends it.
 func (s *splitter) bareCell(lo int) (c cell, end int) {
 	text := s.text
-	end = edgelist.CellEnd(text, lo, s.stop)
+	end = cellEnd(text, lo, s.stop)
 	if text[lo] == '{' && s.atBlanks && len(s.cells) > 1 {
 		end = max(end, s.dictionaryEnd(lo))
 	}
 	for text[end] != '\n' && !s.separatesAt(end) && s.isInner(text[end]) {
-		end = edgelist.CellEnd(text, end+1, s.stop)
+		end = cellEnd(text, end+1, s.stop)
 	}
 	hi := end
 	for hi > lo && s.isPadding(text[hi-1]) {
@@ -213,7 +212,7 @@ func (s *splitter) quotedCell(record, open int) (c cell, end int, err error) {
 	text, limit, width := s.text, min(s.size, record+lines.MaxLength), len(s.quote)
 	c = cell{lo: open + width, hi: open + width, quoted: true}
 	// Most have no quote and no line break within them.
-	if hi := edgelist.CellEnd(text, c.lo, s.quote[0]); width == 1 && text[hi] == s.quote[0] && (text[hi+1] == s.usualStop || text[hi+1] == '\n') {
+	if hi := cellEnd(text, c.lo, s.quote[0]); width == 1 && text[hi] == s.quote[0] && (text[hi+1] == s.usualStop || text[hi+1] == '\n') {
 		c.hi, s.quoted = hi, true
 		return c, hi + 1, nil
 	}

@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"cleave/internal/graph/ids"
-	"cleave/internal/io/input/edgelist"
 	"cleave/internal/io/input/format"
 	"cleave/internal/io/input/lines"
 )
@@ -232,7 +231,7 @@ func (p *parser) explainLack(column int) error {
 // a cell, or that may list several neighbours. Two numbers at its start cannot have been cut.
 func (p *parser) checkWidth(filled int) error {
 	extra := string(p.cell(p.width))
-	isNumbered := p.ends == firstTwo && edgelist.IsNumeric(p.cell(0)) && edgelist.IsNumeric(p.cell(1))
+	isNumbered := p.ends == firstTwo && IsNumeric(p.cell(0)) && IsNumeric(p.cell(1))
 	isNeighbour := p.width == 2 && !p.optional && extra != "" && strings.Trim(extra, digits) == ""
 	switch {
 	case isNumbered && !isNeighbour && (!p.keep || p.header == nil):
@@ -260,7 +259,7 @@ func (p *parser) addEnds(record []byte) error {
 			continue
 		}
 		batch.AddName(c.lo, c.hi)
-		words = words || p.numbered && !edgelist.IsNumeric(id)
+		words = words || p.numbered && !IsNumeric(id)
 		if p.notable.MayHave(id) && p.isWatched(id) {
 			p.out.Sums[watchedUses]++
 		}

@@ -8,7 +8,6 @@ import (
 	"strconv"
 	"strings"
 
-	"cleave/internal/io/input/edgelist"
 	"cleave/internal/io/input/format"
 )
 
@@ -157,7 +156,7 @@ func usualWidth(rows []row) int {
 	return 0
 }
 
-func isNumber(cell string) bool { return edgelist.IsNumeric([]byte(cell)) }
+func isNumber(cell string) bool { return IsNumeric([]byte(cell)) }
 
 // opensWithNumbers reports whether the first two cells are numbers.
 func (r row) opensWithNumbers() bool { return isNumber(r.cell(0)) && isNumber(r.cell(1)) }

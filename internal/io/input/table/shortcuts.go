@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 
-	"cleave/internal/io/input/edgelist"
 	"cleave/internal/io/input/format"
 )
 
@@ -34,7 +33,7 @@ func (p *parser) plainLines(at int, mayUseNameKernel bool) (next int, err error)
 	wide := p.width != 2 || p.optional
 	for k := numberKernel; at < p.size; at, p.lines = next, p.lines+1 {
 		if k == numberKernel {
-			used, records := edgelist.AddCommonLines(&p.out.Batch, p.text[at:p.size], p.stop, wide)
+			used, records := addCommonLines(&p.out.Batch, p.text[at:p.size], p.stop, wide)
 			at, p.lines = at+used, p.lines+records
 		} else if k == nameKernel && mayUseNameKernel {
 			at, err = p.nameLines(at)
@@ -53,7 +52,7 @@ func (p *parser) plainLines(at int, mayUseNameKernel bool) (next int, err error)
 // plainLine adds the line at u and returns the start of the next, or else 0.
 func (p *parser) plainLine(u int, wide bool) (next int, suited kernel) {
 	text, batch := p.text, &p.out.Batch
-	uEnd := edgelist.CellEnd(text, u, p.stop)
+	uEnd := cellEnd(text, u, p.stop)
 	if uEnd == u || !p.isSeparator(text[uEnd]) {
 		return 0, noKernel
 	}
@@ -61,7 +60,7 @@ func (p *parser) plainLine(u int, wide bool) (next int, suited kernel) {
 	for text[v] == ' ' {
 		v++
 	}
-	vEnd := edgelist.CellEnd(text, v, p.stop)
+	vEnd := cellEnd(text, v, p.stop)
 	if vEnd == v {
 		return 0, noKernel
 	}
@@ -97,7 +96,7 @@ func (p *parser) plainLine(u int, wide bool) (next int, suited kernel) {
 	}
 	switch {
 	case v > uEnd+1:
-	case numbers && edgelist.IsCommon(max(uEnd-u, vEnd-v), next-u):
+	case numbers && isCommon(max(uEnd-u, vEnd-v), next-u):
 		return next, numberKernel
 	case text[u] >= 'A' && text[v] >= 'A' && next-vEnd <= 2:
 		return next, nameKernel
@@ -109,7 +108,7 @@ func plainNumber(text []byte, lo, hi int) (value uint64, ok bool) {
 	if text[lo]-'0' > 9 || text[hi-1]-'0' > 9 {
 		return 0, false
 	}
-	return edgelist.PlainNumber(text, lo, hi)
+	return decimalValue(text, lo, hi)
 }
 
 func (p *parser) isSeparator(c byte) bool { return c == p.stop || c == '\t' && p.atBlanks }
@@ -136,7 +135,7 @@ func (p *parser) countRest(at int) (next int) {
 		if cells == p.width {
 			return 0
 		}
-		at = edgelist.CellEnd(text, at+1, p.stop)
+		at = cellEnd(text, at+1, p.stop)
 	}
 	if text[at] == '\r' {
 		at++

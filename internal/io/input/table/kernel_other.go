@@ -1,6 +1,6 @@
 //go:build !amd64
 
-package edgelist
+package table
 
 const hasKernel = false
 

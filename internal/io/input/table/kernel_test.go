@@ -1,4 +1,4 @@
-package edgelist
+package table
 
 import (
 	"slices"
@@ -9,8 +9,8 @@ import (
 	"cleave/internal/io/input/lines"
 )
 
-// padded returns text as a chunk would hold it, with digits in the padding.
-func padded(text string) []byte {
+// amongDigits returns text as a chunk would hold it, with digits in the padding.
+func amongDigits(text string) []byte {
 	buffer := []byte(text + strings.Repeat("7", lines.Padding))
 	return buffer[:len(text):len(buffer)]
 }
@@ -21,7 +21,7 @@ func TestKernelTakesCommonLines(t *testing.T) {
 	}
 	const common = "0 999999999\n10\t7\r\n3 4 0.5 1082008561\n"
 	ends := make([]uint32, 8)
-	used, records := commonLines(padded(common+"01 2\n"), ends, ' ', '\t', true)
+	used, records := commonLines(amongDigits(common+"01 2\n"), ends, ' ', '\t', true)
 	if used != len(common) || !slices.Equal(ends[:2*records], []uint32{0, 999999999, 10, 7, 3, 4}) {
 		t.Errorf("it took %d bytes and gave %v", used, ends[:2*records])
 	}
@@ -37,8 +37,8 @@ func FuzzPlainNumber(f *testing.F) {
 		if text == "" {
 			return
 		}
-		buffer := padded(text)
-		if got, ok := PlainNumber(buffer[:cap(buffer)], 0, len(text)); ok != plain || ok && got != want {
+		buffer := amongDigits(text)
+		if got, ok := decimalValue(buffer[:cap(buffer)], 0, len(text)); ok != plain || ok && got != want {
 			t.Errorf("%q is read as %d, %v", text, got, ok)
 		}
 	})

@@ -1,4 +1,4 @@
-package edgelist
+package table
 
 import (
 	"encoding/binary"
@@ -17,8 +17,8 @@ const (
 	kernelDigits = 9
 )
 
-// CellEnd returns the place of the first separator or control character from at on.
-func CellEnd(text []byte, at int, separator byte) int {
+// cellEnd returns the place of the first separator or control character from at on.
+func cellEnd(text []byte, at int, separator byte) int {
 	for ; ; at += 8 {
 		word := binary.LittleEndian.Uint64(text[at : at+8])
 		differs := word ^ uint64(separator)*eachByte
@@ -28,9 +28,9 @@ func CellEnd(text []byte, at int, separator byte) int {
 	}
 }
 
-// PlainNumber returns the value of text[lo:hi], if that is a number below
+// decimalValue returns the value of text[lo:hi], if that is a number below
 // ids.NumberLimit with no sign and no leading zero.
-func PlainNumber(text []byte, lo, hi int) (value uint64, ok bool) {
+func decimalValue(text []byte, lo, hi int) (value uint64, ok bool) {
 	if hi-lo > maxDigits || text[lo] == '0' && hi-lo > 1 {
 		return 0, false
 	}

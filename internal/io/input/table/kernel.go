@@ -1,6 +1,4 @@
-// Package edgelist parses the commonest lines and ids at full speed. Package table
-// decides where it may, and reads all other lines.
-package edgelist
+package table
 
 import (
 	"fmt"
@@ -9,10 +7,10 @@ import (
 	"cleave/internal/graph/ids"
 )
 
-// AddCommonLines adds lines from the start of text to batch, for as long as they
+// addCommonLines adds lines from the start of text to batch, for as long as they
 // are short and open with two small numbers. It may take none. Text is the end of
 // a lines.Chunk. A space as the separator stands for a tab too. Wide allows further cells.
-func AddCommonLines(batch *ids.Batch, text []byte, separator byte, wide bool) (used, records int) {
+func addCommonLines(batch *ids.Batch, text []byte, separator byte, wide bool) (used, records int) {
 	if !hasKernel {
 		return 0, 0
 	}
@@ -27,8 +25,8 @@ func AddCommonLines(batch *ids.Batch, text []byte, separator byte, wide bool) (u
 	return used, records
 }
 
-// IsCommon reports whether AddCommonLines reads a line of so many bytes, with numbers of so many digits.
-func IsCommon(digits, size int) bool { return digits <= kernelDigits && size <= 32 }
+// isCommon reports whether addCommonLines reads a line of so many bytes, with numbers of so many digits.
+func isCommon(digits, size int) bool { return digits <= kernelDigits && size <= 32 }
 
 // ControlError reports a byte that text does not hold.
 func ControlError(c byte) error {
