@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -10,8 +11,10 @@ import (
 
 	"cleave/engine"
 	"cleave/internal/eval/baseline"
+	"cleave/internal/eval/report"
 	"cleave/internal/graph"
 	"cleave/internal/io/input"
+	"cleave/internal/sys/parallel"
 )
 
 var compareCommand = &command{
@@ -21,11 +24,12 @@ var compareCommand = &command{
 	about: `Partition a graph with several methods, and show their replication factor,
 balance, time and memory side by side. --workload adds the traffic of a job over
 each partition, and --assignment adds one that another tool made. No partition
-is written; 'cleave partition --method NAME' makes the same one again.`,
+is written; 'cleave partition --method NAME' makes the same one again.
+With --split vertices it compares cut, halo and balances of vertex partitions.`,
 	examples: []string{
 		"cleave compare graph.txt.gz -k 32",
 		"cleave compare graph.csr -k 8,32,128 --methods ne,hdrf,grid --workload pagerank",
-		"cleave compare mesh.graph -k 32 --assignment mesh.graph.part.32 --json",
+		"cleave compare mesh.graph -k 32 --split vertices --assignment mesh.graph.part.32",
 	},
 	define: defineCompare,
 }
@@ -39,6 +43,7 @@ type compareFlags struct {
 	assignments        []string
 	lone               assignmentFlags
 	engine             engine.Options
+	vertices           vertexFlags
 	report             reportFlag
 	common             commonFlags
 }
@@ -55,6 +60,9 @@ func defineCompare(flags *flagSet) action {
 	defineWorkloads(flags, &f.workloads)
 	flags.Var(oneOf(&f.engine.Preset, engine.Fast, engine.Default, engine.Quality), "preset", "for ne: fast, default or quality")
 	flags.Var(between(&f.engine.Imbalance, 1, math.Inf(1)), "imbalance", "cap each part at X times the mean, in the methods that have a cap")
+	flags.Lookup("imbalance").DefValue += fmt.Sprint(", or ", vertexImbalance, " for vertices")
+	f.vertices.define(flags)
+	f.vertices.defineGoals(flags)
 	defineSeed(flags, &f.engine.Seed)
 	defineInput(flags)
 	f.report.define(flags)
@@ -83,29 +91,34 @@ func (f *compareFlags) check(graphs []string) error {
 	if err := f.lone.checkLone(); err != nil {
 		return err
 	}
-	return checkGraphs(slices.Concat(graphs, f.assignments))
+	return cmp.Or(f.lone.checkSplit(&f.vertices), checkGraphs(f.vertices.inputs(slices.Concat(graphs, f.assignments))))
 }
 
 func (f *compareFlags) run(ctx context.Context, p *process, graphs []string) error {
-	if err := f.check(graphs); err != nil {
+	if err := cmp.Or(f.check(graphs), f.vertices.settle(p)); err != nil {
 		return err
+	}
+	if f.vertices.wanted() && !f.vertices.flags.Changed("imbalance") {
+		f.engine.Imbalance = vertexImbalance
 	}
 	if len(f.methods) == 0 {
 		f.methods = defaultMethods
 	}
-	if err := f.report.create(p, slices.Concat(graphs, f.assignments)); err != nil {
+	inputs := f.vertices.inputs(slices.Concat(graphs, f.assignments))
+	for _, path := range f.assignments {
+		inputs = withPieces(inputs, path)
+	}
+	if err := f.report.create(p, inputs); err != nil {
 		return err
 	}
 	pool := f.common.start(p)
 	defer pool.Close()
 
 	return p.withGraph(ctx, pool, graphs, func(source *input.Source) error {
-		entries, err := f.hold(ctx, p, pool, source.Graph)
+		c, err := f.compare(ctx, p, pool, source)
 		if err != nil {
 			return err
 		}
-		c := newComparison(sizeOf(source.Graph), entries, f.engine.Imbalance)
-		c.intake = p.intake()
 		if err := f.report.save(ctx, c.page(graphs)); err != nil {
 			return err
 		}
@@ -114,4 +127,23 @@ func (f *compareFlags) run(ctx context.Context, p *process, graphs []string) err
 		}
 		return p.stdout.print(c.String())
 	})
+}
+
+// An outcome is a comparison of either kind of partition. Its fields are its JSON keys.
+type outcome interface {
+	fmt.Stringer
+	page(graphs []string) report.Page
+}
+
+func (f *compareFlags) compare(ctx context.Context, p *process, pool *parallel.Pool, source *input.Source) (outcome, error) {
+	if f.vertices.wanted() {
+		return f.compareVertices(ctx, p, pool, source)
+	}
+	entries, err := f.hold(ctx, p, pool, source.Graph)
+	if err != nil {
+		return nil, err
+	}
+	c := newComparison(sizeOf(source.Graph), entries, f.engine.Imbalance)
+	c.intake = p.intake()
+	return c, nil
 }

@@ -16,15 +16,44 @@ import (
 	"cleave/internal/sys/parallel"
 )
 
-// An entry is one partition in a comparison. One from a file has no seconds and no memory.
+// An entry is one partition in a comparison.
 type entry struct {
 	Method   string `json:"method"` // or the file's name
 	FromFile bool   `json:"from_file"`
 	metrics.Summary
-	Conversion  string            `json:"conversion,omitempty"`
-	Seconds     *float64          `json:"seconds,omitempty"`
-	MemoryBytes *int64            `json:"memory_bytes,omitempty"`
-	Workloads   []workload.Result `json:"workloads,omitempty"`
+	Conversion string `json:"conversion,omitempty"`
+	expense
+	Workloads []workload.Result `json:"workloads,omitempty"`
+}
+
+// An expense is what a method took. A partition from a file has none.
+type expense struct {
+	Seconds     *float64 `json:"seconds,omitempty"`
+	MemoryBytes *int64   `json:"memory_bytes,omitempty"`
+}
+
+func watchExpense() (stop func() expense) {
+	rise, start := mem.WatchResident(), time.Now()
+	return func() expense {
+		e := expense{Seconds: new(time.Since(start).Seconds())}
+		if rise != nil {
+			e.MemoryBytes = new(rise())
+		}
+		return e
+	}
+}
+
+// inMemory lets every method start from the records in memory. From a .csr file some
+// would find their lists built, and the first would pay for mapping the pages.
+func inMemory(source *graph.Graph) (_ *graph.Graph, release func()) {
+	if source.CSR == nil {
+		return source, func() {}
+	}
+	g := *source
+	g.CSR, g.Keys, g.Records = nil, slices.Clone(g.Keys), mem.AllocSequential[graph.Record](len(g.Records))
+	mem.Copy(g.Records, source.Records)
+	mem.Evict(source.Records)
+	return &g, func() { mem.Free(g.Records) }
 }
 
 // A comparer makes the entries one at a time, so that none takes cores or memory from another.
@@ -37,16 +66,9 @@ type comparer struct {
 }
 
 func (f *compareFlags) hold(ctx context.Context, p *process, pool *parallel.Pool, source *graph.Graph) ([]entry, error) {
-	g := *source
-	if g.CSR != nil {
-		// Every method starts from the records in memory. From a .csr file some would
-		// find their lists built, and the first would pay for mapping the pages.
-		g.CSR, g.Keys, g.Records = nil, slices.Clone(g.Keys), mem.AllocSequential[graph.Record](len(g.Records))
-		defer mem.Free(g.Records)
-		mem.Copy(g.Records, source.Records)
-		mem.Evict(source.Records)
-	}
-	c := comparer{f, p, pool, &g, workload.NewSuite(&g, f.workloads, p.meter.Update)}
+	g, release := inMemory(source)
+	defer release()
+	c := comparer{f, p, pool, g, workload.NewSuite(g, f.workloads, p.meter.Update)}
 	var entries []entry
 	for _, path := range f.assignments { // first, since a file may be refused
 		e, err := c.load(ctx, path)
@@ -68,7 +90,7 @@ func (f *compareFlags) hold(ctx context.Context, p *process, pool *parallel.Pool
 }
 
 func (c comparer) load(ctx context.Context, path string) (entry, error) {
-	options := c.lone.complete(c.p, path, "load", evaluate.Options{Seed: c.engine.Seed})
+	options := c.lone.complete(c.p, path, "load", evaluate.Options{Seed: c.engine.Seed, OfEdges: c.vertices.flags.Changed("split")})
 	options.Translate = true
 	verified, rows, err := evaluate.Load(ctx, c.pool, options)
 	if err != nil {
@@ -77,26 +99,27 @@ func (c comparer) load(ctx context.Context, path string) (entry, error) {
 	defer rows.Free()
 	c.p.meter.Finish()
 	e := entry{Method: displayName(path, "standard input"), FromFile: true, Summary: verified.Summary, Conversion: verified.Conversion}
-	for _, warning := range verified.Warnings {
-		c.p.warn(e.Method + ": " + warning)
-	}
-	if !slices.Contains(c.counts, e.Parts) {
-		c.p.warn(fmt.Sprintf("%s has %s, so it stands alone; add %d to -k to compare it", e.Method, counted(int64(e.Parts), "part"), e.Parts))
-	}
+	c.warnOfFile(c.p, e.Method, e.Parts, verified.Warnings)
 	return c.withWorkloads(ctx, e, rows.Parts)
 }
 
+func (f *compareFlags) warnOfFile(p *process, name string, parts int, warnings []string) {
+	for _, warning := range warnings {
+		p.warn(name + ": " + warning)
+	}
+	if !slices.Contains(f.counts, parts) {
+		p.warn(fmt.Sprintf("%s has %s, so it stands alone; add %d to -k to compare it", name, counted(int64(parts), "part"), parts))
+	}
+}
+
 func (c comparer) enter(ctx context.Context, method string, k int) (entry, error) {
-	rise, start := mem.WatchResident(), time.Now()
+	stop := watchExpense()
 	parts, err := c.partition(ctx, method, k)
 	if err != nil {
 		return entry{}, err
 	}
 	defer mem.Free(parts)
-	e := entry{Method: method, Seconds: new(time.Since(start).Seconds())}
-	if rise != nil {
-		e.MemoryBytes = new(rise())
-	}
+	e := entry{Method: method, expense: stop()}
 	c.p.meter.Finish()
 	records, vertices := baseline.Count(c.pool, c.g, parts, k)
 	e.Summary = metrics.Summarize(int64(len(c.g.Keys)), records, vertices, nil)

@@ -91,14 +91,7 @@ func (c comparison) String() string {
 	}
 	fmt.Fprintln(columns, "  method")
 	for _, e := range c.Results {
-		seconds, memory := "-", "-"
-		if e.Seconds != nil {
-			seconds = fmt.Sprintf("%.2f", *e.Seconds)
-		}
-		if e.MemoryBytes != nil {
-			memory = byteSize(*e.MemoryBytes)
-		}
-		fmt.Fprintf(columns, "%d\t%.4f\t%.4f\t%.4f\t%s\t%s\t", e.Parts, e.ReplicationFactor, e.EdgeBalance, e.VertexBalance, seconds, memory)
+		fmt.Fprintf(columns, "%d\t%.4f\t%.4f\t%.4f\t%s", e.Parts, e.ReplicationFactor, e.EdgeBalance, e.VertexBalance, e.cells())
 		for _, w := range e.Workloads {
 			fmt.Fprint(columns, byteSize(w.Bytes), "\t")
 		}
@@ -127,14 +120,31 @@ func (c comparison) page(graphs []string) report.Page {
 
 func (e entry) row() report.Row {
 	r := report.Row{Method: e.Method, Parts: e.Parts, ReplicationFactor: e.ReplicationFactor, EdgeBalance: e.EdgeBalance, VertexBalance: e.VertexBalance}
-	if e.Seconds != nil {
-		r.Seconds = *e.Seconds
-	}
-	if e.MemoryBytes != nil {
-		r.MemoryBytes = *e.MemoryBytes
-	}
+	r.Seconds, r.MemoryBytes = e.orZero()
 	for _, w := range e.Workloads {
 		r.Traffic = append(r.Traffic, report.Traffic{Workload: w.Workload, Bytes: w.Bytes, Messages: w.Messages, Supersteps: w.Supersteps})
 	}
 	return r
+}
+
+// cells returns two cells of a table.
+func (e expense) cells() string {
+	seconds, memory := "-", "-"
+	if e.Seconds != nil {
+		seconds = fmt.Sprintf("%.2f", *e.Seconds)
+	}
+	if e.MemoryBytes != nil {
+		memory = byteSize(*e.MemoryBytes)
+	}
+	return seconds + "\t" + memory + "\t"
+}
+
+func (e expense) orZero() (seconds float64, bytes int64) {
+	if e.Seconds != nil {
+		seconds = *e.Seconds
+	}
+	if e.MemoryBytes != nil {
+		bytes = *e.MemoryBytes
+	}
+	return seconds, bytes
 }

@@ -23,12 +23,13 @@ var evaluateCommand = &command{
 "u v part" for each record. With --graph it may hold the part alone, for each
 record or, as METIS writes, for each vertex. It is any file or folder that cleave
 writes, or - for standard input. A failed check gives exit status 1.
+With --split vertices it gives the cut, halo and balances of a vertex partition.
 With --workload it runs algorithms over the parts and counts their traffic.`,
 	examples: []string{
 		"cleave evaluate graph.k32.tsv",
 		"cleave evaluate graph.k32.tsv --graph graph.txt.gz -k 32 --imbalance 1.1 --json",
 		"cleave evaluate graph.txt.edgepart.32 --graph graph.txt --translate",
-		"cleave evaluate mesh.graph.part.32 --graph mesh.graph",
+		"cleave evaluate mesh.graph.part.32 --graph mesh.graph --split vertices",
 		"cleave evaluate graph.k32.tsv --workload pagerank,sssp,wcc",
 	},
 	define: defineEvaluate,
@@ -49,6 +50,8 @@ func defineEvaluate(flags *flagSet) action {
 	defineCapacities(flags, &f.options.Capacities)
 	defineSeed(flags, &f.options.Seed)
 	defineWorkloads(flags, &f.workloads)
+	f.vertices.define(flags)
+	f.vertices.defineBalance(flags)
 	defineInput(flags)
 	f.report.define(flags)
 	f.memory.define(flags)
@@ -58,24 +61,36 @@ func defineEvaluate(flags *flagSet) action {
 }
 
 func (f *evaluateFlags) run(ctx context.Context, p *process, args []string) error {
-	if err := cmp.Or(f.assignment.check(args), settleParts(&f.options.Parts, f.options.Capacities)); err != nil {
+	if err := cmp.Or(f.assignment.check(args), settleParts(&f.options.Parts, f.options.Capacities), f.vertices.settle(p), f.assignment.checkSplit(&f.vertices)); err != nil {
 		return err
 	}
+	if f.vertices.wanted() && len(f.assignment.graphs) == 0 {
+		return usagef("a vertex partition holds no edges to score; name its graph with --graph")
+	}
+	f.options.OfEdges = f.vertices.flags.Changed("split")
 	f.options.GraphOrder = len(f.workloads) > 0 || f.report.wanted()
 	if f.options.GraphOrder && f.hosts.enabled() {
 		return usagef("--workload and --report need the whole graph on one host; leave out either them or --coordinator")
 	}
 	inputs := slices.Concat(args, f.assignment.graphs)
-	if err := f.report.create(p, withPieces(inputs, args[0])); err != nil {
+	if err := checkGraphs(f.vertices.inputs(inputs)); err != nil {
+		return err
+	}
+	if err := f.report.create(p, withPieces(f.vertices.inputs(inputs), args[0])); err != nil {
 		return err
 	}
 	pool := f.common.start(p)
 	defer pool.Close()
-	if err := f.prepare(ctx, p, pool, inputs); err != nil {
+	if err := f.prepare(ctx, p, pool, f.vertices.inputs(inputs)); err != nil {
 		return err
 	}
 	f.options.Afford = f.memory.affordToVerify(pool.Size())
-	return f.assignment.withAnyGraph(ctx, p, pool, func() error { return f.evaluate(ctx, p, pool, inputs) })
+	return f.assignment.withAnyGraph(ctx, p, pool, func() error {
+		if f.vertices.wanted() {
+			return f.evaluateVertices(ctx, p, pool, inputs)
+		}
+		return f.evaluate(ctx, p, pool, inputs)
+	})
 }
 
 func (f *evaluateFlags) evaluate(ctx context.Context, p *process, pool *parallel.Pool, inputs []string) error {

@@ -57,3 +57,18 @@ func TestRanksEvaluateAsOneHostDoes(t *testing.T) {
 	c.fail(exitFailed, `turned.tsv: line 6: turned record "5 4"`, c.startAll(c.linesOf("evaluate", 3, "turned.tsv --graph path.txt"))...)
 	c.fail(exitUsage, "one host", c.start(c.linesOf("evaluate", 2, "a.tsv --workload wcc")[0]))
 }
+
+func TestRanksEvaluateVerticesAsOneHostDoes(t *testing.T) {
+	c := newCluster(t)
+	c.saveNames("names.txt", 300)
+	c.save("weighted.graph", "5 3 011\n4 2 7\n1 1 7 3 2\n2 2 2 4 5\n3 3 5\n9\n")
+	c.save("weighted.graph.part.2", "0\n0\n1\n1\n0\n")
+	const generated = "rmat:scale=9,edge-factor=4 --vertices 600"
+	c.succeed(c.start(`set -e; p="cleave partition -k 5 --preset fast --split vertices"; $p names.txt --bipartite -o sides.parquet; $p ` + generated + ` --layout distdgl -o dgl`))
+	for _, args := range []string{"sides.parquet --graph names.txt --bipartite --imbalance 1.03", "dgl --graph " + generated, "weighted.graph.part.2 --graph weighted.graph"} {
+		args += " --split vertices"
+		if got, want := c.succeed(c.startAll(c.linesOf("evaluate", 3, args))...), c.succeed(c.start("cleave evaluate "+args)); got != want {
+			t.Errorf("%s: the ranks say\n%s\nand one host\n%s", args, got, want)
+		}
+	}
+}

@@ -116,7 +116,7 @@ func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) e
 			return err
 		}
 		if f.ofVertices {
-			return f.partitionVertices(ctx, p, source, out, readTime)
+			return f.partitionVertices(ctx, p, graphs, source, out, readTime)
 		}
 		result, err := f.partition(ctx, p, pool, source.Graph)
 		if err != nil {

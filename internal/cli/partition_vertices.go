@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"slices"
 	"time"
 
 	"cleave/engine"
@@ -12,7 +11,7 @@ import (
 	"cleave/internal/sys/mem"
 )
 
-func (f *partitionFlags) partitionVertices(ctx context.Context, p *process, source *input.Source, out *sink, readTime time.Duration) error {
+func (f *partitionFlags) partitionVertices(ctx context.Context, p *process, graphs []string, source *input.Source, out *sink, readTime time.Duration) error {
 	options := f.vertexOptions(p, source)
 	result, err := engine.PartitionVertices(ctx, graph.Wrap(source.Graph), options)
 	if err != nil {
@@ -22,29 +21,27 @@ func (f *partitionFlags) partitionVertices(ctx context.Context, p *process, sour
 	if err := p.warnOnce(result.Warnings); err != nil {
 		return err
 	}
-	summary := f.summarizeVertices(vertexLoads(result, options, source), result, readTime)
-	summary.Method = "multilevel"
+	loads := vertexLoads(result, options, source)
+	summary := f.summarizeVertices(loads, result, readTime)
+	summary.Method = multilevelMethod
 	if err := summary.stage(ctx, out, mem.Cast[graph.Key](result.IDs), result.Assignment); err != nil {
 		return err
 	}
+	if err := f.draftVertexReport(graphs, source, loads, summary); err != nil {
+		return err
+	}
 	if err := summary.publish(ctx, p, out); err != nil || !p.leads() {
+		return err
+	}
+	if err := f.report.commit(ctx); err != nil {
 		return err
 	}
 	return f.common.printSummary(p.summaryStream(f.output), summary)
 }
 
 func (f *partitionFlags) vertexOptions(p *process, source *input.Source) engine.VertexOptions {
-	options := engine.VertexOptions{
-		Options:         f.engineOptions(p),
-		BalanceVertices: slices.Contains(f.vertices.balance, verticesWord),
-		BalanceEdges:    slices.Contains(f.vertices.balance, edgesWord),
-		EdgeWeights:     source.EdgeWeights.Of,
-		Objective:       engine.Objective(f.vertices.objective),
-	}
+	options := f.vertices.goals(f.engineOptions(p), source)
 	options.Method, options.SummaryOnly = "", false
-	for _, w := range slices.Concat(source.VertexWeights, source.TypeWeights()) {
-		options.Weights = append(options.Weights, engine.Weight{Name: w.Name, Of: w.Of})
-	}
 	return options
 }
 
@@ -55,6 +52,9 @@ func vertexLoads(result *engine.VertexResult, options engine.VertexOptions, sour
 	}
 	for i, w := range options.Weights {
 		loads.Weights = append(loads.Weights, metrics.WeightLoads{Name: w.Name, Loads: result.PartWeights[i]})
+	}
+	for i, w := range source.VertexWeights {
+		loads.Weights[i].Scale = w.Scale
 	}
 	return loads
 }

@@ -6,9 +6,12 @@ import (
 	"time"
 
 	"cleave/engine"
+	"cleave/internal/eval/metrics"
 	"cleave/internal/eval/report"
 	"cleave/internal/graph"
+	"cleave/internal/io/input"
 	"cleave/internal/io/output"
+	"cleave/internal/sys/mem"
 	"cleave/internal/sys/parallel"
 )
 
@@ -69,9 +72,6 @@ func (r *reportFlag) save(ctx context.Context, page report.Page) error {
 }
 
 func (f *partitionFlags) checkReport() error {
-	if f.report.wanted() && f.ofVertices {
-		return usagef("--report describes edge partitions; drop either it or --split vertices")
-	}
 	if f.report.wanted() && f.hosts.enabled() {
 		return usagef("--report needs the whole graph on one host; leave it out, then run 'cleave evaluate FOLDER --graph GRAPH --report %s'", f.report.path)
 	}
@@ -100,6 +100,38 @@ func (f *partitionFlags) draftReport(ctx context.Context, pool *parallel.Pool, g
 			{Name: last, Seconds: t.Write}, {Name: "report", Seconds: time.Since(start).Seconds()},
 		},
 	})
+}
+
+// draftVertexReport is draftReport for a vertex partition.
+func (f *partitionFlags) draftVertexReport(graphs []string, source *input.Source, loads metrics.VertexLoads, summary vertexSummary) error {
+	if !f.report.wanted() {
+		return nil
+	}
+	page, t := vertexPage(graphs, source, loads, f.engine.Capacities), summary.Seconds
+	page.Method = string(summary.Method)
+	page.Phases = []report.Phase{{Name: "read", Seconds: t.Read}, {Name: "build", Seconds: t.Build}, {Name: "partition", Seconds: t.Partition}}
+	if f.layout != output.None {
+		page.Phases = append(page.Phases, report.Phase{Name: "write", Seconds: t.Write})
+	}
+	return f.report.write(page)
+}
+
+func vertexPage(inputs []string, source *input.Source, loads metrics.VertexLoads, capacities []float64) report.Page {
+	v := &report.VertexPartition{Loads: loads, Capacities: capacities}
+	for i, r := range source.Graph.Records {
+		weight := int64(1)
+		if source.EdgeWeights.Of != nil {
+			weight = int64(source.EdgeWeights.Of[i])
+		}
+		v.Weight += weight
+		if r.U == r.V {
+			v.Loops += weight
+		}
+		if i%(1<<16) == 0 {
+			mem.MaybeEvict()
+		}
+	}
+	return report.Page{Inputs: inputs, VertexPartition: v}
 }
 
 // paths returns what the page must keep clear of.

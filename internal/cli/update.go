@@ -120,7 +120,7 @@ func (f *updateFlags) update(ctx context.Context, p *process, pool *parallel.Poo
 	c := changes{Added: earlier.Added, Removed: earlier.Removed, kept: earlier.Kept}
 	var s summary
 	if f.ofVertices {
-		s, err = f.updateVertices(ctx, p, pool, earlier.Parts, c, out, readTime)
+		s, err = f.updateVertices(ctx, p, pool, graphs, earlier.Parts, c, out, readTime)
 	} else {
 		s, err = f.updateEdges(ctx, p, pool, graphs, earlier.Parts, c, out, readTime)
 	}
@@ -156,7 +156,7 @@ func (f *updateFlags) updateEdges(ctx context.Context, p *process, pool *paralle
 	if err := stage(ctx, out, result.Assignment, &s.partitionSummary); err != nil {
 		return nil, err
 	}
-	f.report.changes = &report.Changes{Kept: c.kept, Added: c.Added, Removed: c.Removed, Moved: c.Moved}
+	f.report.changes = c.forReport()
 	if err := f.draftReport(ctx, pool, graphs, p.source.Graph, result, s.partitionSummary); err != nil {
 		return nil, err
 	}
@@ -166,7 +166,7 @@ func (f *updateFlags) updateEdges(ctx context.Context, p *process, pool *paralle
 	return s, publish(ctx, p, out, &s.partitionSummary)
 }
 
-func (f *updateFlags) updateVertices(ctx context.Context, p *process, pool *parallel.Pool, from []int32, c changes, out *sink, readTime time.Duration) (summary, error) {
+func (f *updateFlags) updateVertices(ctx context.Context, p *process, pool *parallel.Pool, graphs []string, from []int32, c changes, out *sink, readTime time.Duration) (summary, error) {
 	g, options := p.source.Graph, f.vertexOptions(p, p.source)
 	result, err := engine.UpdateVertices(ctx, graph.Wrap(g), from, f.maxMoves, options)
 	if err != nil {
@@ -181,8 +181,13 @@ func (f *updateFlags) updateVertices(ctx context.Context, p *process, pool *para
 	if err != nil {
 		return nil, err
 	}
-	s := &vertexUpdateSummary{f.summarizeVertices(vertexLoads(result, options, p.source), result, readTime), c}
+	loads := vertexLoads(result, options, p.source)
+	s := &vertexUpdateSummary{f.summarizeVertices(loads, result, readTime), c}
 	if err := s.stage(ctx, out, mem.Cast[graph.Key](result.IDs), result.Assignment); err != nil {
+		return nil, err
+	}
+	f.report.changes = c.forReport()
+	if err := f.draftVertexReport(graphs, p.source, loads, s.vertexSummary); err != nil {
 		return nil, err
 	}
 	if err := f.moves.save(ctx, p, from, to); err != nil {
@@ -197,6 +202,10 @@ type changes struct {
 	Removed int64 `json:"removed_records"`
 	Moved   int64 `json:"moved_records"`
 	kept    int64
+}
+
+func (c changes) forReport() *report.Changes {
+	return &report.Changes{Kept: c.kept, Added: c.Added, Removed: c.Removed, Moved: c.Moved}
 }
 
 func (c changes) rowsOf(count func(int64) string) []row {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"cleave/engine"
 	"cleave/internal/graph"
 	"cleave/internal/io/input"
 )
@@ -16,6 +17,9 @@ const (
 
 // vertexImbalance is the default α of a vertex partition, and that of METIS.
 const vertexImbalance = 1.03
+
+// multilevelMethod is the engine's name in the summary of a vertex partition.
+const multilevelMethod = "multilevel"
 
 // vertexFlags choose between edge and vertex partitions, and say what the latter need.
 type vertexFlags struct {
@@ -42,8 +46,26 @@ func (v *vertexFlags) define(flags *flagSet) {
 // defineGoals declares the flags that say what a good vertex partition is.
 func (v *vertexFlags) defineGoals(flags *flagSet) {
 	v.objective = "cut"
-	flags.Var(someOf(&v.balance, []string{verticesWord, edgesWord}), "balance", "balance vertices, edges (the sums of the degrees) or both (default vertices)")
+	v.defineBalance(flags)
 	flags.Var(oneOf(&v.objective, "cut", "halo"), "objective", "lower the cut (records between parts) or the halo (vertices that parts fetch from each other)")
+}
+
+func (v *vertexFlags) defineBalance(flags *flagSet) {
+	flags.Var(someOf(&v.balance, []string{verticesWord, edgesWord}), "balance", "balance vertices, edges (the sums of the degrees) or both (default vertices)")
+}
+
+func (v *vertexFlags) balances() (vertices, edges bool) {
+	return slices.Contains(v.balance, verticesWord), slices.Contains(v.balance, edgesWord)
+}
+
+// goals completes the engine's options with what the flags and the source say of vertices.
+func (v *vertexFlags) goals(base engine.Options, source *input.Source) engine.VertexOptions {
+	options := engine.VertexOptions{Options: base, EdgeWeights: source.EdgeWeights.Of, Objective: engine.Objective(v.objective)}
+	options.BalanceVertices, options.BalanceEdges = v.balances()
+	for _, w := range slices.Concat(source.VertexWeights, source.TypeWeights()) {
+		options.Weights = append(options.Weights, engine.Weight{Name: w.Name, Of: w.Of})
+	}
+	return options
 }
 
 func (v *vertexFlags) wanted() bool { return v.split == verticesWord }
@@ -68,7 +90,7 @@ func (v *vertexFlags) settle(p *process) error {
 	if v.flags.Changed("vertex-imbalance") {
 		return usagef("--vertex-imbalance bounds the replicas of an edge partition; with --split vertices, use --imbalance")
 	}
-	only := []string{"method", "expansion", "width", "masters", "keep-columns", "own-output", "workload"}
+	only := []string{"method", "methods", "expansion", "width", "masters", "keep-columns", "own-output", "workload"}
 	if i := slices.IndexFunc(only, v.flags.Changed); i >= 0 {
 		return usagef("--%s applies to edge partitions; drop either it or --split vertices", only[i])
 	}

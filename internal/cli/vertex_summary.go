@@ -13,14 +13,17 @@ import (
 // A vertexScore is the summary of any vertex partition.
 type vertexScore struct{ metrics.VertexSummary }
 
-func (s vertexScore) rows() []row {
-	cut := strconv.FormatFloat(s.EdgeCut, 'g', 10, 64)
-	if whole := int64(s.EdgeCut); float64(whole) == s.EdgeCut {
-		cut = grouped(whole)
+func spellCut(cut float64) string {
+	if whole := int64(cut); float64(whole) == cut {
+		return grouped(whole)
 	}
+	return strconv.FormatFloat(cut, 'g', 10, 64)
+}
+
+func (s vertexScore) rows() []row {
 	rows := append(graphSize{s.Records, s.Vertices}.rows(), []row{
 		{"parts", grouped(int64(s.Parts))},
-		{"edge cut", cut},
+		{"edge cut", spellCut(s.EdgeCut)},
 		{"halo vertices", grouped(s.HaloVertices)},
 		{"vertex balance", fmt.Sprintf("%.4f", s.VertexBalance)},
 		{"edge balance", fmt.Sprintf("%.4f", s.EdgeBalance)},

@@ -49,6 +49,10 @@ type Options struct {
 	Parts int
 	// Imbalance is 0, or the α of a cap that no part may pass.
 	Imbalance float64
+	// These say which loads of a vertex partition have a cap, beside its weights. If neither is set, the vertices have.
+	BalanceVertices, BalanceEdges bool
+	// OfEdges says that the user has vouched for rows that could also be a vertex partition.
+	OfEdges bool
 	// Capacities, if set, are the relative sizes of the Parts, and scale their caps.
 	Capacities []float64
 	// ToRefine says that empty parts deserve no warning, as they are about to be filled.
@@ -103,13 +107,17 @@ type job struct {
 	vertexBytes int64
 }
 
-// withRows reads the assignment, and has use judge it. Use may take over the rows' Source and Parts.
-func withRows(ctx context.Context, pool *parallel.Pool, options Options, form format.Assignment, use func(*job) error) error {
+func newJob(ctx context.Context, pool *parallel.Pool, options Options) *job {
 	peers := options.Reading.Peers
 	if peers == nil {
 		peers = comm.NewMemory(1).Member(0)
 	}
-	j := &job{Options: options, Comm: comm.New(ctx, peers, pool)}
+	return &job{Options: options, Comm: comm.New(ctx, peers, pool)}
+}
+
+// withRows reads the assignment, and has use judge it. Use may take over the rows' Source and Parts.
+func withRows(ctx context.Context, pool *parallel.Pool, options Options, form format.Assignment, use func(*job) error) error {
+	j := newJob(ctx, pool, options)
 	if err := j.read(ctx, form); err != nil {
 		return cmp.Or(ctx.Err(), err)
 	}
@@ -121,6 +129,10 @@ func withRows(ctx context.Context, pool *parallel.Pool, options Options, form fo
 			j.vertexBytes += vertexBytes(j.Graph)
 		}
 		j.afford(0)
+		if form.IDs == 1 && j.rows.Shape == format.Unlabelled {
+			return j.errorf("the rows have more fields than a vertex partition, and no header; " +
+				"if they are `u v part`, leave out --split vertices; else call the part's column part")
+		}
 		if err := j.checkRange(); err != nil {
 			return err
 		}
@@ -152,10 +164,13 @@ func (j *job) assign(a *Assignment, report *Report) (err error) {
 	case rows.Shape == format.PartAlone:
 		_ = rows.Close() // its records mean nothing
 		a.Graph = g
-		report.Conversion, err = j.assignByLine(a)
+		report.Conversion, err = j.assignByLine(a, report)
 		return err
 	case j.Per == PerVertex:
 		return j.errorf("the rows hold ids, but a vertex partition has a part alone on each line; leave out --per")
+	case g == nil && !j.OfEdges && j.couldBeSidedVertices():
+		return j.errorf("the rows could be `u v part` of an edge partition, or `vertex part side` of a vertex partition; " +
+			"give --split edges, or --split vertices with --graph")
 	case g == nil:
 	case j.sameAsGraph():
 		a.Graph, a.Parts, rows.Parts = g, rows.Parts, nil
@@ -184,11 +199,16 @@ func (j *job) score(a *Assignment, report *Report) (err error) {
 	if err != nil {
 		return j.errorf("%w", err)
 	}
-	switch empty := report.Summary.EmptyParts; {
-	case empty == 1 && report.PartRecords[0] == 0 && j.Parts == 0:
-		report.Warnings = append(report.Warnings, "part 0 is empty; if the file counts parts from 1, it is taken for one part more than it has")
+	report.Warnings = append(report.Warnings, j.emptyWarnings(report.PartRecords, report.Summary.EmptyParts)...)
+	return nil
+}
+
+func (j *job) emptyWarnings(loads []int64, empty int) []string {
+	switch {
+	case empty == 1 && loads[0] == 0 && j.Parts == 0:
+		return []string{"part 0 is empty; if the file counts parts from 1, it is taken for one part more than it has"}
 	case empty > 0 && !j.ToRefine:
-		report.Warnings = append(report.Warnings, fmt.Sprintf("empty parts: %d of %d", empty, report.Summary.Parts))
+		return []string{fmt.Sprintf("empty parts: %d of %d", empty, len(loads))}
 	}
 	return nil
 }

@@ -32,17 +32,20 @@ const (
 )
 
 // assignByLine gives a the part of each record, and says how if the lines are not records.
-func (j *job) assignByLine(a *Assignment) (conversion string, err error) {
+func (j *job) assignByLine(a *Assignment, report *Report) (conversion string, err error) {
 	if j.Graph == nil {
 		return "", j.errorf("the rows hold parts but no ids; name the graph that they belong to with --graph")
 	}
 	lines, records := j.rowShares.Total(), j.recordShares.Total()
 	least, most := j.keyRange()
+	if j.FirstID == "" && j.Arcs != nil {
+		j.FirstID = FromOne // as all METIS files count
+	}
 	fit, misfit := fitVertices(least, most, graph.Key(lines), j.FirstID)
 	switch {
 	case j.Per == PerVertex:
 	case lines == records && j.Per != PerRecord && fit.exact:
-		return "", j.errorf("the %d lines could be the graph's records or its vertices; say which with --per record or --per vertex", lines)
+		return "", j.errorf("the %d lines could be the graph's records or its vertices; say which with --per record or --per vertex, or give --split vertices for a vertex partition's cut", lines)
 	case lines == records:
 		a.Parts = j.realign(j.rows.Parts, j.recordShares)
 		return "", nil
@@ -59,6 +62,9 @@ func (j *job) assignByLine(a *Assignment) (conversion string, err error) {
 		return "", j.errorf("%w", misfit)
 	}
 	j.assignByVertex(a, fit.first)
+	if !j.OfEdges && j.Per != PerVertex {
+		report.Warnings = append(report.Warnings, "this vertex partition is taken as one of the edges; for its cut and halo, give --split vertices")
+	}
 	return fmt.Sprintf("a part for each of %d vertices, from id %d; each edge goes with one of its ends, at random", lines, fit.first), nil
 }
 

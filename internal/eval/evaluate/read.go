@@ -66,7 +66,7 @@ func (j *job) listFolder(ctx context.Context, form format.Assignment) (paths []s
 	parts := manifest.Summary.Parts
 	switch ofVertices := manifest.VertexSummary != nil; {
 	case ofVertices && form.IDs == 2:
-		return nil, errors.New("this is a partition of the vertices; give --split vertices")
+		return nil, format.ErrOfVertices
 	case ofVertices:
 		parts = manifest.VertexSummary.Parts
 	case form.IDs == 1:

@@ -11,27 +11,37 @@ import (
 	"cleave/internal/sys/mix"
 )
 
-// count returns the records and the vertices of each part. A replica is counted on the rank that its vertex hashes to.
+// count returns the records and the vertices of each part.
 func (j *job) count(a *Assignment, vertices *numbering) (partRecords, partVertices []int64) {
-	records, set := a.Graph.Records, &replicaSet{}
-	defer func() { mem.Free(set.slots) }()
-	tally := j.NewTally(cmp.Or(j.Parts, j.highestPart(a.Parts)+1))
-	// There are at least as many words as vertices.
-	j.reserve(set, int(vertices.Total())/j.Size())
-	comm.Stream(j.Comm, len(records), grain, func(q *comm.Queue[uint64], worker, lo, hi int) {
+	records, k := a.Graph.Records, cmp.Or(j.Parts, j.highestPart(a.Parts)+1)
+	tally := j.NewTally(k)
+	partVertices = j.countReplicas(len(records), k, vertices.Total(), func(q *comm.Queue[uint64], worker, lo, hi int) {
 		for i, r := range records[lo:hi] {
 			part := a.Parts[lo+i]
 			tally[worker][part]++
-			for _, v := range [2]uint32{vertices.of.at(r.U), vertices.of.at(r.V)} {
-				rank, _ := choose(uint64(v)*0x9e3779b97f4a7c15, j.Size())
-				q.Send(worker, rank, replicaWord(v, part))
-			}
+			j.sendReplica(q, worker, vertices.of.at(r.U), part)
+			j.sendReplica(q, worker, vertices.of.at(r.V), part)
 		}
-	}, func(q *comm.Queue[uint64]) {
+	})
+	return j.Total(tally), partVertices
+}
+
+// sendReplica sends a replica to the rank that its vertex hashes to.
+func (j *job) sendReplica(q *comm.Queue[uint64], worker int, vertex uint32, part graph.Part) {
+	rank, _ := choose(uint64(vertex)*0x9e3779b97f4a7c15, j.Size())
+	q.Send(worker, rank, replicaWord(vertex, part))
+}
+
+// countReplicas counts, for each of k parts, the distinct replicas that workers send for 0..n.
+// At least so many vertices will have one.
+func (j *job) countReplicas(n, k int, vertices int64, send func(q *comm.Queue[uint64], worker, lo, hi int)) []int64 {
+	set, tally := &replicaSet{}, j.NewTally(k)
+	defer func() { mem.Free(set.slots) }()
+	j.reserve(set, int(vertices)/j.Size())
+	comm.Stream(j.Comm, n, grain, send, func(q *comm.Queue[uint64]) {
 		j.reserve(set, q.Len())
 		q.Each(grain, func(_, _ int, words []uint64) { set.add(words) })
 	})
-	partRecords = j.Total(tally)
 	j.Pool.For(len(set.slots), 8*grain, func(worker, lo, hi int) {
 		for _, word := range set.slots[lo:hi] {
 			first := graph.Part(word>>maskBits) * maskBits
@@ -40,7 +50,7 @@ func (j *job) count(a *Assignment, vertices *numbering) (partRecords, partVertic
 			}
 		}
 	})
-	return partRecords, j.Total(tally)
+	return j.Total(tally)
 }
 
 // A replicaSet is a set of (vertex, part) pairs. It is one hash table of words, which workers fill at once:

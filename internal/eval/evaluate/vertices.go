@@ -164,3 +164,33 @@ func (j *job) numberSides() (func(graph.Record) uint32, error) {
 	}
 	return func(r graph.Record) uint32 { return numbers[rows.Keys[r.V]][r.U] }, nil
 }
+
+// couldBeSidedVertices reports whether rows that were read as `u v part` also fit `vertex part side`:
+// there are two sides, the second column has all numbers from 0 to its highest, and no vertex is there twice.
+func (j *job) couldBeSidedVertices() bool {
+	if j.layout != "" || j.rows.Shape != format.IDsAndPart || j.highestPart(j.rows.Parts) != 1 {
+		return false
+	}
+	g, seen := j.rows.Graph, make(comm.Max, graph.MaxParts+1) // the last stands for all that is no part
+	for _, r := range g.Records {
+		key := g.Keys[r.V]
+		if key < graph.Named {
+			key &^= graph.SecondSide
+		}
+		seen[min(key, graph.MaxParts)] = 1
+		if key >= graph.MaxParts {
+			break
+		}
+	}
+	j.Exchange(seen)
+	if k := slices.Index(seen, 0); k < 2 || slices.Contains(seen[k:], 1) {
+		return false
+	}
+	vertices := j.number(g)
+	sides := j.countReplicas(len(g.Records), 2, 0, func(q *comm.Queue[uint64], worker, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			j.sendReplica(q, worker, vertices.of.at(g.Records[i].U), j.rows.Parts[i])
+		}
+	})
+	return sides[0] > 0 && sides[0]+sides[1] == j.rowShares.Total()
+}

@@ -27,6 +27,8 @@ type VertexLoads struct {
 type WeightLoads struct {
 	Name  string
 	Loads []int64
+	// Scale is as EdgeScale.
+	Scale float64
 }
 
 // A VertexSummary scores one vertex partition. Its JSON keys are part of the interface.
@@ -66,8 +68,8 @@ func (l VertexLoads) Summarize(capacities []float64) VertexSummary {
 		s.WeightBalance = append(s.WeightBalance, balance(w.Loads, capacities))
 		s.WeightNames = append(s.WeightNames, w.Name)
 	}
-	for _, vertices := range l.Vertices {
-		if vertices == 0 {
+	for part, vertices := range l.Vertices {
+		if vertices == 0 && capacities[part] > 0 {
 			s.EmptyParts++
 		}
 	}
@@ -146,5 +148,5 @@ func (l *VertexLoads) AddWeight(name string, weights []uint32, parts []graph.Par
 	for v, part := range parts {
 		loads[part] += int64(weights[v])
 	}
-	l.Weights = append(l.Weights, WeightLoads{name, loads})
+	l.Weights = append(l.Weights, WeightLoads{Name: name, Loads: loads})
 }

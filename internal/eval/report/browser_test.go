@@ -36,6 +36,7 @@ func TestInChromium(t *testing.T) {
 		"4096.html":  skewed(3000, 20000, 4096).page(t),
 		"65536.html": skewed(3000, 100000, 65536).page(t),
 		"names.html": named(t, markup+strings.Repeat("W", 200)),
+		"split.html": split(markup+strings.Repeat("W", 200), 4096),
 	}
 	query := url.Values{}
 	for name, p := range pages {

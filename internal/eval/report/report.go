@@ -25,9 +25,14 @@ type Page struct {
 
 	Phases     []Phase
 	Comparison []Row
+
+	// These take the place of Summary and Comparison for vertex partitions. The rows are ranked, by cut or by halo.
+	VertexPartition  *VertexPartition
+	VertexComparison []VertexRow
+	ByHalo           bool
 }
 
-// Changes count the records that an update found in the earlier partition, added, removed, and moved to another part.
+// Changes count the records or vertices that an update found in the earlier partition, added, removed, and moved to another part.
 type Changes struct{ Kept, Added, Removed, Moved int64 }
 
 // A Phase is one step of the run.
@@ -66,6 +71,7 @@ type view struct {
 	Records, Vertices *columnChart
 	Degrees           *columnChart
 	Sharing           *heatMap
+	Split             *vertexView
 	Times             *table
 	Comparisons       []table
 }
@@ -79,8 +85,11 @@ func (p Page) Write(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	v := view{Page: p, Title: title(p.Inputs), Parts: number(float64(p.Summary.Parts)), Style: template.CSS(style), Verdict: append(p.verdict(), p.Changes.sentences()...),
-		Times: timeTable(p.Phases), Comparisons: comparisonTables(p.Comparison)}
+	v := view{Page: p, Title: title(p.Inputs), Parts: number(float64(p.Summary.Parts)), Style: template.CSS(style), Verdict: append(p.verdict(), p.changes()...),
+		Times: timeTable(p.Phases), Comparisons: append(comparisonTables(p.Comparison), vertexTables(p.VertexComparison)...)}
+	if p.VertexPartition != nil {
+		v.Split = p.VertexPartition.view()
+	}
 	if p.Summary.Records > 0 {
 		v.Records, v.Vertices = partChart(p.PartRecords, "records"), partChart(p.PartVertices, "vertices")
 	}

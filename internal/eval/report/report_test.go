@@ -119,3 +119,47 @@ func TestOneFullPartShowsAmongThousands(t *testing.T) {
 		t.Errorf("the last column is %+v", last)
 	}
 }
+
+// split is a vertex partition with more weights than a page draws, all of one name.
+func split(name string, parts int) Page {
+	loads := metrics.VertexLoads{Records: 1000 * int64(parts), EdgeCut: 100 * int64(parts)}
+	for part := range int64(parts) {
+		loads.Vertices, loads.Degrees, loads.Halo = append(loads.Vertices, 100), append(loads.Degrees, 2000), append(loads.Halo, 10+part%7)
+	}
+	for range mostWeights + 2 {
+		loads.Weights = append(loads.Weights, metrics.WeightLoads{Name: name, Loads: loads.Halo})
+	}
+	row := VertexRow{Method: name, VertexSummary: loads.Summarize(nil)}
+	return Page{Inputs: []string{name}, VertexPartition: &VertexPartition{Loads: loads, Weight: loads.Records}, VertexComparison: []VertexRow{row, row}}
+}
+
+func TestVertexPageIsSmallAndWhole(t *testing.T) {
+	for _, parts := range []int{1, 2, 65536} {
+		page := render(t, split(markup, parts))
+		if charts := strings.Count(page, `id="load-`); len(page) > 300000 || charts != 3+mostWeights {
+			t.Errorf("k=%d: %d bytes and %d charts", parts, len(page), charts)
+		}
+		for _, fault := range []string{"NaN", "Inf", "ZgotmplZ", "%!", "<script", "<img", "replica"} {
+			if strings.Contains(page, fault) {
+				t.Errorf("k=%d: the page holds %q", parts, fault)
+			}
+		}
+	}
+}
+
+func TestVertexVerdict(t *testing.T) {
+	row := func(method string, cut float64, halo int64, over bool) VertexRow {
+		return VertexRow{Method: method, VertexSummary: metrics.VertexSummary{Parts: 2, EdgeCut: cut, HaloVertices: halo}, OverCap: over}
+	}
+	for want, p := range map[string]Page{
+		"cuts 10.0% of the edges; random placement would cut about 50.3%":   {VertexPartition: split("w", 2).VertexPartition},
+		"a has the smallest cut: 1.5, which is 25.0% less than the 2 of b.": {VertexComparison: []VertexRow{row("a", 1.5, 9, false), row("b", 2, 1, false)}},
+		"smallest halo: 1, which is 75.0% less":                             {VertexComparison: []VertexRow{row("a", 5, 1, false), row("b", 2, 4, false)}, ByHalo: true},
+		"a and b tie for the smallest cut: 0.":                              {VertexComparison: []VertexRow{row("a", 0, 0, false), row("b", 0, 0, false)}},
+		"a is over a cap; the best within all caps is b":                    {VertexComparison: []VertexRow{row("a", 1, 1, true), row("b", 2, 1, false)}},
+	} {
+		if got := strings.Join(p.verdict(), " "); !strings.Contains(got, want) {
+			t.Errorf("want %q in %q", want, got)
+		}
+	}
+}

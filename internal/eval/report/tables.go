@@ -1,7 +1,6 @@
 package report
 
 import (
-	"fmt"
 	"maps"
 	"slices"
 )
@@ -66,11 +65,13 @@ func timeTable(phases []Phase) *table {
 	return t
 }
 
+func (r Row) parts() int { return r.Parts }
+
 // byParts copies rows into one list for each number of parts, in ascending order.
-func byParts(rows []Row) (lists [][]Row) {
-	found := map[int][]Row{}
+func byParts[R interface{ parts() int }](rows []R) (lists [][]R) {
+	found := map[int][]R{}
 	for _, row := range rows {
-		found[row.Parts] = append(found[row.Parts], row)
+		found[row.parts()] = append(found[row.parts()], row)
 	}
 	for _, parts := range slices.Sorted(maps.Keys(found)) {
 		lists = append(lists, found[parts])
@@ -83,7 +84,6 @@ func comparisonTables(all []Row) (tables []table) {
 	for _, rows := range byParts(all) {
 		k := "k = " + number(float64(rows[0].Parts))
 		t := methodTable(k, rows)
-		ratio := func(x float64) string { return fmt.Sprintf("%.3f", x) }
 		t.addColumn("replication factor", true, ratio, func(i int) float64 { return rows[i].ReplicationFactor })
 		t.addColumn("edge balance", true, ratio, func(i int) float64 { return rows[i].EdgeBalance })
 		t.addColumn("vertex balance", true, ratio, func(i int) float64 { return rows[i].VertexBalance })

@@ -12,11 +12,14 @@ import (
 
 // verdict says what the figures mean, the most important first.
 func (p Page) verdict() []string {
-	if len(p.Comparison) > 1 {
-		return compared(p.Comparison)
-	}
 	s := p.Summary
 	switch {
+	case len(p.Comparison) > 1:
+		return compared(p.Comparison)
+	case p.VertexComparison != nil:
+		return VertexVerdicts(p.VertexComparison, p.ByHalo)
+	case p.VertexPartition != nil:
+		return p.VertexPartition.verdict()
 	case s.Records == 0:
 		return nil
 	case s.Parts == 1:
@@ -38,12 +41,16 @@ func (p Page) verdict() []string {
 	return sentences
 }
 
-func (c *Changes) sentences() []string {
+func (p Page) changes() []string {
+	c, noun := p.Changes, "Records"
 	if c == nil {
 		return nil
 	}
-	return []string{fmt.Sprintf("Records since the earlier partition: %s added, %s removed, and %s moved to another part, which is %s of the %s old ones.",
-		number(float64(c.Added)), number(float64(c.Removed)), number(float64(c.Moved)), percent(float64(c.Moved)/float64(c.Kept)), number(float64(c.Kept)))}
+	if p.VertexPartition != nil {
+		noun = "Vertices"
+	}
+	return []string{fmt.Sprintf("%s since the earlier partition: %s added, %s removed, and %s moved to another part, which is %s of the %s old ones.",
+		noun, number(float64(c.Added)), number(float64(c.Removed)), number(float64(c.Moved)), percent(float64(c.Moved)/float64(c.Kept)), number(float64(c.Kept)))}
 }
 
 // gain counts the replicas beyond each vertex's first, since those are what a job must keep in step.
@@ -175,6 +182,8 @@ func scaled(x, step float64, units ...string) string {
 	}
 	return fmt.Sprintf("%.3g%s", x, units[0])
 }
+
+func ratio(x float64) string { return fmt.Sprintf("%.3f", x) }
 
 func percent(share float64) string { return fmt.Sprintf("%.1f%%", 100*share) }
 

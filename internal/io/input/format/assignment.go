@@ -46,6 +46,12 @@ func IsPartHeading(heading string) bool {
 	return slices.Contains([]string{"part", "partition", "partitionid", "partition_id", "part_id"}, strings.ToLower(heading))
 }
 
+// ErrOfVertices is the error for a vertex partition where one of edges was asked for.
+var ErrOfVertices = errors.New("this is a partition of the vertices; give --split vertices")
+
+// IsVertexHeader reports whether a table's first two headings are those of a vertex partition.
+func IsVertexHeader(first, second string) bool { return first == "vertex" && IsPartHeading(second) }
+
 // Columns returns the columns of U, V and the part in a binary table with these
 // headings. A column that the table lacks is -1.
 func (a *Assignment) Columns(headings []string) (columns [3]int, shape Shape, err error) {
@@ -54,8 +60,12 @@ func (a *Assignment) Columns(headings []string) (columns [3]int, shape Shape, er
 		return [3]int{0, a.IDs - 1, -1}, IDsAndPart, nil
 	case a.Part == nil && len(headings) == 1:
 		return [3]int{-1, -1, 0}, PartAlone, nil
+	case len(headings) == 2 && a.IDs == 2:
+		return columns, 0, fmt.Errorf("the table has 2 columns; %s; for `vertex part`, give --split vertices", a.Form())
 	case len(headings) < a.Width():
 		return columns, 0, fmt.Errorf("the table has %d columns; %s", len(headings), a.Form())
+	case a.IDs == 2 && IsVertexHeader(headings[0], headings[1]):
+		return columns, 0, ErrOfVertices
 	}
 	part, shape := slices.IndexFunc(headings, IsPartHeading), IDsAndPart
 	if part < 0 {

@@ -52,6 +52,9 @@ func OpenAssignment(head format.Head, opts format.Assignment) (*format.Body, err
 		if r.atBlanks && a.Separator == "" && r.isSpacedOut() {
 			continue
 		}
+		if a.IDs == 2 && r.filled() > 1 && format.IsVertexHeader(string(r.cell(0)), string(r.cell(1))) {
+			return nil, format.ErrOfVertices
+		}
 		part := r.cell(0)
 		if r.filled() > 1 {
 			part = r.cell(a.IDs)
@@ -203,6 +206,8 @@ func (r *rowReader) add(out *format.Output) (err error) {
 		return fmt.Errorf("found %d fields, but the first row holds a part alone; give every row the same form", filled)
 	case filled == 1 && r.columns > 1:
 		return fmt.Errorf("found 1 field, %s; %s, with the separator of the first row", format.Quote(r.cell(0)), r.Form())
+	case filled == 2 && r.columns == 3 && r.IDs == 2:
+		return fmt.Errorf("found 2 fields; %s, with the separator of the first row; for `vertex part`, give --split vertices", r.Form())
 	case filled < r.columns:
 		return fmt.Errorf("found %d fields; %s, with the separator of the first row", filled, r.Form())
 	}
