@@ -8,7 +8,6 @@ import (
 
 	"cleave/engine"
 	"cleave/internal/comm"
-	"cleave/internal/eval/evaluate"
 	"cleave/internal/graph"
 	"cleave/internal/io/input"
 	"cleave/internal/io/output"
@@ -115,10 +114,6 @@ func countMoved[P int32 | graph.Part](p *process, from []P, to []graph.Part) (in
 		moved += n
 	}
 	return moved, err
-}
-
-func countMovedVertices(ctx context.Context, p *process, pool *parallel.Pool, from []int32, to []graph.Part) (int64, error) {
-	return evaluate.CountMovedVertices(ctx, pool, p.peers(), p.source.Graph, from, to)
 }
 
 // partsOfShare returns the part of each vertex of g, which may be one rank's share of the result's graph.

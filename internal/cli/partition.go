@@ -141,14 +141,7 @@ func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) e
 	})
 }
 
-// deliver writes the output, if there is one, and completes the summary.
-func deliver(ctx context.Context, p *process, out *sink, parts []graph.Part, summary *partitionSummary) error {
-	if err := stage(ctx, out, parts, summary); err != nil {
-		return err
-	}
-	return publish(ctx, p, out, summary)
-}
-
+// stage writes the output, if there is one.
 func stage(ctx context.Context, out *sink, parts []graph.Part, summary *partitionSummary) error {
 	if out == nil {
 		return nil

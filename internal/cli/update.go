@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"cleave/engine"
+	"cleave/internal/eval/evaluate"
 	"cleave/internal/eval/report"
 	"cleave/internal/graph"
 	"cleave/internal/io/input"
@@ -177,7 +178,7 @@ func (f *updateFlags) updateVertices(ctx context.Context, p *process, pool *para
 		return nil, err
 	}
 	to := partsOfShare(g, result)
-	c.Moved, err = countMovedVertices(ctx, p, pool, from, to)
+	c.Moved, err = evaluate.CountMovedVertices(ctx, pool, p.peers(), g, from, to)
 	if err != nil {
 		return nil, err
 	}

@@ -74,6 +74,8 @@ func TestVerticesFindTheirEarlierParts(t *testing.T) {
 		{graph: "1 2; 2 5", text: "2\n1\n0\n", declared: []input.VertexRange{{First: 1, Count: 5}}, want: "1:2 2:1 5:-1 2 1 1"},
 		{graph: "1 2; 2 5", text: "2\n1\n0\n", options: Options{FirstID: FromZero}, want: "1:1 2:0 5:-1 2 1 1"},
 		{graph: "1 2; 2 5", text: "2\n1\n0\n", want: "say which with --first-id"},
+		{graph: "1 2; 2 3", text: "2\n1\n0\n", want: "say which with --first-id"},
+		{graph: "0 1", text: "0\n1\n0\n1\n0\n", want: "if a line is a record"},
 		{graph: "a b", text: "0\n1\n", want: "the graph has names"},
 		{graph: "1 2; 2 3", text: "1 0\n2 0\n3 1\n2 0\n1 0\n", want: `line 4: the vertex "2" is listed twice`},
 		{graph: "1 2", text: "1 0 2\n", options: sides, want: "must be 0 or 1"},

@@ -27,6 +27,9 @@ func MatchVertices(ctx context.Context, pool *parallel.Pool, options Options, de
 			return err
 		}
 		j.settle(e, countVertices(j.Comm, j.Graph, func(v int) bool { return e.Parts[v] != NoPart }), j.number(j.Graph).Total())
+		if j.cutsLikeRandom(e.Parts, e.K) {
+			e.Warnings = append(e.Warnings, "the parts cut about as many of the graph's records as random ones would; check that this is its partition, with the same ids")
+		}
 		return nil
 	})
 	if err != nil {
@@ -35,10 +38,37 @@ func MatchVertices(ctx context.Context, pool *parallel.Pool, options Options, de
 	return e, nil
 }
 
+// cutsLikeRandom tells the partition of another graph, which may well have the same ids. It looks at the records between old vertices.
+func (j *job) cutsLikeRandom(parts []int32, k int) bool {
+	tally := j.NewTally(k + 1) // the ends in each part, and then the records within a part
+	j.Pool.For(len(j.Graph.Records), grain, func(worker, lo, hi int) {
+		j.Check()
+		for _, r := range j.Graph.Records[lo:hi] {
+			u, v := parts[r.U], parts[r.V]
+			if r.U == r.V || u == NoPart || v == NoPart {
+				continue
+			}
+			tally[worker][u]++
+			tally[worker][v]++
+			if u == v {
+				tally[worker][k]++
+			}
+		}
+	})
+	var records, squares float64
+	counts := j.Total(tally)
+	for _, ends := range counts[:k] {
+		records, squares = records+float64(ends)/2, squares+math.Pow(float64(ends)/2, 2)
+	}
+	uncut := squares / max(records, 1) // by random parts with these sums of degrees
+	room := min(uncut, records-uncut)
+	return room >= 100 && float64(counts[k]) < uncut+room/10
+}
+
 // CountMovedVertices counts, over all ranks, the vertices that had a part and now have another. From and to are by vertex of g.
-func CountMovedVertices(ctx context.Context, pool *parallel.Pool, peers comm.Transport, g *graph.Graph, from []int32, to []graph.Part) (moved int64, err error) {
+func CountMovedVertices[P int32 | graph.Part](ctx context.Context, pool *parallel.Pool, peers comm.Transport, g *graph.Graph, from []P, to []graph.Part) (moved int64, err error) {
 	err = parallel.Catch(func() error {
-		moved = countVertices(comm.New(ctx, peers, pool), g, func(v int) bool { return from[v] != NoPart && from[v] != int32(to[v]) })
+		moved = countVertices(comm.New(ctx, peers, pool), g, func(v int) bool { return from[v] >= 0 && from[v] != P(to[v]) })
 		return nil
 	})
 	return moved, err
@@ -68,11 +98,11 @@ func (j *job) matchLines(declared []input.VertexRange) ([]int32, error) {
 		if j.FirstID == FromOne {
 			whole.first = 1
 		}
+	case j.layout == "" && graph.Key(whole.count) > 2*(most+1):
+		return nil, j.errorf("it has %d lines, but the graph's ids end at %d; if a line is a record, leave out --split vertices; else give --first-id 0 or --first-id 1", whole.count, most)
 	case len(declared) > 0:
 		whole.first = declared[0].First
-	case least > 0 && graph.Key(whole.count) == most:
-		whole.first = 1
-	case least > 0:
+	case least > 0 && j.layout != "distdgl": // the number of lines cannot tell, as vertices come and go
 		return nil, j.errorf("the first line could be vertex 0 or vertex 1, since the graph has no vertex 0; say which with --first-id 0 or --first-id 1")
 	}
 	return j.partsByLine(whole), nil
