@@ -3,8 +3,6 @@ package comm
 import (
 	"encoding/binary"
 	"errors"
-	"math/bits"
-	"slices"
 
 	"cleave/internal/sys/parallel"
 )
@@ -12,29 +10,21 @@ import (
 // ErrMalformed reports a message that no shard of this version would send.
 var ErrMalformed = errors.New("another shard sent a malformed message")
 
-// A Writer builds a message of variable-length integers and byte strings.
-type Writer []byte
-
-// An integer's low three bits are its length in bytes, less one, so that neither
-// side branches on the length. This length means that eight whole bytes follow.
-const wide = 7
-
-// Uint appends x.
-func (w *Writer) Uint(x uint64) {
-	n, extra := len(*w), (bits.Len64(x)+2)>>3
-	if extra >= wide {
-		*w = binary.LittleEndian.AppendUint64(append(*w, wide), x)
-		return
+// require aborts with ErrMalformed to the nearest parallel.Catch, unless ok.
+func require(ok bool) {
+	if !ok {
+		parallel.Abort(ErrMalformed)
 	}
-	if cap(*w)-n < 8 {
-		*w = slices.Grow(*w, 8)
-	}
-	binary.LittleEndian.PutUint64((*w)[n:n+8], x<<3|uint64(extra))
-	*w = (*w)[:n+extra+1]
 }
 
-// Int appends x, which is short unless it is negative.
-func (w *Writer) Int(x int64) { w.Uint(uint64(x)) }
+// A Writer builds a message of varints and byte strings, for what has no fixed size.
+type Writer []byte
+
+// Uint appends x.
+func (w *Writer) Uint(x uint64) { *w = binary.AppendUvarint(*w, x) }
+
+// Int appends x.
+func (w *Writer) Int(x int64) { *w = binary.AppendVarint(*w, x) }
 
 // Bytes appends b and its length.
 func (w *Writer) Bytes(b []byte) {
@@ -49,42 +39,26 @@ type Reader []byte
 // More reports whether anything is left.
 func (r *Reader) More() bool { return len(*r) > 0 }
 
-// Uint returns the next integer.
+// Uint returns the next integer that Writer.Uint wrote.
 func (r *Reader) Uint() uint64 {
-	b := *r
-	if len(b) <= 8 || b[0]&7 == wide {
-		return r.lastOrWide()
-	}
-	word := binary.LittleEndian.Uint64(b)
-	size := word&7 + 1
-	*r = b[size:]
-	return word & (1<<(size*8&63) - 1) >> 3
-}
-
-func (r *Reader) lastOrWide() uint64 {
-	var padded [9]byte
-	copy(padded[:], *r)
-	size := int(padded[0]&7 + 1)
-	x := binary.LittleEndian.Uint64(padded[:]) & (1<<(size*8) - 1) >> 3
-	if padded[0]&7 == wide {
-		size, x = 9, binary.LittleEndian.Uint64(padded[1:])
-	}
-	if size > len(*r) {
-		parallel.Abort(ErrMalformed)
-	}
+	x, size := binary.Uvarint(*r)
+	require(size > 0)
 	*r = (*r)[size:]
 	return x
 }
 
-// Int returns the next integer.
-func (r *Reader) Int() int64 { return int64(r.Uint()) }
+// Int returns the next integer that Writer.Int wrote.
+func (r *Reader) Int() int64 {
+	x, size := binary.Varint(*r)
+	require(size > 0)
+	*r = (*r)[size:]
+	return x
+}
 
 // Bytes returns the next byte string, without copying it.
 func (r *Reader) Bytes() []byte {
 	n := r.Uint()
-	if n > uint64(len(*r)) {
-		parallel.Abort(ErrMalformed)
-	}
+	require(n <= uint64(len(*r)))
 	b := (*r)[:n:n]
 	*r = (*r)[n:]
 	return b

@@ -69,6 +69,7 @@ func (c *Comm) Exchange(payloads ...Payload) {
 			parallel.Abort(err)
 		}
 		in = slices.Clone(received)
+		in[c.rank] = nil
 	}
 	for _, payload := range payloads {
 		for from := range in {
@@ -77,6 +78,9 @@ func (c *Comm) Exchange(payloads ...Payload) {
 			}
 		}
 		payload.unpack(c.bodies, c.rank)
+	}
+	for _, rest := range in {
+		require(len(rest) == 0)
 	}
 }
 
@@ -124,13 +128,9 @@ func appendBody(message []byte, payload Payload, to int) []byte {
 }
 
 func cutBody(message []byte) (body, rest []byte) {
-	if len(message) < word || len(message)%word != 0 {
-		parallel.Abort(ErrMalformed)
-	}
+	require(len(message) >= word && len(message)%word == 0)
 	size := binary.LittleEndian.Uint64(message)
-	if size > uint64(len(message)-word) {
-		parallel.Abort(ErrMalformed)
-	}
+	require(size <= uint64(len(message)-word))
 	return message[word:][:size], message[word+(size+word-1)&^(word-1):]
 }
 
@@ -142,8 +142,8 @@ type Sum []int64
 
 func (s Sum) sameForAll() bool                  { return true }
 func (s Sum) pack(message []byte, _ int) []byte { return appendValues(message, s) }
-func (s Sum) unpack(bodies [][]byte, _ int) {
-	reduce(s, bodies, func(a, b int64) int64 { return a + b })
+func (s Sum) unpack(bodies [][]byte, self int) {
+	reduce(s, bodies, self, func(a, b int64) int64 { return a + b })
 }
 
 // A Max is a Sum that keeps the largest value.
@@ -151,27 +151,27 @@ type Max []int64
 
 func (m Max) sameForAll() bool                  { return true }
 func (m Max) pack(message []byte, _ int) []byte { return appendValues(message, m) }
-func (m Max) unpack(bodies [][]byte, _ int) {
-	reduce(m, bodies, func(a, b int64) int64 { return max(a, b) })
+func (m Max) unpack(bodies [][]byte, self int) {
+	reduce(m, bodies, self, func(a, b int64) int64 { return max(a, b) })
 }
 
-func appendValues(message []byte, values []int64) []byte {
+func appendValues(message Writer, values []int64) []byte {
 	for _, x := range values {
-		message = binary.AppendVarint(message, x)
+		message.Int(x)
 	}
 	return message
 }
 
-func reduce(values []int64, bodies [][]byte, combine func(a, b int64) int64) {
-	for _, body := range bodies {
-		for i := 0; len(body) > 0; i++ {
-			x, size := binary.Varint(body)
-			if size <= 0 || i == len(values) {
-				parallel.Abort(ErrMalformed)
-			}
-			values[i] = combine(values[i], x)
-			body = body[size:]
+func reduce(values []int64, bodies [][]byte, self int, combine func(a, b int64) int64) {
+	for from := range bodies {
+		if from == self {
+			continue
 		}
+		body := Reader(bodies[from])
+		for i := range values {
+			values[i] = combine(values[i], body.Int())
+		}
+		require(!body.More())
 	}
 }
 
@@ -255,8 +255,9 @@ func (r replication) sameForAll() bool { return true }
 func (r replication) pack(message []byte, _ int) []byte {
 	return append(message, r.stretches[r.self]...)
 }
-func (r replication) unpack(bodies [][]byte, _ int) {
+func (r replication) unpack(bodies [][]byte, self int) {
 	for from, body := range bodies {
+		require(from == self || len(body) == len(r.stretches[from]))
 		copy(r.stretches[from], body)
 	}
 }

@@ -1,5 +1,10 @@
 package comm
 
+import "slices"
+
+// maxLocalShards bounds what a wrong count from another host can make this one allocate.
+const maxLocalShards = 1 << 16
+
 // Members returns the ends of the shards in this process, which meet in local.
 // If hosts is not nil, they form one group with the shards of every host, numbered
 // in the order of the hosts; all hosts call Members together, each with any number of shards.
@@ -13,18 +18,16 @@ func Members(local *Memory, hosts Transport) ([]Transport, error) {
 	}
 	var count Writer
 	count.Int(int64(len(members)))
-	out := make([][]byte, hosts.Shards())
-	for host := range out {
-		out[host] = count
-	}
-	counts, err := hosts.AllToAll(out)
+	counts, err := hosts.AllToAll(slices.Repeat([][]byte{count}, hosts.Shards()))
 	if err != nil {
 		return nil, err
 	}
 	first := []int{0}
 	for host := range counts {
-		theirs := Reader(counts[host])
-		first = append(first, first[host]+int(theirs.Int()))
+		message := Reader(counts[host])
+		theirs := message.Int()
+		require(theirs >= 1 && theirs <= maxLocalShards)
+		first = append(first, first[host]+int(theirs))
 	}
 	if first[len(counts)] == len(counts) {
 		return []Transport{hosts}, nil

@@ -71,7 +71,9 @@ func (q *Queue[T]) unpack(bodies [][]byte, self int) {
 		q.receive(lists[q.listFor(self)], self)
 	}
 	for from, body := range bodies {
-		q.receive(mem.Cast[T](body), from)
+		items := mem.Cast[T](body)
+		require(len(mem.Cast[byte](items)) == len(body))
+		q.receive(items, from)
 	}
 }
 
