@@ -48,6 +48,7 @@ func defineEvaluate(flags *flagSet) action {
 	flags.VarP(whole(&f.options.Parts, 1, graph.MaxParts), "parts", "k", "there are `K` parts (default the highest part plus 1)")
 	flags.Var(between(&f.options.Imbalance, 1, math.Inf(1)), "imbalance", "fail if a part is over the cap of X times the mean")
 	defineCapacities(flags, &f.options.Capacities)
+	allowRetiring(flags)
 	defineSeed(flags, &f.options.Seed)
 	defineWorkloads(flags, &f.workloads)
 	f.vertices.define(flags)

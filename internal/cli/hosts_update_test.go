@@ -63,3 +63,14 @@ func TestRanksUpdateTheirFolderInPlace(t *testing.T) {
 		t.Error("the ranks' files differ from those of one host")
 	}
 }
+
+func TestRanksUpdateTheirOwnRecords(t *testing.T) {
+	c := newCluster(t)
+	c.succeed(c.start("set -e; head -n 2000 graph.txt > 0.txt; tail -n +2001 graph.txt > 1.txt; cleave partition 0.txt -k 4 --preset fast -o a.tsv"))
+	lines := c.linesOf("update", 2, "--previous a.tsv -k 3 --own-input --own-output --moves moves.tsv")
+	c.succeed(c.startAll([]string{lines[0] + " 0.txt -o own0", lines[1] + " 1.txt -o own1"})...)
+	want := c.succeed(c.start("cleave update graph.txt --previous a.tsv -k 3 --moves want.tsv -o -"))
+	if c.joined("own?") != want || c.joined("moves.tsv") != c.joined("want.tsv") {
+		t.Error("the ranks' files differ from those of one host")
+	}
+}

@@ -41,15 +41,13 @@ func (f *updateFlags) matchPrevious(ctx context.Context, p *process, pool *paral
 	defer func() { p.source = source }()
 	err = a.withAnyGraph(ctx, p, pool, func() (err error) {
 		options := a.complete(p, a.path, "match", evaluate.Options{Afford: f.memory.affordToVerify(pool.Size())})
-		madeFor := options.Graph
-		options.Graph = source.Graph
 		switch {
 		case f.ofVertices:
 			e, err = evaluate.MatchVertices(ctx, pool, options, source.Declared)
 		case len(a.graphs) > 0:
-			e, err = evaluate.MatchRecords(ctx, pool, options, madeFor)
+			e, err = evaluate.MatchRecords(ctx, pool, options, source, p.source)
 		default:
-			e, err = evaluate.MatchRecords(ctx, pool, options, nil)
+			e, err = evaluate.MatchRecords(ctx, pool, options, source, nil)
 		}
 		return err
 	})

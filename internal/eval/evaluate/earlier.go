@@ -29,12 +29,12 @@ type Earlier struct {
 // Free releases the parts.
 func (e *Earlier) Free() { mem.Free(e.Parts) }
 
-// MatchRecords finds the records of Options.Graph among the rows of an edge partition, in any
+// MatchRecords finds the records of a graph among the rows of an edge partition, in any
 // order and either direction. Parallel edges are matched in their order, first those of one direction.
 // Rows without ids need madeFor, the graph that they were made for. It is otherwise nil, or proves the rows.
-func MatchRecords(ctx context.Context, pool *parallel.Pool, options Options, madeFor *graph.Graph) (*Earlier, error) {
-	e, today := &Earlier{}, options.Graph
-	options.Graph, options.Per = cmp.Or(madeFor, today), PerRecord
+func MatchRecords(ctx context.Context, pool *parallel.Pool, options Options, today, madeFor *input.Source) (*Earlier, error) {
+	e := &Earlier{}
+	options.Graph, options.Per, options.OfEdges = cmp.Or(madeFor, today).Graph, PerRecord, true
 	err := withRows(ctx, pool, options, format.Assignment{IDs: 2}, func(j *job) error {
 		if madeFor == nil && (j.rows.Shape == format.PartAlone || j.dense()) {
 			return j.errorf("this layout does not hold the ids of its records, so they cannot be found in today's graph; " +
@@ -46,10 +46,14 @@ func MatchRecords(ctx context.Context, pool *parallel.Pool, options Options, mad
 			if err := j.assign(a, &Report{}); err != nil {
 				return err
 			}
-			j = j.withRecords(a, today)
+			a.Graph = retype(a.Graph, madeFor.Types(), today.Types())
+			j = j.withRecords(a, today.Graph)
 		}
-		e.Parts = mem.AllocRandom[int32](len(today.Records))
-		j.settle(e, j.match(j.findIn(today, j.rows.Graph), e.Parts, false).matched, j.recordShares.Total())
+		e.Parts = mem.AllocRandom[int32](len(j.Graph.Records))
+		j.settle(e, j.match(j.findIn(j.Graph, j.rows.Graph), e.Parts, false).matched, j.recordShares.Total())
+		if madeFor == nil && len(today.Types()) > 1 && e.Removed > 0 {
+			return j.errorf(idsRunOn + "name the graph that it was made for with --previous-graph")
+		}
 		return nil
 	})
 	if err != nil {
@@ -57,6 +61,28 @@ func MatchRecords(ctx context.Context, pool *parallel.Pool, options Options, mad
 		return nil, err
 	}
 	return e, nil
+}
+
+const idsRunOn = "its ids run on from type to type, so they shift when a type grows or shrinks; "
+
+// retype returns g with the ids that its vertices have among other types. A vertex that these lack gets an id that no graph has.
+func retype(g *graph.Graph, from, to []input.VertexRange) *graph.Graph {
+	if from == nil || to == nil {
+		return g
+	}
+	shifted := *g
+	shifted.Keys = slices.Repeat([]graph.Key{graph.SecondSide - 1}, len(g.Keys))
+	for _, t := range from {
+		i := slices.IndexFunc(to, func(other input.VertexRange) bool { return other.Name == t.Name })
+		if i < 0 {
+			continue
+		}
+		v, _ := slices.BinarySearch(g.Keys, t.First)
+		for ; v < len(g.Keys) && g.Keys[v]-t.First < graph.Key(min(t.Count, to[i].Count)); v++ {
+			shifted.Keys[v] = g.Keys[v] - t.First + to[i].First
+		}
+	}
+	return &shifted
 }
 
 // withRecords returns a job on g whose rows are the records of a.

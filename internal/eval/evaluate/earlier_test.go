@@ -40,7 +40,7 @@ func TestRecordsFindTheirEarlierParts(t *testing.T) {
 		}
 		got := make([]Earlier, s.ranks)
 		err := s.onRanks(t, spell(random, rows), records, Options{}, func(rank int, pool *parallel.Pool, options Options) error {
-			e, err := MatchRecords(t.Context(), pool, options, nil)
+			e, err := MatchRecords(t.Context(), pool, options, &input.Source{Graph: options.Graph}, nil)
 			if err == nil {
 				got[rank] = *e
 				t.Cleanup(e.Free)

@@ -107,7 +107,7 @@ func (s setting) onRanks(tb testing.TB, text string, records []pair, options Opt
 					group.Fail(err)
 					return
 				}
-				defer source.Close()
+				defer func() { _ = source.Close() }()
 				options.Graph = source.Graph
 			}
 			if err := use(rank, pool, options); err != nil {

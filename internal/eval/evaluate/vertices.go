@@ -27,6 +27,9 @@ func MatchVertices(ctx context.Context, pool *parallel.Pool, options Options, de
 			return err
 		}
 		j.settle(e, countVertices(j.Comm, j.Graph, func(v int) bool { return e.Parts[v] != NoPart }), j.number(j.Graph).Total())
+		if len(declared) > 1 && declared[0].Name != "" && j.layout != "distdgl" && e.Added+e.Removed > 0 {
+			return j.errorf(idsRunOn + "convert it with 'cleave refine ASSIGNMENT --graph EARLIER_GRAPH --split vertices --preset fast --layout distdgl'")
+		}
 		if j.cutsLikeRandom(e.Parts, e.K) {
 			e.Warnings = append(e.Warnings, "the parts cut about as many of the graph's records as random ones would; check that this is its partition, with the same ids")
 		}
