@@ -1,6 +1,7 @@
 GO ?= go
 # Built on first use and then cached. Name an installed copy to skip the build.
 GOLANGCI_LINT ?= $(GO) run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+PYTHON ?= python3
 FUZZTIME ?= 10s
 CROSS := linux/arm64 darwin/arm64
 PREFIX ?= /usr/local
@@ -22,7 +23,7 @@ RACE_PACKAGES = $(shell $(GO) list -f '{{.ImportPath}} {{join .Imports " "}}' ./
 # The engine's other tests would take minutes there, on graphs too small for workers to share.
 RACE_ENGINE_TESTS := WhenWorkersShareARound|UnderAnyLimits|OnHostsWithUnequalShards|CancellingInAnyPhase|RefineGivesTheSameBytes
 
-.PHONY: build install uninstall dist check-install integration run test race lint bench paper fuzz cross clean
+.PHONY: build install uninstall dist wheel lint-python test-python check-install integration run test race lint bench paper fuzz cross clean
 
 build:
 	CGO_ENABLED=0 $(GO) build -ldflags '$(STAMP)' -o cleave .
@@ -40,6 +41,18 @@ uninstall:
 
 dist:
 	$(GO) run ./internal/dist -version '$(VERSION)' $(PLATFORMS)
+
+wheel:
+	$(GO) run ./internal/dist -wheel -version '$(VERSION)' $$($(GO) env GOOS)/$$($(GO) env GOARCH)
+
+# These two need $(PYTHON) with the packages of python/requirements-dev.txt.
+lint-python:
+	$(PYTHON) -m ruff check --no-cache --config python/pyproject.toml .
+	$(PYTHON) -m ruff format --no-cache --config python/pyproject.toml --diff python
+	cd python && $(PYTHON) -m mypy --cache-dir /dev/null cleave _cleave_command.py
+
+test-python: wheel
+	python/tests/run.sh $(PYTHON) $(ARGS)
 
 check-install:
 	internal/dist/check.sh

@@ -63,6 +63,7 @@ func (p *process) supervise(job func(context.Context) error) error {
 	}
 	signalled, stop := signal.NotifyContext(context.Background(), signals...)
 	defer stop()
+	stopWithParent(stop)
 	ctx, abort := context.WithCancelCause(signalled)
 	p.abort = abort
 	defer abort(nil)

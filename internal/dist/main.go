@@ -1,8 +1,9 @@
-// Dist builds the release archives and their checksums. It runs at the top of
+// Dist builds the release archives, the wheels and their checksums. It runs at the top of
 // a checkout, through "make dist". The same commit and Go release give the same bytes.
 package main
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"debug/buildinfo"
 	"errors"
@@ -10,10 +11,12 @@ import (
 	"fmt"
 	"io/fs"
 	"log"
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 )
@@ -34,26 +37,27 @@ var fitsFileName = regexp.MustCompile(`^[\w.+-]+$`)
 func main() {
 	log.SetFlags(0)
 	version := flag.String("version", "", "the version to stamp (default the checkout's tag or commit)")
+	onlyWheel := flag.Bool("wheel", false, "make no archive")
 	flag.Parse()
-	if err := release(*version, flag.Args()); err != nil {
+	if err := release(*version, flag.Args(), *onlyWheel); err != nil {
 		log.Fatal("dist: ", err)
 	}
 }
 
 // release replaces the folder only when every archive has been made.
-func release(version string, platforms []string) error {
+func release(version string, platforms []string, onlyWheel bool) error {
 	if len(platforms) == 0 {
 		return errors.New("name a platform, such as linux/amd64")
 	}
 	archives := map[string][]byte{}
-	var sums []byte
 	for _, platform := range platforms {
-		name, archive, err := makeArchive(version, platform)
-		if err != nil {
+		if err := makeFiles(archives, version, platform, onlyWheel); err != nil {
 			return fmt.Errorf("%s: %w", platform, err)
 		}
-		archives[name] = archive
-		sums = fmt.Appendf(sums, "%x  %s\n", sha256.Sum256(archive), name)
+	}
+	var sums []byte
+	for _, name := range slices.Sorted(maps.Keys(archives)) {
+		sums = fmt.Appendf(sums, "%x  %s\n", sha256.Sum256(archives[name]), name)
 	}
 	archives["SHA256SUMS"] = sums
 	if err := errors.Join(os.RemoveAll(folder), os.Mkdir(folder, 0o777)); err != nil {
@@ -68,28 +72,39 @@ func release(version string, platforms []string) error {
 	return err
 }
 
-func makeArchive(version, platform string) (name string, archive []byte, err error) {
+// makeFiles adds a platform's wheel to made, and its archive unless onlyWheel.
+func makeFiles(made map[string][]byte, version, platform string, onlyWheel bool) error {
 	program, build, err := compile(version, platform)
 	if err != nil {
-		return "", nil, err
+		return err
 	}
-	if version == "" {
-		version = build.Main.Version
-	}
-	if !fitsFileName.MatchString(version) {
-		return "", nil, fmt.Errorf("%q is no version; give one, as in 'make dist VERSION=v1.0.0'", version)
-	}
+	version = cmp.Or(version, build.Main.Version)
 	files, err := readShipped()
 	if err != nil {
-		return "", nil, err
+		return err
 	}
 	files[programName] = program
 	if files["THIRD-PARTY-NOTICES"], err = notices(build); err != nil {
-		return "", nil, err
+		return err
+	}
+	if tags := wheelTags[platform]; tags != nil {
+		name, wheel, err := makeWheel(version, tags, files, commitTime(build))
+		if err != nil {
+			return err
+		}
+		made[name] = wheel
+	} else if onlyWheel {
+		return errors.New("wheels are made for Linux and macOS, on amd64 and arm64")
+	}
+	if onlyWheel {
+		return nil
+	}
+	if !fitsFileName.MatchString(version) {
+		return fmt.Errorf("%q is no version; give one, as in 'make dist VERSION=v1.0.0'", version)
 	}
 	top := "cleave-" + version + "-" + strings.ReplaceAll(platform, "/", "-")
-	archive, err = pack(top, files, commitTime(build))
-	return top + ".tar.gz", archive, err
+	made[top+".tar.gz"], err = pack(top, files, commitTime(build))
+	return err
 }
 
 // compile builds a static program, whatever the caller's environment asks of Go.

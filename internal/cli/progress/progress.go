@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strconv"
 	"strings"
 	"sync"
 	"time"
@@ -42,6 +43,10 @@ func New(out *os.File) *Meter {
 }
 
 func columnsOf(f *os.File) int {
+	// The Python package relays the bar from a pipe.
+	if columns, err := strconv.Atoi(os.Getenv("CLEAVE_BAR_COLUMNS")); err == nil {
+		return columns
+	}
 	columns, _, err := term.GetSize(int(f.Fd()))
 	switch {
 	case err != nil || os.Getenv("TERM") == "dumb":
