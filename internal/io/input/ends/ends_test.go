@@ -141,6 +141,19 @@ func generate(random *rand.Rand, layout string, vertices, sortedBy int) Sample {
 	return s
 }
 
+func TestTwoCellsForEachEnd(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, sizes := range [][2]int{{200, 6}, {6, 200}, {20, 32}, {50, 40}, {30, 30}} {
+		rows := make([]string, 600)
+		for i := range rows {
+			rows[i] = fmt.Sprint(random.IntN(sizes[0]), random.IntN(sizes[1]), random.IntN(sizes[0]), random.IntN(sizes[1]), 1)
+		}
+		if got := outcome(sampleOf("", strings.Join(rows, ";")), format.Options{}); !strings.Contains(got, "--columns") {
+			t.Errorf("%d nodes in %d layers: got %s", sizes[0], sizes[1], got)
+		}
+	}
+}
+
 // The start of a large table gives the right ends or an error, and ordinary tables no error.
 func TestLargeTablesFromTheirStart(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))

@@ -171,6 +171,8 @@ func (t *table) checkAlone(first pair) error {
 	switch {
 	case hasThird && t.isRelation(first):
 		return t.doubt(first, pair{first[0], third})
+	case t.hasTwoCellsAnEnd(first):
+		return t.doubt(first, pair{first[0], third})
 	case !t.mayBeIDs(first):
 		return fmt.Errorf("in the row %s, %s do not both look like ids; name the two ends with --columns", t.firstRow(), t.spell(first))
 	case hasThird && (t.startsWithKey(first) && t.mayFollowKey(first, t.profile(third)) || t.startsWithType(first) || t.startsWithTime(first)):
@@ -195,6 +197,17 @@ func (t *table) isRelation(first pair) bool {
 		return !isSortedBy && t.rows >= manyRows && isLabel(v, u) && likeness(u, w) > 2*likeness(u, v)
 	}
 	return v.kind == names && (!t.areEnds(first) || isLabel(v, u))
+}
+
+// hasTwoCellsAnEnd reports whether the next two columns are like the first two, as in `node layer node layer`.
+func (t *table) hasTwoCellsAnEnd(first pair) bool {
+	next := pair{first[0] + 2, first[1] + 2}
+	if next[1] >= len(t.Columns) || t.rows < manyRows {
+		return false
+	}
+	u, v := t.both(first)
+	a, b := t.both(next)
+	return likeness(u, a) >= surelyAlike && likeness(v, b) >= surelyAlike && (likeness(u, v) < surelyAlike || repeats(u, v) > 0)
 }
 
 // startsWithTime reports whether the rows are sorted by a Unix time, before two columns of smaller ids.
