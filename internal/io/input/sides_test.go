@@ -11,34 +11,52 @@ func TestTwoKindsOfNumberedVertexWithoutHeadings(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	list := func(pair func() (u, v int)) string {
 		var text strings.Builder
-		for range 5000 {
+		for range 20_000 {
 			u, v := pair()
 			fmt.Fprintln(&text, u, v, 1+random.IntN(5))
 		}
 		return text.String()
 	}
 	ratings := list(func() (int, int) { return random.IntN(200), random.IntN(500) })
+	// So many ids of each end, scattered over a range.
+	scattered := func(ids, limit int) func() int {
+		all := random.Perm(limit)[:ids]
+		return func() int { return all[random.IntN(ids)] }
+	}
+	paper, author := scattered(1000, 40_000), scattered(1000, 25_000)
+	var baskets strings.Builder
+	for user := range 1000 {
+		fmt.Fprintln(&baskets, user, strings.Trim(fmt.Sprint(random.Perm(1500)[:30]), "[]"))
+	}
 	for name, c := range map[string]struct {
 		text  string
 		opts  Options
 		stops bool
 	}{
-		"users and items":    {text: ratings, stops: true},
-		"items and users":    {text: list(func() (int, int) { return random.IntN(900), random.IntN(150) }), stops: true},
-		"two sides, as told": {text: ratings, opts: Options{Bipartite: true}},
-		"one side, as told":  {text: ratings, opts: Options{OneSide: true}},
-		"declared as one":    {text: "% asym\n" + ratings},
-		"one range":          {text: list(func() (int, int) { return random.IntN(500), random.IntN(500) })},
-		"no loops":           {text: list(func() (int, int) { u := random.IntN(200); return u, u + 1 + random.IntN(300) })},
-		"a diagonal":         {text: list(func() (int, int) { u := random.IntN(200); return u, u * (1 + random.IntN(3)) })},
+		"users and items":        {text: ratings, stops: true},
+		"items and users":        {text: list(func() (int, int) { return random.IntN(900), random.IntN(150) }), stops: true},
+		"a few users":            {text: list(func() (int, int) { return random.IntN(30), random.IntN(900) }), stops: true},
+		"sparse ids":             {text: list(func() (int, int) { return paper(), author() }), stops: true},
+		"lists of items":         {text: baskets.String(), opts: Options{Format: "adjacency"}, stops: true},
+		"sparse ids, apart":      {text: list(func() (int, int) { return 2 * paper(), 2*author() + 1 })},
+		"sparse ids of one kind": {text: list(func() (int, int) { return paper(), paper() + 40_000*random.IntN(2) })},
+		"scattered edges":        {text: list(func() (int, int) { return random.IntN(400_000), random.IntN(800_000) })},
+		"two sides, as told":     {text: ratings, opts: Options{Bipartite: true}},
+		"one side, as told":      {text: ratings, opts: Options{OneSide: true}},
+		"declared as one":        {text: "% asym\n" + ratings},
+		"one range":              {text: list(func() (int, int) { return random.IntN(500), random.IntN(500) })},
+		"no loops":               {text: list(func() (int, int) { u := random.IntN(200); return u, u + 1 + random.IntN(300) })},
+		"a diagonal":             {text: list(func() (int, int) { u := random.IntN(200); return u, u * (1 + random.IntN(3)) })},
 	} {
-		path := writeFile(t, c.text)
-		_, err := usual.read(t, c.opts, path)
-		if c.stops {
-			wantError(t, err, "--bipartite=false")
-		} else if err != nil {
-			t.Errorf("%s: %v", name, err)
-		}
-		usual.checkSharesWith(t, 3, c.opts, path)
+		t.Run(name, func(t *testing.T) {
+			path := writeFile(t, c.text)
+			_, err := usual.read(t, c.opts, path)
+			if c.stops {
+				wantError(t, err, "--bipartite=false")
+			} else if err != nil {
+				t.Error(err)
+			}
+			usual.checkSharesWith(t, 3, c.opts, path)
+		})
 	}
 }

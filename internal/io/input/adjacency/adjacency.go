@@ -36,7 +36,7 @@ func open(head format.Head, opts format.Options) (*format.Body, error) {
 		return nil, err
 	}
 	body := &format.Body{Lists: true, Parse: d.parse, Start: d.topComments(head)}
-	body.Commented = true
+	body.Commented, body.Headless = true, true
 	body.Title, body.Facts = "adjacency list", []format.Fact{{Name: "separators", Value: strconv.Quote(separators)}}
 	return body, nil
 }

@@ -87,7 +87,7 @@ type Description struct {
 	Endpoints bool
 	// Delimited is the same for Options.Header, Separator and Quote, and Commented for Options.Comment.
 	Delimited, Commented bool
-	// Headless is set for a table that has no header, and FirstRow is then its first row.
+	// Headless is set for a text that has no header. FirstRow is then the first row of a table.
 	Headless bool
 	FirstRow string
 	// Ends are the columns of the endpoints, and Names their headings. Taken names them for the summary, if there are others.
