@@ -13,7 +13,9 @@ import (
 // checkSides refuses a graph whose two ends may be two kinds of vertex, where only all its records can show it.
 func (r *reading) checkSides(g *graph.Graph, files descriptions) error {
 	conditional := slices.IndexFunc(files, func(n description) bool { return n.IfLoops != "" })
-	undeclared := files[0].Headless && !files[0].DeclaresSides && !g.Bipartite && !r.OneSide && r.listing.chunked == nil
+	first := files[0]
+	isUnnamed := first.Headless || first.Endpoints && !areRoles(first.Names)
+	undeclared := isUnnamed && !first.DeclaresSides && !g.Bipartite && !r.OneSide && r.listing.chunked == nil
 	if conditional < 0 && !undeclared {
 		return nil
 	}
@@ -23,7 +25,7 @@ func (r *reading) checkSides(g *graph.Graph, files descriptions) error {
 		case loops > 0 && conditional >= 0:
 			return inFile(files[conditional].Path, errors.New(files[conditional].IfLoops))
 		case r.meetByChance(g, loops, highest):
-			return inFile(files[0].Path, fmt.Errorf(
+			return inFile(first.Path, fmt.Errorf(
 				"one end counts up to %d and the other to %d, and they meet only by chance, as users and items would; give --bipartite if they are two kinds of vertex, or else --bipartite=false",
 				highest[0], highest[1]))
 		}

@@ -7,7 +7,7 @@ import (
 	"testing"
 )
 
-func TestTwoKindsOfNumberedVertexWithoutHeadings(t *testing.T) {
+func TestTwoKindsOfNumberedVertex(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	list := func(pair func() (u, v int)) string {
 		var text strings.Builder
@@ -28,6 +28,11 @@ func TestTwoKindsOfNumberedVertexWithoutHeadings(t *testing.T) {
 	for user := range 1000 {
 		fmt.Fprintln(&baskets, user, strings.Trim(fmt.Sprint(random.Perm(1500)[:30]), "[]"))
 	}
+	type frame struct{ Column0, Column1 int }
+	frames := make([]frame, 20_000)
+	for i := range frames {
+		frames[i] = frame{random.IntN(200), random.IntN(500)}
+	}
 	for name, c := range map[string]struct {
 		text  string
 		opts  Options
@@ -41,6 +46,9 @@ func TestTwoKindsOfNumberedVertexWithoutHeadings(t *testing.T) {
 		"sparse ids, apart":      {text: list(func() (int, int) { return 2 * paper(), 2*author() + 1 })},
 		"sparse ids of one kind": {text: list(func() (int, int) { return paper(), paper() + 40_000*random.IntN(2) })},
 		"scattered edges":        {text: list(func() (int, int) { return random.IntN(400_000), random.IntN(800_000) })},
+		"Parquet":                {text: parquetOf(frames...), stops: true},
+		"idle headings":          {text: "_c0 _c1 _c2\n" + ratings, stops: true},
+		"the usual headings":     {text: "source target weight\n" + ratings},
 		"two sides, as told":     {text: ratings, opts: Options{Bipartite: true}},
 		"one side, as told":      {text: ratings, opts: Options{OneSide: true}},
 		"declared as one":        {text: "% asym\n" + ratings},
