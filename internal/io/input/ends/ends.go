@@ -20,31 +20,17 @@ import (
 // SampleRows is as many rows as Choose has use for.
 const SampleRows = 1 << 14
 
-// What Choose takes and gives is declared with the options, which can stand in for it.
-type (
-	Column = format.Column
-	Sample = format.Sample
-	Choice = format.Choice
-)
-
-// The types of columns.
-const (
-	Undeclared = format.Undeclared
-	Scalar     = format.Scalar
-	NoID       = format.NoID
-)
-
 // Choose returns the ends of a table. It heeds the Choose, Columns, Bipartite and OneSide of opts.
-func Choose(sample Sample, opts format.Options) (Choice, error) {
+func Choose(sample format.Sample, opts format.Options) (format.Choice, error) {
 	if opts.Choose != nil {
 		return opts.Choose(sample)
 	}
 	t := newTable(sample)
 	ends, byValues, err := t.choose(opts.Columns)
 	if err != nil {
-		return Choice{}, err
+		return format.Choice{}, err
 	}
-	choice := Choice{Ends: ends, Names: [2]string{t.Columns[ends[0]].Name, t.Columns[ends[1]].Name}}
+	choice := format.Choice{Ends: ends, Names: [2]string{t.Columns[ends[0]].Name, t.Columns[ends[1]].Name}}
 	choice.Fact = format.Fact{Name: "endpoints", Value: t.spell(ends)}
 	if byValues {
 		choice.Fact.Value += ", by their values"
@@ -65,12 +51,12 @@ type pair = [2]int
 
 // A table is a sample with the profiles of its columns, which are made on demand.
 type table struct {
-	Sample
+	format.Sample
 	rows     int
 	profiles []*profile
 }
 
-func newTable(sample Sample) *table {
+func newTable(sample format.Sample) *table {
 	t := &table{Sample: sample, rows: sample.Rows, profiles: make([]*profile, len(sample.Columns))}
 	for _, c := range sample.Columns {
 		t.rows = max(t.rows, len(c.Values))
@@ -79,7 +65,7 @@ func newTable(sample Sample) *table {
 }
 
 // loaded returns a column with its values.
-func (t *table) loaded(column int) Column {
+func (t *table) loaded(column int) format.Column {
 	c := &t.Columns[column]
 	if c.Load != nil {
 		c.Values, c.Load = c.Load(), nil
@@ -145,7 +131,7 @@ func (t *table) find(asked [2]string) (pair, error) {
 	for i, name := range asked {
 		found[i] = Find(t.headings(), name)
 		// A schema may name its columns by numbers; in text, a number is a position.
-		declared := len(found[i]) > 0 && t.Columns[found[i][0]].Type != Undeclared
+		declared := len(found[i]) > 0 && t.Columns[found[i][0]].Type != format.Undeclared
 		if position, ok := Position(name); ok && !declared {
 			if position >= len(t.Columns) {
 				return pair{}, fmt.Errorf("--columns asks for column %d, but the table has only %d", position+1, len(t.Columns))

@@ -11,12 +11,12 @@ import (
 )
 
 // sampleOf makes a whole table of rows such as "a b c; d e f". A dot is an empty cell.
-func sampleOf(header, rows string) Sample {
-	s := Sample{Spread: true}
+func sampleOf(header, rows string) format.Sample {
+	s := format.Sample{Spread: true}
 	for row := range strings.SplitSeq(rows, ";") {
 		for i, cell := range strings.Fields(row) {
 			if i == len(s.Columns) {
-				s.Columns = append(s.Columns, Column{})
+				s.Columns = append(s.Columns, format.Column{})
 			}
 			s.Columns[i].Values = append(s.Columns[i].Values, strings.TrimPrefix(cell, "."))
 		}
@@ -28,7 +28,7 @@ func sampleOf(header, rows string) Sample {
 }
 
 // outcome is the ends from 1, or the flag that the error names.
-func outcome(s Sample, opts format.Options) string {
+func outcome(s format.Sample, opts format.Options) string {
 	choice, err := Choose(s, opts)
 	switch {
 	case err != nil:
@@ -91,7 +91,7 @@ func TestTheUsersWord(t *testing.T) {
 		t.Errorf("with one side: got %s", got)
 	}
 	s = sampleOf("", "1 1 2; 1 2 1")
-	s.Columns[0].Type = NoID
+	s.Columns[0].Type = format.NoID
 	if got := outcome(s, format.Options{}); got != "=2,3." {
 		t.Errorf("with a column of times: got %s", got)
 	}
@@ -100,7 +100,7 @@ func TestTheUsersWord(t *testing.T) {
 // Each letter of a layout is a column: the ends u and v, a relation r, a small weight
 // w, a count c, a length l, a time t, the row's number i, and an item m of another kind.
 // Capitals are names.
-func generate(random *rand.Rand, layout string, vertices, sortedBy int) Sample {
+func generate(random *rand.Rand, layout string, vertices, sortedBy int) format.Sample {
 	const rows = 16_000
 	edges := map[[2]int]bool{}
 	var table [][]int
@@ -123,7 +123,7 @@ func generate(random *rand.Rand, layout string, vertices, sortedBy int) Sample {
 	if sortedBy >= 0 {
 		slices.SortFunc(table, func(a, b []int) int { return slices.Compare(a[sortedBy:], b[sortedBy:]) })
 	}
-	s := Sample{Columns: make([]Column, len(layout))}
+	s := format.Sample{Columns: make([]format.Column, len(layout))}
 	for i, row := range table[:rows/8] {
 		for column, letter := range layout {
 			value := fmt.Sprint(row[column])

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"cleave/internal/io/input/format"
 )
 
 // roles are the words that tell the two ends apart. The weak ones also head other
@@ -173,7 +175,7 @@ func (t *table) isEnumerated(p pair) bool {
 		return false
 	}
 	before, after := a[:last]+string(a[last]-1), b[:last]+string(b[last]+1)
-	return a[last] != 'u' && slices.ContainsFunc(t.Columns, func(c Column) bool { return plain(c.Name) == before || plain(c.Name) == after })
+	return a[last] != 'u' && slices.ContainsFunc(t.Columns, func(c format.Column) bool { return plain(c.Name) == before || plain(c.Name) == after })
 }
 
 func sorted(p pair) pair { return pair{min(p[0], p[1]), max(p[0], p[1])} }

@@ -39,7 +39,7 @@ var (
 	decimalComma = regexp.MustCompile(`^-?\d+,(\d\d?|\d{4,})$`)
 )
 
-func newProfile(c Column) *profile {
+func newProfile(c format.Column) *profile {
 	p := &profile{keys: make([]float64, len(c.Values)), sorted: make([]float64, 0, len(c.Values))}
 	var counts [kinds]int
 	for i, value := range c.Values {
@@ -61,7 +61,7 @@ func newProfile(c Column) *profile {
 	p.distinct = slices.Compact(slices.Clone(p.sorted))
 	p.kind = kind(slices.Index(counts[:], slices.Max(counts[:])))
 	switch {
-	case c.Type == NoID || measure.MatchString(plain(c.Name)):
+	case c.Type == format.NoID || measure.MatchString(plain(c.Name)):
 		p.kind = times
 	case p.kind == integers && 10*counts[fractions] > counts[integers]:
 		p.kind = fractions

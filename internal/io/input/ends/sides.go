@@ -5,12 +5,14 @@ import (
 	"fmt"
 	"math"
 	"strings"
+
+	"cleave/internal/io/input/format"
 )
 
 // judgeSides finds out whether the ends have an id space each. Neo4j's headings declare
 // that. Others that name two kinds of thing, such as user and film, are refused above
 // numbers that could make user 1 and film 1 one vertex.
-func (t *table) judgeSides(c *Choice) error {
+func (t *table) judgeSides(c *format.Choice) error {
 	start, end := neo4j.FindStringSubmatch(c.Names[0]), neo4j.FindStringSubmatch(c.Names[1])
 	if start != nil && end != nil {
 		c.Spaces, c.Bipartite = [2]string{start[2], end[2]}, start[2] != end[2]

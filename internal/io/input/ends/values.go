@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+
+	"cleave/internal/io/input/format"
 )
 
 const (
@@ -22,7 +24,7 @@ const (
 // firstTwo returns the first two columns after any that are empty, or that hold the
 // row names which pandas and R write below an empty heading.
 func (t *table) firstTwo() pair {
-	headed := slices.ContainsFunc(t.Columns, func(c Column) bool { return c.Name != "" })
+	headed := slices.ContainsFunc(t.Columns, func(c format.Column) bool { return c.Name != "" })
 	first := 0
 	for ; first < len(t.Columns)-2 && t.rows > 0; first++ {
 		p := t.profile(first)
@@ -81,7 +83,7 @@ func (t *table) mayBeIDs(p pair) bool {
 	if u.holdsIDs() && v.holdsIDs() || len(t.Columns) == 2 && (u.kind == v.kind || u.kind == empty || v.kind == empty) {
 		return true
 	}
-	return u.kind != marks && likeness(u, v) > 0 && t.Columns[p[0]].Type != NoID
+	return u.kind != marks && likeness(u, v) > 0 && t.Columns[p[0]].Type != format.NoID
 }
 
 // isKey reports whether a column has a value for each row, in more rows than chance explains.

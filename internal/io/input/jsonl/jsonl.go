@@ -55,7 +55,7 @@ func open(head format.Head, opts format.Options) (*format.Body, error) {
 			return nil, err
 		}
 	}
-	sample := ends.Sample{Columns: t.sample(runs), Spread: spread}
+	sample := format.Sample{Columns: t.sample(runs), Spread: spread}
 	body := &format.Body{Parse: t.parse, Description: format.Description{Title: "JSON Lines"}}
 	if len(t.keys) == 0 { // the parser finds the first line that is no object, if there is any
 		t.keys, t.ends, body.Endpoints = []string{"", ""}, [2]int{0, 1}, true
@@ -76,7 +76,7 @@ func open(head format.Head, opts format.Options) (*format.Body, error) {
 }
 
 // sample learns the keys, and returns their values. Bad lines are left to the parser.
-func (t *table) sample(runs [][]byte) (columns []ends.Column) {
+func (t *table) sample(runs [][]byte) (columns []format.Column) {
 	const mostCells = 1 << 20
 	var w walker
 	rows := 0
@@ -88,11 +88,11 @@ func (t *table) sample(runs [][]byte) (columns []ends.Column) {
 		if !known {
 			column, t.keys = len(t.keys), append(t.keys, string(name))
 			t.columns[t.keys[column]] = column
-			columns = append(columns, ends.Column{Name: t.keys[column], Type: ends.Scalar})
+			columns = append(columns, format.Column{Name: t.keys[column], Type: format.Scalar})
 		}
 		c := &columns[column]
 		if !holdsID(kind) {
-			c.Type = ends.NoID
+			c.Type = format.NoID
 		}
 		c.Values = append(padTo(c.Values, rows)[:rows], string(value))
 		return nil

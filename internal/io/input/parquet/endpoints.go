@@ -37,12 +37,12 @@ func (f *file) choose(opts format.Options) (wanted []*column, d format.Descripti
 }
 
 // sample reads a column only when the chooser asks for its values.
-func (f *file) sample() ends.Sample {
-	s := ends.Sample{Rows: int(min(f.footer.Rows, ends.SampleRows)), Spread: true}
+func (f *file) sample() format.Sample {
+	s := format.Sample{Rows: int(min(f.footer.Rows, ends.SampleRows)), Spread: true}
 	for _, c := range f.columns {
-		sampled := ends.Column{Name: c.name, Type: ends.Scalar}
+		sampled := format.Column{Name: c.name, Type: format.Scalar}
 		if c.Repetition > 0 || c.Kind == graph.Boolean || c.IsTime {
-			sampled.Type = ends.NoID
+			sampled.Type = format.NoID
 		}
 		if c.Repetition == 0 {
 			sampled.Load = func() []string { return f.sampleColumn(c, int64(s.Rows)) }

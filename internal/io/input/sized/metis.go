@@ -17,6 +17,7 @@ import (
 
 	"cleave/internal/graph"
 	"cleave/internal/io/input/format"
+	"cleave/internal/sys/mix"
 )
 
 // METIS is the format of METIS and Chaco.
@@ -143,9 +144,9 @@ func (l layout) addVertex(u uint64, line Line, out *format.Output) error {
 			out.Batch.AddNumber(v)
 			continue
 		}
-		ends, weights := mix(mix(min(u, v))+max(u, v)), uint64(0)
+		ends, weights := hash(hash(min(u, v))+max(u, v)), uint64(0)
 		if l.keep {
-			weights = mix(ends + uint64(crc32.ChecksumIEEE(weight)))
+			weights = hash(ends + uint64(crc32.ChecksumIEEE(weight)))
 		}
 		if v < u {
 			out.Sums[sumOfEnds] -= ends
@@ -209,13 +210,8 @@ func (l layout) neighbour(line *Line) (v uint64, weight []byte, err error) {
 	return v, line.Field(), nil
 }
 
-// mix is a step of SplitMix64.
-func mix(x uint64) uint64 {
-	x += 0x9e3779b97f4a7c15
-	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-	x = (x ^ x>>27) * 0x94d049bb133111eb
-	return x ^ x>>31
-}
+// hash is a step of SplitMix64.
+func hash(x uint64) uint64 { return mix.Of64(x + 0x9e3779b97f4a7c15) }
 
 func (l layout) review(totals format.Totals) (warning string, err error) {
 	listed, records := uint64(totals.Counted), uint64(totals.Records)

@@ -8,7 +8,6 @@ import (
 
 	"cleave/internal/graph"
 	"cleave/internal/io/input/format"
-	"cleave/internal/io/input/lines"
 )
 
 // An assignment is a table whose rows have parts. Nothing in it is guessed from
@@ -127,12 +126,7 @@ func (r *rowReader) row(at int) (next int, err error) {
 
 // parse implements format.Body.Parse.
 func (a *assignment) parse(text []byte, _ int64, out *format.Output) (good int, err error) {
-	// Quotes are undoubled in place, but the text may have to be parsed again.
-	if bytes.Contains(text, []byte(`""`)) {
-		out.Scratch = slices.Grow(append(out.Scratch[:0], text...), lines.Padding)
-		text = out.Scratch
-		out.Batch.Reset(text)
-	}
+	text = copyIfDoubled(text, `"`, out)
 	r, following := a.newReader(text), -1 // the line after that of the last row
 	for at := 0; at < len(text); {
 		rows, size := len(out.Parts), 1

@@ -14,12 +14,12 @@ import (
 var firstTwo = [2]int{0, 1}
 
 // chooseEnds asks package ends for the two columns.
-func (l *layout) chooseEnds(head format.Head, opts format.Options) (ends.Choice, error) {
+func (l *layout) chooseEnds(head format.Head, opts format.Options) (format.Choice, error) {
 	if l.header == nil && len(l.rows) > 0 && (isName(opts.Columns[0]) || isName(opts.Columns[1])) {
-		return ends.Choice{}, fmt.Errorf("no header has the columns %q and %q; give --columns as numbers, from 1", opts.Columns[0], opts.Columns[1])
+		return format.Choice{}, fmt.Errorf("no header has the columns %q and %q; give --columns as numbers, from 1", opts.Columns[0], opts.Columns[1])
 	}
 	if err := l.nameRowNames(opts.Columns); err != nil {
-		return ends.Choice{}, err
+		return format.Choice{}, err
 	}
 	headings := l.headings()
 	width := max(len(headings), usualWidth(l.body), fewestColumns(opts))
@@ -33,7 +33,7 @@ func (l *layout) chooseEnds(head format.Head, opts format.Options) (ends.Choice,
 	if !spread && head.Sample != nil && needsValues(headings, width, opts) {
 		var err error
 		if rows, spread, err = l.sampleWidely(head); err != nil {
-			return ends.Choice{}, err
+			return format.Choice{}, err
 		}
 	}
 	choice, err := ends.Choose(l.transpose(rows, width, spread), opts)
@@ -67,8 +67,8 @@ func (l *layout) sampleWidely(head format.Head) (rows []row, spread bool, err er
 	return rows, spread, err
 }
 
-func (l *layout) transpose(rows []row, width int, spread bool) ends.Sample {
-	s := ends.Sample{Columns: make([]ends.Column, width), Spread: spread}
+func (l *layout) transpose(rows []row, width int, spread bool) format.Sample {
+	s := format.Sample{Columns: make([]format.Column, width), Spread: spread}
 	for i, heading := range l.headings() {
 		s.Columns[i].Name = heading
 	}

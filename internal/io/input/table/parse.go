@@ -10,7 +10,6 @@ import (
 
 	"cleave/internal/graph/ids"
 	"cleave/internal/io/input/format"
-	"cleave/internal/io/input/lines"
 )
 
 // A dialect is how to read the records of one table.
@@ -78,11 +77,8 @@ func (d *dialect) parse(text []byte, _ int64, out *format.Output) (good int, err
 
 func (d *dialect) parseWith(text []byte, out *format.Output, shortcuts, useNameKernel bool) (good int, err error) {
 	hasQuotes := d.cutting.quote != "" && bytes.Contains(text, []byte(d.cutting.quote))
-	// Quotes are undoubled in place, but the text may have to be parsed again.
-	if hasQuotes && bytes.Contains(text, []byte(d.cutting.quote+d.cutting.quote)) {
-		out.Scratch = slices.Grow(append(out.Scratch[:0], text...), lines.Padding)
-		text = out.Scratch
-		out.Batch.Reset(text)
+	if hasQuotes {
+		text = copyIfDoubled(text, d.cutting.quote, out)
 	}
 	p := parser{dialect: d, splitter: newSplitter(text, d.cutting), out: out, hasQuotes: hasQuotes}
 	for at := 0; at < len(text) && err == nil; {
@@ -95,6 +91,16 @@ func (d *dialect) parseWith(text []byte, out *format.Output, shortcuts, useNameK
 		}
 	}
 	return p.lines, err
+}
+
+// copyIfDoubled spares a text with doubled quotes, which are undoubled in place: it may have to be parsed again.
+func copyIfDoubled(text []byte, quote string, out *format.Output) []byte {
+	if !bytes.Contains(text, []byte(quote+quote)) {
+		return text
+	}
+	out.Scratch = padded(append(out.Scratch[:0], text...))
+	out.Batch.Reset(out.Scratch)
+	return out.Scratch
 }
 
 func (p *parser) isWatched(id []byte) bool {

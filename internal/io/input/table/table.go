@@ -169,7 +169,7 @@ func (l *layout) width() int {
 	return width
 }
 
-func (l *layout) description(choice ends.Choice) format.Description {
+func (l *layout) description(choice format.Choice) format.Description {
 	d := format.Description{Title: "CSV", Bipartite: l.konect() == "bip", Delimited: true, Commented: true, Headless: l.header == nil}
 	separator, header := nameOf(l.separator), "none"
 	switch l.separator {
