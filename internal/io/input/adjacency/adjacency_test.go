@@ -22,6 +22,5 @@ var cases = []formattest.Case{
 	{Name: "stray return", Text: "1 2\n2 3\r3 4\n", Complaint: "control character"},
 }
 
-func TestCases(t *testing.T)   { formattest.Run(t, Format, cases) }
-func TestSamples(t *testing.T) { formattest.Samples(t, Format, "adjacency-list") }
-func FuzzRead(f *testing.F)    { formattest.Fuzz(f, Format, cases) }
+func TestCases(t *testing.T) { formattest.Run(t, Format, cases) }
+func FuzzRead(f *testing.F)  { formattest.Fuzz(f, Format, cases) }

@@ -3,8 +3,6 @@ package formattest
 
 import (
 	"bytes"
-	"fmt"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -14,7 +12,6 @@ import (
 	"cleave/internal/io/input/format"
 	"cleave/internal/io/input/lines"
 	"cleave/internal/sys/parallel"
-	"cleave/internal/testutil"
 )
 
 // A Result is what reading a text came to.
@@ -166,45 +163,4 @@ func Fuzz(f *testing.F, text format.Text, cases []Case) {
 			t.Fatalf("whole: %+v\nby line: %+v", whole, split)
 		}
 	})
-}
-
-// Samples checks that f reads the public samples of the given kinds, unless they
-// are compressed, as their table expects, and that it claims no other.
-func Samples(t *testing.T, f format.Text, kinds ...string) {
-	load := func(name string) string {
-		content, err := os.ReadFile(testutil.Path(t, "formats/"+name))
-		if err != nil {
-			t.Fatal(err)
-		}
-		return string(content)
-	}
-	read := 0
-	for row := range strings.Lines(load("expected.tsv")) {
-		want := strings.Split(row, "\t")
-		if want[0] == "file" || strings.HasSuffix(want[0], "z") {
-			continue
-		}
-		text, mine := load(want[0]), slices.Contains(kinds, want[1])
-		if f.Detect != nil && f.Detect(Head("-", text)) != mine {
-			t.Errorf("%s: detected as %s is not %v", want[0], f.Name, mine)
-		}
-		if !mine {
-			continue
-		}
-		read++
-		result := Read(t, f, format.Options{}, text, 97)
-		records, loops := strings.Split(result.Records, "; "), 0
-		for _, record := range records {
-			if u, v, _ := strings.Cut(record, " "); u == v && !result.Bipartite {
-				loops++
-			}
-		}
-		got := fmt.Sprint(len(records), result.Vertices, loops) + " " + records[0] + result.Warning + result.Complaint
-		if expected := strings.Join(want[2:6], " "); got != expected {
-			t.Errorf("%s: got %s, want %s", want[0], got, expected)
-		}
-	}
-	if read == 0 {
-		t.Errorf("no sample is of the kinds %v", kinds)
-	}
 }

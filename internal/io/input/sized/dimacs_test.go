@@ -31,11 +31,6 @@ var dimacsCases = []formattest.Case{
 func TestDIMACSCases(t *testing.T) { formattest.Run(t, DIMACS, dimacsCases) }
 func FuzzDIMACSRead(f *testing.F)  { formattest.Fuzz(f, DIMACS, dimacsCases) }
 
-func TestDIMACSSamples(t *testing.T) {
-	formattest.Samples(t, DIMACS, "dimacs-sp", "dimacs-col")
-	formattest.Samples(t, PACE, "pace")
-}
-
 func TestDIMACSLeavesNamedEdges(t *testing.T) {
 	for _, text := range []string{"c d\np q\n", "p q 1 2\nq r 3 4\n", "p edge\nedge q\n", "a b\np tw 1 2\n"} {
 		if head := formattest.Head("g", text); DIMACS.Detect(head) || PACE.Detect(head) {

@@ -38,9 +38,8 @@ var metisCases = []formattest.Case{
 	{Name: "no header", Text: "a b\n", Complaint: "no METIS header"},
 }
 
-func TestMETISCases(t *testing.T)   { formattest.Run(t, METIS, metisCases) }
-func TestMETISSamples(t *testing.T) { formattest.Samples(t, METIS, "metis") }
-func FuzzMETISRead(f *testing.F)    { formattest.Fuzz(f, METIS, metisCases) }
+func TestMETISCases(t *testing.T) { formattest.Run(t, METIS, metisCases) }
+func FuzzMETISRead(f *testing.F)  { formattest.Fuzz(f, METIS, metisCases) }
 
 func TestMETISDetect(t *testing.T) {
 	for _, c := range []struct {

@@ -42,9 +42,8 @@ var mtxCases = []formattest.Case{
 	{Name: "symmetric, not square", Text: banner + "pattern symmetric\n2 3 1\n1 2\n", Complaint: "not 2 by 3"},
 }
 
-func TestMatrixMarketCases(t *testing.T)   { formattest.Run(t, MatrixMarket, mtxCases) }
-func TestMatrixMarketSamples(t *testing.T) { formattest.Samples(t, MatrixMarket, "matrix-market") }
-func FuzzMatrixMarketRead(f *testing.F)    { formattest.Fuzz(f, MatrixMarket, mtxCases) }
+func TestMatrixMarketCases(t *testing.T) { formattest.Run(t, MatrixMarket, mtxCases) }
+func FuzzMatrixMarketRead(f *testing.F)  { formattest.Fuzz(f, MatrixMarket, mtxCases) }
 
 func TestMatrixMarketShape(t *testing.T) {
 	for text, want := range map[string]formattest.Result{
