@@ -68,7 +68,9 @@ const tolerance = 4
 func (r *reading) meetByChance(g *graph.Graph, loops int64, highest [2]graph.Key) bool {
 	const smallestRange, fewestPairs = 10, 10_000
 	narrow, wide := min(highest[0], highest[1]), max(highest[0], highest[1])
-	if wide >= graph.SecondSide || narrow < smallestRange || wide < fewestPairs/narrow || wide < narrow+narrow/4 {
+	// The ends of one kind of vertex reach about equally far, and the more so if there are many.
+	slack := max(narrow/16, min(narrow/4, 64))
+	if wide >= graph.SecondSide || narrow < smallestRange || wide < fewestPairs/narrow || wide < narrow+slack {
 		return false
 	}
 	common, _ := slices.BinarySearch(g.Keys, narrow+1)

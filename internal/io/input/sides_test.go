@@ -49,6 +49,8 @@ func TestTwoKindsOfNumberedVertex(t *testing.T) {
 		"Parquet":                {text: parquetOf(frames...), stops: true},
 		"idle headings":          {text: "_c0 _c1 _c2\n" + ratings, stops: true},
 		"the usual headings":     {text: "source target weight\n" + ratings},
+		"nearly as many items":   {text: list(func() (int, int) { return random.IntN(1500), random.IntN(1700) }), stops: true},
+		"the lower end first":    {text: list(func() (int, int) { u, v := random.IntN(1500), random.IntN(1500); return min(u, v), max(u, v) })},
 		"two sides, as told":     {text: ratings, opts: Options{Bipartite: true}},
 		"one side, as told":      {text: ratings, opts: Options{OneSide: true}},
 		"declared as one":        {text: "% asym\n" + ratings},
