@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -146,7 +147,10 @@ def _declare_vertices(run: Run, graph: Graph, count: int | None, weights: Any, o
 
 def _share_weights(run: Run, weights: Any, numbered: bool, options: Options) -> int | None:
     """Return the number of rows, if they stand for the ids from 0."""
-    array = to_array(weights.astype(float) if hasattr(weights, "iloc") else weights, "weights")
+    array = to_array(weights, "weights")
+    if array.dtype.kind == "O":  # as of a table with booleans beside numbers
+        with suppress(TypeError, ValueError):
+            array = array.astype(float)
     if array.ndim not in (1, 2) or array.size == 0 or not is_numeric(array):
         raise Error("weights must be numbers, with a row for each vertex")
     columns = list(array.reshape(len(array), -1).T)
