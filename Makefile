@@ -23,7 +23,7 @@ RACE_PACKAGES = $(shell $(GO) list -f '{{.ImportPath}} {{join .Imports " "}}' ./
 # The engine's other tests would take minutes there, on graphs too small for workers to share.
 RACE_ENGINE_TESTS := WhenWorkersShareARound|UnderAnyLimits|OnHostsWithUnequalShards|CancellingInAnyPhase|RefineGivesTheSameBytes
 
-.PHONY: build install uninstall dist wheel lint-python test-python check-install integration run test race lint bench paper fuzz cross clean
+.PHONY: build install uninstall dist wheel lint-python test-python bench-python check-install integration run test race lint bench paper fuzz cross clean
 
 build:
 	CGO_ENABLED=0 $(GO) build -ldflags '$(STAMP)' -o cleave .
@@ -48,17 +48,21 @@ wheel:
 # These two need $(PYTHON) with the packages of python/requirements-dev.txt.
 lint-python:
 	$(PYTHON) -m ruff check --no-cache --config python/pyproject.toml .
-	$(PYTHON) -m ruff format --no-cache --config python/pyproject.toml --diff python
+	$(PYTHON) -m ruff format --no-cache --config python/pyproject.toml --diff python bench
 	cd python && $(PYTHON) -m mypy --cache-dir /dev/null cleave _cleave_command.py
 
 test-python: wheel
-	python/tests/run.sh $(PYTHON) $(ARGS)
+	python/with-wheel.sh $(PYTHON) -m pytest python/tests $(ARGS)
+
+# For example: make bench-python ARGS='graph.txt --spark'
+bench-python: wheel
+	python/with-wheel.sh $(PYTHON) bench/python.py $(ARGS)
 
 check-install:
 	internal/dist/check.sh
 
 # For example: make integration ENGINES=dgl
-integration: build
+integration: build wheel
 	internal/testutil/integration/run.sh $(ENGINES)
 
 run: build

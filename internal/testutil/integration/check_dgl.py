@@ -6,10 +6,9 @@ from collections import Counter
 from pathlib import Path
 
 import dgl
+import recipe
 import torch
 from dgl.distgnn.partition import partition_graph
-
-import recipe
 from verdict import Sight, accept, failed, read_rows, refuse
 
 

@@ -17,7 +17,6 @@ import dgl
 import numpy as np
 import torch
 from dgl.distributed import kvstore
-
 from verdict import failed, refuse
 
 NAME = "library"
@@ -130,7 +129,9 @@ def placement_faults(owners: dict[str, np.ndarray], edges: dict[str, np.ndarray]
     })
 
 
-def sample_faults(cluster: Cluster, edges: dict[str, np.ndarray], features: dict[str, np.ndarray], train: np.ndarray) -> tuple[int, set[str]]:
+def sample_faults(
+    cluster: Cluster, edges: dict[str, np.ndarray], features: dict[str, np.ndarray], train: np.ndarray
+) -> tuple[int, set[str]]:
     """Sample one epoch over the training papers, and return the number of edges seen."""
     g, seen, faults = cluster.graph, 0, set()
     seeds = g.nodes["paper"].data["train_mask"][torch.arange(NODES["paper"])].nonzero().flatten()

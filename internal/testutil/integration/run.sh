@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# run.sh [spark] [dgl] [distdgl]: loads ./cleave's output in the real engines, through the
-# recipes in docs/output.md and docs/vertices.md, and checks what they see.
+# run.sh [spark] [dgl] [pyg] [distdgl]: loads the output of ./cleave and of the wheel in the real engines,
+# through the recipes in docs/, and checks what they see.
 set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
 top=$here/../../..
@@ -52,8 +52,13 @@ quietly() {
 	}
 }
 
+# test_package ENGINE: runs the Python package's tests for an engine, against the wheel.
+test_package() {
+	"$top/python/with-wheel.sh" "$cache/$1/bin/python" -m pytest -c "$top/python/pyproject.toml" --rootdir "$top" "$here/test_python_$1.py"
+}
+
 spark() {
-	provide spark 'pyspark=4.1' 'openjdk=17'
+	provide spark 'python=3.11' 'pyspark=4.1' 'openjdk=17' pandas pyarrow pip pytest
 	local python=$cache/spark/bin/python home
 	home=$("$python" -c 'import os, pyspark; print(os.path.dirname(pyspark.__file__))')
 	cut_graphs parts --layout parts --compress
@@ -64,10 +69,13 @@ spark() {
 		--conf spark.driver.bindAddress=127.0.0.1 --conf spark.driver.host=127.0.0.1 \
 		--conf spark.sql.catalogImplementation=in-memory --conf spark.local.dir="$PWD" <spark.scala
 	"$python" "$here/check_spark.py" "${graphs[@]%:*}"
+	# Executors of a local cluster find their classes by these.
+	JAVA_HOME=$cache/spark/lib/jvm SPARK_HOME=$home SPARK_SCALA_VERSION=2.13 SPARK_LOCAL_IP=127.0.0.1 SPARK_LOCAL_HOSTNAME=127.0.0.1 \
+		test_package spark
 }
 
 provide_dgl() {
-	provide dgl 'python=3.11' 'dgl=2.3' 'pytorch=*=cpu*' 'tensorflow=*=cpu*' 'torchdata<0.10' pandas pydantic pyyaml pyarrow
+	provide dgl 'python=3.11' 'dgl=2.3' 'pytorch=*=cpu*' 'tensorflow=*=cpu*' 'torchdata<0.10' pandas pydantic pyyaml pyarrow pip pytest
 }
 
 dgl() {
@@ -76,6 +84,12 @@ dgl() {
 	recipe python >recipe.py
 	# DGL reports its progress on standard output; the verdicts are on standard error.
 	DGLBACKEND=pytorch PYTHONPATH=$PWD "$cache/dgl/bin/python" -W ignore "$here/check_dgl.py" "${graphs[@]%:*}" >/dev/null
+	DGLBACKEND=pytorch test_package dgl
+}
+
+pyg() {
+	provide pyg 'python=3.11' 'pytorch=2.7.1=cpu*' pytorch_geometric 'pyg-lib=*=cpu*' pytorch_sparse pip pytest
+	test_package pyg
 }
 
 # A subshell, for its variables and its folder.
@@ -93,10 +107,10 @@ distdgl() (
 no_source="distdgl needs tools/distpartitioning of DGL's repository; set DGL_SOURCE to a checkout of v2.3.0"
 if [ -f "${DGL_SOURCE:-}/tools/distpartitioning/data_proc_pipeline.py" ]; then
 	DGL_SOURCE=$(cd "$DGL_SOURCE" && pwd)
-	[ $# -gt 0 ] || set -- spark dgl distdgl
+	[ $# -gt 0 ] || set -- spark dgl pyg distdgl
 elif [ $# -eq 0 ]; then
 	trailer="integration: NOT RUN: $no_source"
-	set -- spark dgl
+	set -- spark dgl pyg
 elif [[ " $* " == *" distdgl "* ]]; then
 	fail "$no_source"
 fi
@@ -113,8 +127,8 @@ cut_graphs assignment.tsv
 
 for engine; do
 	case $engine in
-	spark | dgl | distdgl) "$engine" ;;
-	*) fail "there is no engine '$engine'; name spark, dgl or distdgl" ;;
+	spark | dgl | pyg | distdgl) "$engine" ;;
+	*) fail "there is no engine '$engine'; name spark, dgl, pyg or distdgl" ;;
 	esac
 done
 [ -z "${trailer:-}" ] || echo "$trailer" >&2

@@ -16,7 +16,9 @@ pytestmark = pytest.mark.filterwarnings("ignore")
 def near(random, count, sources, targets):
     """Edges between like places of two rings, so that a good partition cuts few."""
     place = random.random(count) ** 1.5
-    return torch.tensor((place * sources).astype(int)), torch.tensor((place * targets + random.integers(0, 12, count)).astype(int) % targets)
+    return torch.tensor((place * sources).astype(int)), torch.tensor(
+        (place * targets + random.integers(0, 12, count)).astype(int) % targets
+    )
 
 
 @pytest.fixture
