@@ -23,7 +23,7 @@ RACE_PACKAGES = $(shell $(GO) list -f '{{.ImportPath}} {{join .Imports " "}}' ./
 # The engine's other tests would take minutes there, on graphs too small for workers to share.
 RACE_ENGINE_TESTS := WhenWorkersShareARound|UnderAnyLimits|OnHostsWithUnequalShards|CancellingInAnyPhase|RefineGivesTheSameBytes
 
-.PHONY: build install uninstall dist wheel lint-python test-python bench-python check-install integration run test race lint bench paper fuzz cross clean
+.PHONY: build install uninstall dist wheel lint-python test-python bench-python check-install integration launchers run test race lint bench paper fuzz cross clean
 
 build:
 	CGO_ENABLED=0 $(GO) build -ldflags '$(STAMP)' -o cleave .
@@ -64,6 +64,10 @@ check-install:
 # For example: make integration ENGINES=dgl
 integration: build wheel
 	internal/testutil/integration/run.sh $(ENGINES)
+
+# As root. For example: make launchers CHECKS='slurm network'
+launchers: build
+	GO='$(GO)' internal/testutil/launchers/run.sh $(CHECKS)
 
 run: build
 	./cleave partition testdata/sample.txt -k 4
