@@ -3,9 +3,6 @@ package metrics
 import (
 	"cmp"
 	"slices"
-
-	"cleave/internal/graph"
-	"cleave/internal/sys/mem"
 )
 
 // VertexLoads are the counts of a vertex partition. The slices are by part.
@@ -90,63 +87,4 @@ func sum(loads []int64) (total int64) {
 		total += load
 	}
 	return total
-}
-
-// CountVertexLoads counts a partition of the vertices of g into k parts, with
-// no help from the engine. Where edgeWeights is nil, each record weighs 1.
-func CountVertexLoads(g *graph.Graph, parts []graph.Part, k int, edgeWeights []uint32) VertexLoads {
-	l := VertexLoads{Records: int64(len(g.Records)), Vertices: make([]int64, k), Degrees: make([]int64, k), Halo: make([]int64, k)}
-	for _, part := range parts {
-		l.Vertices[part]++
-	}
-	// The parts at the far ends of v's cut records will be far[starts[v]:starts[v+1]].
-	starts := mem.Alloc[int64](len(parts) + 1)
-	defer mem.Free(starts)
-	for i, r := range g.Records {
-		l.Degrees[parts[r.U]]++
-		if r.U != r.V {
-			l.Degrees[parts[r.V]]++
-		}
-		if parts[r.U] == parts[r.V] {
-			continue
-		}
-		starts[r.U]++
-		starts[r.V]++
-		if edgeWeights == nil {
-			l.EdgeCut++
-		} else {
-			l.EdgeCut += int64(edgeWeights[i])
-		}
-	}
-	for v := range parts {
-		starts[v+1] += starts[v]
-	}
-	far := mem.AllocRandom[graph.Part](int(starts[len(parts)]))
-	defer mem.Free(far)
-	for _, r := range g.Records {
-		if parts[r.U] != parts[r.V] {
-			starts[r.U]--
-			starts[r.V]--
-			far[starts[r.U]], far[starts[r.V]] = parts[r.V], parts[r.U]
-		}
-	}
-	lastCounted := slices.Repeat([]int{-1}, k)
-	for v := range parts {
-		for _, part := range far[starts[v]:starts[v+1]] {
-			if lastCounted[part] != v {
-				lastCounted[part] = v
-				l.Halo[part]++
-			}
-		}
-	}
-	return l
-}
-
-// AddWeight adds the loads of a weight that has a value for each vertex.
-func (l *VertexLoads) AddWeight(name string, weights []uint32, parts []graph.Part) {
-	loads := make([]int64, len(l.Vertices))
-	for v, part := range parts {
-		loads[part] += int64(weights[v])
-	}
-	l.Weights = append(l.Weights, WeightLoads{Name: name, Loads: loads})
 }
