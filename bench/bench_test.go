@@ -44,6 +44,7 @@ func TestSectionsOnTheRealProgramInABareClone(t *testing.T) {
 	expect(t, flags+"large", 0, "| communities | ", "| grid | 1.", "over HEP's: mean of 3 | at most 0.7 | not measured |")
 	write(t, "names.txt", "ann bob\nbob cy\ncy ann\ncy dee\n")
 	expect(t, flags+"--graph names.txt hosts", 0, "| names.txt |", "k=256: worst of 1 | at most 4000 |")
+	expect(t, flags+"--graph names.txt cases vertices", 0, "cliques: the highest RF of the presets | at most 1 |", "| names.txt | 4 |")
 	expect(t, flags+"--graph names.txt --paper applications", 0, "| names.txt | sheep |")
 	expect(t, flags+"--graph missing.txt large", 1, "missing.txt", "not measured")
 	left, err := os.ReadDir("cache")
@@ -77,7 +78,7 @@ echo '{"records":101,"added_records":1,"moved_records":25,"replication_factor":'
 		t.Errorf("each preset should run once: %v\n%s", err, calls)
 	}
 	expect(t, flags+"--graphs mdual small", 0, "| `default`, the same: mean of 1 | at most 0.955 | met | 0.800 |")
-	expect(t, flags+"--graph g vertices", 0, "at most 1 | met | 0.750 |", "halo over gpmetis's: mean of 1 | at most 0.9 | met | 0.500 |")
+	expect(t, flags+"--graph g vertices", 0, "at most 1 | met | 0.750 |", "verified: mean of 1 | at most 0.9 | met | 0.750 |", "halo over gpmetis's: mean of 1 | at most 0.9 | met | 0.500 |")
 	expect(t, flags+"--graph g update series", 0, "at most 22 | **missed** | 25.0 |", "at most 28 | met | 25.0 |", "at most 1.03 | met | 1.020 |")
 	expect(t, flags+"--graph g --hep ./gpmetis large", 1, "has no figure for")
 	write(t, "cache/cnr6.txt", "0 1\n")
@@ -87,6 +88,7 @@ echo '{"records":101,"added_records":1,"moved_records":25,"replication_factor":'
 func TestWrongUsage(t *testing.T) {
 	expect(t, "rivers", 2, `no section "rivers"`)
 	expect(t, "--graphs g.txt", 2, "--graph")
+	expect(t, "earlier", 2, "--earlier")
 	expect(t, "--runs 0", 2, "--runs")
 	expect(t, "--cleave ./absent", 1, "absent")
 	expect(t, "--help", 0, "trillion", "lambda")
@@ -94,12 +96,14 @@ func TestWrongUsage(t *testing.T) {
 
 func TestMETISFileIsSimpleAndCountsFromOne(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "g")
-	if err := writeMETIS(path, []edge{{3, 0}, {0, 3}, {1, 1}, {0, 1}}); err != nil {
-		t.Fatal(err)
-	}
-	got, err := os.ReadFile(path)
-	if want := "4 2\n2 4 \n1 \n\n1 \n"; err != nil || string(got) != want {
-		t.Errorf("got %q, %v; want %q", got, err, want)
+	for degrees, want := range map[bool]string{false: "4 2\n2 4 \n1 \n\n1 \n", true: "4 2 010 2\n1 2 2 4 \n1 1 1 \n1 0 \n1 1 1 \n"} {
+		if err := writeMETIS(path, []edge{{3, 0}, {0, 3}, {1, 1}, {0, 1}}, degrees); err != nil {
+			t.Fatal(err)
+		}
+		got, err := os.ReadFile(path)
+		if err != nil || string(got) != want {
+			t.Errorf("got %q, %v; want %q", got, err, want)
+		}
 	}
 }
 
@@ -108,9 +112,12 @@ func TestTrillionArithmetic(t *testing.T) {
 	if got := (rmatJob{scale: 26, edgeFactor: 16}).vertices(); math.Abs(got/32801173-1) > 0.001 {
 		t.Errorf("%v vertices", got)
 	}
-	x, y, each := terms{100, 2}, terms{10, 30}, terms{7, 11}
-	if got := solve(x, y, x.cost(each), y.cost(each)); got != each {
-		t.Errorf("got %v, want %v", got, each)
+	runs, each := [3]rmatJob{{18, 256, 4}, {22, 4, 4}, {22, 4, 8}}, terms{21, 30, 45}
+	for _, termsOf := range []func(rmatJob) terms{rmatJob.memoryTerms, rmatJob.trafficTerms} {
+		got := solve(runs, termsOf, func(j rmatJob) float64 { return termsOf(j).dot(each) })
+		if !slices.EqualFunc(got[:], each[:], func(x, y float64) bool { return math.Abs(x-y) < 1e-6 }) {
+			t.Errorf("got %v, want %v", got, each)
+		}
 	}
 }
 

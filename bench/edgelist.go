@@ -110,32 +110,74 @@ func (b *bench) plainCopy(g graph) string {
 	})
 }
 
-// writeMETIS writes the simple graph of some edges: METIS takes no self loop or parallel edge.
-func writeMETIS(path string, edges []edge) error {
+// simple returns the edges without self loops and parallel edges, which the peers do not take.
+// Each starts at its lower end, and they are sorted.
+func simple(edges iter.Seq[edge]) iter.Seq[edge] {
+	return func(yield func(edge) bool) {
+		var pairs []uint64
+		for e := range edges {
+			if e.u != e.v {
+				pairs = append(pairs, uint64(min(e.u, e.v))<<32|uint64(max(e.u, e.v)))
+			}
+		}
+		slices.Sort(pairs)
+		for _, pair := range slices.Compact(pairs) {
+			if !yield(edge{uint32(pair >> 32), uint32(pair)}) {
+				return
+			}
+		}
+	}
+}
+
+// simpleCopy is plainCopy for the simple graph.
+func (b *bench) simpleCopy(g graph) string {
+	if g.plain {
+		return g.input
+	}
+	return b.file("simple "+g.input, func(path string) (string, error) {
+		edges, err := b.load(g)
+		if err != nil {
+			return "", err
+		}
+		return path, writeEdges(path, simple(slices.Values(edges)))
+	})
+}
+
+// writeMETIS writes the simple graph of some edges. With degrees, a vertex has two weights: 1 and its degree.
+func writeMETIS(path string, edges []edge, degrees bool) error {
+	edges = slices.Collect(simple(slices.Values(edges)))
 	var vertices uint32
 	for _, e := range edges {
-		vertices = max(vertices, e.u+1, e.v+1)
+		vertices = max(vertices, e.v+1)
 	}
-	lists := make([][]uint32, vertices)
+	starts, neighbors := make([]int, vertices+1), make([]uint32, 2*len(edges))
 	for _, e := range edges {
-		if e.u != e.v {
-			lists[e.u] = append(lists[e.u], e.v)
-			lists[e.v] = append(lists[e.v], e.u)
-		}
+		starts[e.u]++
+		starts[e.v]++
 	}
-	arcs := 0
-	for v := range lists {
-		slices.Sort(lists[v])
-		lists[v] = slices.Compact(lists[v])
-		arcs += len(lists[v])
+	for v := range vertices {
+		starts[v+1] += starts[v]
+	}
+	for _, e := range slices.Backward(edges) {
+		starts[e.u]--
+		starts[e.v]--
+		neighbors[starts[e.u]], neighbors[starts[e.v]] = e.v, e.u
 	}
 	return writeFile(path, func(w *bufio.Writer) {
-		fmt.Fprintln(w, vertices, arcs/2)
-		for _, list := range lists {
-			for _, v := range list {
-				writeNumber(w, v+1, ' ')
-			}
-			fmt.Fprintln(w)
+		fmt.Fprint(w, vertices, len(edges))
+		if degrees {
+			fmt.Fprint(w, " 010 2")
 		}
+		for v := range vertices {
+			fmt.Fprintln(w)
+			list := neighbors[starts[v]:starts[v+1]]
+			if degrees {
+				fmt.Fprint(w, 1, len(list), " ")
+			}
+			for _, neighbor := range list {
+				writeNumber(w, neighbor+1, ' ')
+			}
+		}
+		fmt.Fprintln(w)
 	})
 }

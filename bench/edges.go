@@ -1,9 +1,5 @@
 package main
 
-import (
-	"errors"
-)
-
 // The flags of the presets. Every table spells them alike, so that they share their runs.
 const (
 	fast     = "--preset fast"
@@ -79,19 +75,21 @@ func (b *bench) largeQuality() {
 	b.print(t)
 }
 
-// againstEarlier has the targets that are set against a release without the multilevel start.
+// againstEarlier and againstEarlierAt256 have the targets that are set against a release without the multilevel start.
 func (b *bench) againstEarlier() {
-	if b.earlier == "" {
-		b.check(errors.New("the section earlier needs the program of an earlier release, named with --earlier"))
-		return
-	}
-	graphs := b.large()
 	t := newTargets("Against an earlier release")
-	t.judgeMean("`fast`, time over the earlier `fast`", atMost(1), each(graphs, func(g graph) float64 {
+	t.judgeMean("`fast`, time over the earlier `fast`", atMost(1), each(b.large(), func(g graph) float64 {
 		return b.timed(g, fast).wall / b.partitionWith(b.earlier, b.runs, g, fast).wall
 	}))
-	t.judgeMean("k=256: `default`, extra replicas over the earlier `quality`", atMost(1), each(graphs, func(g graph) float64 {
+	b.print(t)
+}
+
+func (b *bench) againstEarlierAt256() {
+	extra := each(b.large(), func(g graph) float64 {
 		return (b.partition(g, "-k 256").RF - 1) / (b.partitionWith(b.earlier, 1, g, quality+" -k 256").RF - 1)
-	}))
+	})
+	t := newTargets("Against an earlier release, at k=256")
+	t.judgeMean("`default`, extra replicas over the earlier `quality`", atMost(1), extra)
+	t.judgeWorst("the same", atMost(1), extra)
 	b.print(t)
 }

@@ -11,12 +11,12 @@ func (b *bench) synthetic(name string, edges iter.Seq[edge]) graph {
 	return graph{name, path, true}
 }
 
-// generated returns three graphs of about 2²⁴ edges: skewed, with communities, and a mesh.
+// generated returns three simple graphs of about 2²⁴ edges: skewed, with communities, and a mesh.
 func (b *bench) generated() []graph {
 	vertices := uint32(1) << (20 - b.shrink)
 	return []graph{
-		{"rmat", b.plainCopy(b.rmat(20, 16)), true},
-		b.synthetic("communities", communities(vertices)),
+		{"rmat", b.simpleCopy(b.rmat(20, 16)), true},
+		b.synthetic("communities", simple(communities(vertices))),
 		b.synthetic("grid", grid(8*vertices)),
 	}
 }
@@ -32,7 +32,7 @@ func communities(vertices uint32) iter.Seq[edge] {
 			if i%16 > 0 {
 				v += u%count - v%count
 			}
-			if u != v && !yield(edge{u, v}) {
+			if !yield(edge{u, v}) {
 				return
 			}
 		}
@@ -66,4 +66,14 @@ func edgesOf(n uint32, formula func(i uint32) edge) iter.Seq[edge] {
 			}
 		}
 	}
+}
+
+// copies returns n disjoint copies of a graph.
+func copies(edges []edge, n uint32) iter.Seq[edge] {
+	var vertices uint32
+	for _, e := range edges {
+		vertices = max(vertices, e.u+1, e.v+1)
+	}
+	m := uint32(len(edges))
+	return edgesOf(n*m, func(i uint32) edge { return edge{edges[i%m].u + i/m*vertices, edges[i%m].v + i/m*vertices} })
 }

@@ -17,7 +17,7 @@ import (
 // A graph is an input of cleave, under its name in a table.
 type graph struct {
 	name, input string
-	plain       bool // a text file of "u v", with ids from 0, which HEP reads too
+	plain       bool // a text file of "u v", with ids from 0; if it is timed, a simple graph, which HEP reads too
 }
 
 func smallNames() []string {

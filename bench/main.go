@@ -15,6 +15,7 @@ import (
 	"slices"
 	"strings"
 	"syscall"
+	"time"
 
 	"github.com/spf13/pflag"
 )
@@ -45,8 +46,10 @@ type section struct {
 func benchmarks() []section {
 	return []section{
 		{name: "small", print: (*bench).smallQuality},
+		{name: "cases", print: (*bench).cases},
 		{name: "large", print: (*bench).largeQuality},
 		{name: "scale", print: (*bench).scale},
+		{name: "memory", print: (*bench).memory},
 		{name: "hosts", print: (*bench).hosts},
 		{name: "trillion", print: (*bench).trillion},
 		{name: "vertices", print: (*bench).vertices},
@@ -54,6 +57,7 @@ func benchmarks() []section {
 		{name: "series", print: (*bench).series},
 		{name: "cores", print: (*bench).cores},
 		{name: "earlier", print: (*bench).againstEarlier, onRequest: true},
+		{name: "earlier256", print: (*bench).againstEarlierAt256, onRequest: true},
 		{name: "threads", print: (*bench).threads, onRequest: true},
 		{name: "billion", print: (*bench).billion, onRequest: true},
 	}
@@ -103,7 +107,7 @@ func (b *bench) parse(args []string) ([]section, error) {
 	flags.StringVar(&b.cleave, "cleave", "./cleave", "the program to measure")
 	flags.StringVar(&b.hep, "hep", os.Getenv("HEP_BIN"), "a HEP program to time beside it (HEP_BIN)")
 	flags.StringVar(&b.gpmetis, "gpmetis", "", "a gpmetis program to time beside it")
-	flags.StringVar(&b.earlier, "earlier", "", "an earlier release of cleave, for the section earlier")
+	flags.StringVar(&b.earlier, "earlier", "", "an earlier release of cleave, for the sections earlier and earlier256")
 	flags.StringVar(&b.shared, "shared", filepath.Join("..", "shared"), "the folder that holds graphs/ and yardstick/")
 	flags.StringVar(&b.cache, "dir", os.Getenv("BENCH_DIR"), "the folder for the large graphs and the runs' files (BENCH_DIR, else in the user's cache)")
 	flags.StringSliceVar(&b.chosen, "graphs", nil, "measure only these standard graphs, as a comma list")
@@ -131,6 +135,9 @@ func (b *bench) parse(args []string) ([]section, error) {
 	}
 	if *paper {
 		return pick(experiments(), flags.Args())
+	}
+	if b.earlier == "" && slices.ContainsFunc(flags.Args(), func(name string) bool { return strings.HasPrefix(name, "earlier") }) {
+		return nil, errors.New("the sections earlier and earlier256 need the program of an earlier release, named with --earlier")
 	}
 	return pick(benchmarks(), flags.Args())
 }
@@ -184,7 +191,9 @@ func (b *bench) measure(sections []section) (err error) {
 		runtime.GOMAXPROCS(0), runtime.GOOS, runtime.GOARCH, runtime.Version(), b.runs)
 	for _, s := range sections {
 		if b.ctx.Err() == nil {
+			start := time.Now()
 			s.print(b)
+			fmt.Fprintf(b.log, "The section %s took %.0f s.\n", s.name, time.Since(start).Seconds())
 		}
 	}
 	return os.RemoveAll(b.work)

@@ -71,7 +71,7 @@ func (b *bench) runHEP(g graph) summary {
 			return s, err
 		}
 		defer func() { err = errors.Join(err, os.RemoveAll(folder)) }()
-		text, err := filepath.Abs(b.plainCopy(g))
+		text, err := filepath.Abs(b.simpleCopy(g))
 		if err != nil {
 			return s, err
 		}
@@ -93,17 +93,18 @@ func (b *bench) runHEP(g graph) summary {
 }
 
 // runMETIS runs gpmetis once, at 3% imbalance. Its communication volume is cleave's halo.
-func (b *bench) runMETIS(g graph) summary {
+// With degrees, it balances those too.
+func (b *bench) runMETIS(g graph, degrees bool) summary {
 	if b.gpmetis == "" {
 		return unknown()
 	}
-	return b.repeat("gpmetis "+g.input, 1, func() (s summary, err error) {
+	return b.repeat(fmt.Sprint("gpmetis ", degrees, g.input), 1, func() (s summary, err error) {
 		edges, err := b.load(g)
 		if err != nil {
 			return s, err
 		}
 		path := filepath.Join(b.work, "metis.graph")
-		if err := writeMETIS(path, edges); err != nil {
+		if err := writeMETIS(path, edges, degrees); err != nil {
 			return s, err
 		}
 		p, err := b.execute(b.gpmetis, "-ufactor=30", "-nooutput", path, "32")

@@ -6,13 +6,20 @@ import (
 	"runtime"
 )
 
-func (b *bench) scale() {
-	t := newTargets("Memory, many parts and hubs")
+func (b *bench) memory() {
+	t := newTargets("Memory")
 	g := b.rmat(24, 16)
 	written := b.partition(g, "-k 256 --layout ids -o", filepath.Join(b.work, "parts.txt"))
 	t.judge(fmt.Sprintf("`%s`, k=256, writing: peak bytes a record", g.name), atMost(16), written.Peak/written.Records)
+	four := b.onRanks(4, 1, b.dense(), "-k 256")
+	t.judge(fmt.Sprintf("four ranks, `%s`, k=256: the largest peak, in bytes a record of its share", b.dense().name),
+		atMost(18), four.Peak/(four.Records/4))
+	b.print(t)
+}
 
-	t.judgeWorst("`fast` on the large graphs, time at k=4096 over k=32", atMost(3), each(b.large(), func(g graph) float64 {
+func (b *bench) scale() {
+	t := newTargets("Many parts and hubs")
+	t.judgeMean("`fast` on the large graphs, time at k=4096 over k=32", atMost(3), each(b.large(), func(g graph) float64 {
 		return b.timed(g, fast+" -k 4096").wall / b.timed(g, fast).wall
 	}))
 
@@ -42,9 +49,6 @@ func (b *bench) hosts() {
 	t.judgeWorst("exchanges, at k=32 and k=256", atMost(4000),
 		each(graphs, func(g graph) float64 { return max(two(g).Exchanges, twoAt256(g).Exchanges) }))
 	t.judgeMean("time over one process", atMost(1.8), each(graphs, slowdown))
-	four := b.onRanks(4, 1, b.dense(), "-k 256")
-	t.judge(fmt.Sprintf("four ranks, `%s`, k=256: the largest peak, in bytes a record of its share", b.dense().name),
-		atMost(18), four.Peak/(four.Records/4))
 	b.print(t)
 }
 

@@ -1,5 +1,11 @@
 package main
 
+// A shard is a range of vertices, cut so that all have about the same number of arcs. So a rank holds
+//   - its share of the records, and an entry and a label for each of as many arcs as those have;
+//   - for each vertex of its range, the offset of its list and its state in expansion;
+//   - for every vertex of the graph, the arrays that all ranks replicate: the key, and in local
+//     search the set of its parts. These do not shrink as ranks are added.
+
 import (
 	"fmt"
 	"math"
@@ -22,57 +28,74 @@ func (j rmatJob) vertices() (sum float64) {
 	return sum
 }
 
-// terms are what a cost is proportional to: something of the records, and of the vertices.
-type terms struct{ records, vertices float64 }
+// terms are three things that a cost is proportional to, or the cost of one of each.
+type terms [3]float64
 
-// A rank holds its share of the records, and arrays over all vertices.
-func (j rmatJob) memoryTerms() terms { return terms{j.records() / float64(j.ranks), j.vertices()} }
+// memoryTerms are a rank's records, the vertices of its range, and all vertices.
+func (j rmatJob) memoryTerms() terms {
+	ranks := float64(j.ranks)
+	return terms{j.records() / ranks, j.vertices() / ranks, j.vertices()}
+}
 
-// A record is sent to the owners of its ends, and a vertex's state to every other rank.
+// trafficTerms are the records and the vertices that cause messages to one owner, such as arcs and
+// their moves, and the vertices whose changes go to every other rank.
 func (j rmatJob) trafficTerms() terms {
 	ranks := float64(j.ranks)
-	return terms{j.records() * (1 - 1/ranks), j.vertices() * (ranks - 1)}
+	return terms{j.records() * (1 - 1/ranks), j.vertices() * (1 - 1/ranks), j.vertices() * (ranks - 1)}
 }
 
-func (t terms) cost(each terms) float64 { return t.records*each.records + t.vertices*each.vertices }
+func (t terms) dot(u terms) float64 { return t[0]*u[0] + t[1]*u[1] + t[2]*u[2] }
 
-// solve returns the costs of a record and of a vertex that explain two runs exactly.
-func solve(x, y terms, costX, costY float64) terms {
-	determinant := x.records*y.vertices - y.records*x.vertices
-	return terms{(costX*y.vertices - costY*x.vertices) / determinant, (costY*x.records - costX*y.records) / determinant}
+func (t terms) cross(u terms) terms {
+	return terms{t[1]*u[2] - t[2]*u[1], t[2]*u[0] - t[0]*u[2], t[0]*u[1] - t[1]*u[0]}
 }
 
-// trillion predicts the memory and traffic of the paper's largest run from a dense
-// and a sparse graph, and checks the prediction on a third. It predicts no time.
+// solve returns the costs of the terms that explain three runs exactly, by Cramer's rule.
+func solve(runs [3]rmatJob, termsOf func(rmatJob) terms, cost func(rmatJob) float64) (each terms) {
+	for i, run := range runs {
+		normal := termsOf(runs[(i+1)%3]).cross(termsOf(runs[(i+2)%3]))
+		for term := range each {
+			each[term] += cost(run) * normal[term] / termsOf(run).dot(normal)
+		}
+	}
+	return each
+}
+
+// trillion predicts the memory and traffic of the paper's largest run from a dense graph, and a sparse
+// one on two numbers of ranks. It checks the prediction on a third graph. It predicts no time.
 func (b *bench) trillion() {
 	const hostGB = 98
 	var (
-		empty  = rmatJob{6, 16, 4}
-		dense  = rmatJob{18 - b.shrink, 256, 4}
-		sparse = rmatJob{22 - b.shrink, 4, 4}
-		unseen = rmatJob{20 - b.shrink, 32, 8}
+		fitted = [3]rmatJob{{18 - b.shrink, 256, 4}, {22 - b.shrink, 4, 4}, {22 - b.shrink, 4, 8}}
+		unseen = rmatJob{20 - b.shrink, 32, 6}
 		paper  = rmatJob{30, 1024, 256}
 	)
 	measure := func(j rmatJob) summary {
 		return b.onRanks(j.ranks, 1, b.rmat(j.scale+b.shrink, j.edgeFactor), "-k 256")
 	}
-	idle := measure(empty).Peak
-	memory := solve(dense.memoryTerms(), sparse.memoryTerms(), measure(dense).Peak-idle, measure(sparse).Peak-idle)
-	traffic := solve(dense.trafficTerms(), sparse.trafficTerms(), measure(dense).BytesSent, measure(sparse).BytesSent)
-	exchanges := max(measure(dense).Exchanges, measure(sparse).Exchanges)
+	idle := measure(rmatJob{6, 16, 4}).Peak
+	memory := solve(fitted, rmatJob.memoryTerms, func(j rmatJob) float64 { return measure(j).Peak - idle })
+	traffic := solve(fitted, rmatJob.trafficTerms, func(j rmatJob) float64 { return measure(j).BytesSent })
+	exchanges := max(measure(fitted[0]).Exchanges, measure(fitted[1]).Exchanges)
 
 	t := newTable("A trillion edges, predicted", 2, "run", "figures", "vertices", "GB on the largest rank", "GB sent", "exchanges")
 	add := func(j rmatJob, kind string, vertices, peak, sent, exchanges float64) {
 		t.add(fmt.Sprintf("scale %d, edge factor %d, %d ranks", j.scale, j.edgeFactor, j.ranks), []string{kind},
 			decimals(0, vertices), decimals(2, peak/1e9, sent/1e9), decimals(0, exchanges))
 	}
-	for _, j := range []rmatJob{dense, sparse, unseen} {
+	for _, j := range append(fitted[:], unseen) {
 		s := measure(j)
 		add(j, "measured", s.Vertices, s.Peak, s.BytesSent, s.Exchanges)
 	}
-	peak := func(j rmatJob) float64 { return idle + j.memoryTerms().cost(memory) }
+	peak := func(j rmatJob) float64 { return idle + j.memoryTerms().dot(memory) }
 	for _, j := range []rmatJob{unseen, paper} {
-		add(j, "predicted", j.vertices(), peak(j), j.trafficTerms().cost(traffic), exchanges)
+		add(j, "predicted", j.vertices(), peak(j), j.trafficTerms().dot(traffic), exchanges)
+	}
+	b.print(t)
+
+	t = newTable("", 1, "a rank holds", "bytes for each", "GB in the paper's run")
+	for i, name := range []string{"its share of the records", "the vertices of its range", "all vertices, replicated"} {
+		t.add(name, decimals(1, memory[i], memory[i]*paper.memoryTerms()[i]/1e9))
 	}
 	b.print(t)
 	t = newTargets("")
