@@ -50,6 +50,10 @@ func (f *compareFlags) compareVertices(ctx context.Context, p *process, pool *pa
 		}
 		name := displayName(path, "standard input")
 		add(vertexEntry{Method: name, FromFile: true}, verified)
+		if listed := c.Results[len(c.Results)-1].Vertices; listed != c.Vertices {
+			verified.Warnings = append(verified.Warnings, fmt.Sprintf("it splits %s, and the methods only the %s that have an edge; "+
+				"to split the same, give --vertices or the METIS file", countedVertices(listed), grouped(c.Vertices)))
+		}
 		f.warnOfFile(p, name, len(verified.Loads.Vertices), verified.Warnings)
 	}
 	g, release := inMemory(source.Graph)

@@ -65,7 +65,8 @@ func TestRanksEvaluateVerticesAsOneHostDoes(t *testing.T) {
 	c.save("weighted.graph.part.2", "0\n0\n1\n1\n0\n")
 	const generated = "rmat:scale=9,edge-factor=4 --vertices 600"
 	c.succeed(c.start(`set -e; p="cleave partition -k 5 --preset fast --split vertices"; $p names.txt --bipartite -o sides.parquet; $p ` + generated + ` --layout distdgl -o dgl`))
-	for _, args := range []string{"sides.parquet --graph names.txt --bipartite --imbalance 1.03", "dgl --graph " + generated, "weighted.graph.part.2 --graph weighted.graph"} {
+	c.succeed(c.startAll(c.lines(2, generated+" -k 3 --preset fast --split vertices --layout ids -o pieces"))...)
+	for _, args := range []string{"pieces --graph " + generated, "sides.parquet --graph names.txt --bipartite --imbalance 1.03", "dgl --graph " + generated, "weighted.graph.part.2 --graph weighted.graph"} {
 		args += " --split vertices"
 		if got, want := c.succeed(c.startAll(c.linesOf("evaluate", 3, args))...), c.succeed(c.start("cleave evaluate "+args)); got != want {
 			t.Errorf("%s: the ranks say\n%s\nand one host\n%s", args, got, want)
