@@ -54,7 +54,7 @@ quietly() {
 
 # test_package ENGINE: runs the Python package's tests for an engine, against the wheel.
 test_package() {
-	"$top/python/with-wheel.sh" "$cache/$1/bin/python" -m pytest -c "$top/python/pyproject.toml" --rootdir "$top" "$here/test_python_$1.py"
+	"$top/python/with-wheel.sh" "$cache/$1/bin/python" -m pytest -q -p no:cacheprovider --disable-warnings "$here/test_python_$1.py"
 }
 
 spark() {

@@ -10,8 +10,6 @@ import pytest
 import torch
 from dgl.distributed import load_partition
 
-pytestmark = pytest.mark.filterwarnings("ignore")
-
 
 def near(random, count, sources, targets):
     """Edges between like places of two rings, so that a good partition cuts few."""

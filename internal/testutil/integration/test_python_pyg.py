@@ -10,8 +10,6 @@ from torch_geometric import EdgeIndex
 from torch_geometric.data import Data
 from torch_geometric.loader import ClusterLoader
 
-pytestmark = pytest.mark.filterwarnings("ignore")
-
 SOURCES = torch.randint(1000, (8000,), generator=torch.Generator().manual_seed(1))
 EDGES = torch.stack([SOURCES, (SOURCES + torch.arange(8000) % 9) % 1000])
 

@@ -14,8 +14,6 @@ import pytest
 from pyspark.sql import SparkSession
 from pyspark.sql import functions as F
 
-pytestmark = pytest.mark.filterwarnings("default")
-
 EDGES = (np.random.default_rng(1).random((2, 20_000)) ** 2 * 3000).astype(np.int64)
 
 
