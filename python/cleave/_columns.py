@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from importlib.util import find_spec
 from typing import IO, Any
 
@@ -42,6 +43,9 @@ def to_column(values: Any, name: str) -> Column:
     array = to_array(values, name)
     if array.ndim != 1:
         raise Error(f"{name} must be one column, but has the shape {array.shape}")
+    if array.dtype.kind == "O" and all(isinstance(cell, (int, np.integer)) for cell in array):
+        with suppress(OverflowError):
+            return array.astype(np.int64 if array.min(initial=0) < 0 else np.uint64)
     return array
 
 

@@ -90,8 +90,12 @@ def to_graph(edges: Any, columns: object, name: str = "edges") -> Graph:
         raise Error(f"{name} has {len(source)} sources, but {len(target)} targets")
     if len(source) == 0:
         raise Error(f"{name} is empty")
-    if any(isinstance(end, np.ndarray) and end.dtype.kind == "b" for end in graph.ends):
-        raise Error(f"{name} holds booleans, which are no ids")
+    for end in filter(is_numeric, graph.ends):
+        if end.dtype.kind == "b":
+            raise Error(f"{name} holds booleans, which are no ids")
+        # The program would not see this once a wider column has set the file's type.
+        if end.dtype.kind == "f" and max(end.max(), -end.min()) >= 2 ** (np.finfo(end.dtype).nmant + 1):
+            raise Error(f"{name} has ids that may have been rounded to fit a {end.dtype}; give them as integers")
     return graph
 
 

@@ -137,16 +137,16 @@ def _declare_vertices(run: Run, graph: Graph, count: int | None, weights: Any, o
             graph.ends[1] = graph.ends[1].astype(np.int64) + rows
             options["bipartite"], columns = False, rows + columns
         count = max(rows, columns) if count is None else count
+    weighed = None
     if is_path(weights):
         options["vertex_weights"] = to_path(weights)
     elif weights is not None:
-        rows_from_0 = _share_weights(run, weights, bool(dense) or count is not None or bool(graph.paths), options)
-        count = rows_from_0 if count is None and dense else count
-    options["vertices"] = _count_ids(graph) if count is None and dense else count
+        weighed = _share_weights(run, weights, bool(dense) or count is not None or bool(graph.paths), options)
+    options["vertices"] = _count_ids(graph, weighed) if count is None and dense else count
 
 
-def _share_weights(run: Run, weights: Any, numbered: bool, options: Options) -> int | None:
-    """Return the number of rows, if they stand for the ids from 0."""
+def _share_weights(run: Run, weights: Any, numbered: bool, options: Options) -> int:
+    """Return the number of rows. Numbered says that they may stand for the ids from 0."""
     array = to_array(weights, "weights")
     if array.dtype.kind == "O":  # as of a table with booleans beside numbers
         with suppress(TypeError, ValueError):
@@ -164,15 +164,19 @@ def _share_weights(run: Run, weights: Any, numbered: bool, options: Options) -> 
     else:
         raise Error("the vertices are not numbered from 0, so weights must be a pandas Series or DataFrame with their ids as its index")
     options["vertex_weights"] = run.share(file, "weights")
-    return None if by_id else len(array)
+    return len(array)
 
 
-def _count_ids(graph: Graph) -> int | None:
+def _count_ids(graph: Graph, weighed: int | None) -> int | None:
     if not graph.is_numeric():
         raise Error("dense=True needs numbers in memory as ids; give num_vertices instead")
     least, most = np.min([end.min() for end in graph.ends]), np.max([end.max() for end in graph.ends])
     if not np.isfinite([least, most]).all():
         return None  # the program names the row
+    if weighed is not None and least >= 0:
+        if most >= weighed:
+            raise Error(f"weights has {weighed} rows, but the ids run to {int(most)}; give a row for each id from 0, or dense=False")
+        return weighed
     if least < 0 or most > _IDS_AN_EDGE * max(len(graph.ends[0]), 16):
         raise Error(
             f"the ids run from {int(least)} to {int(most)} for {len(graph.ends[0])} edges; give num_vertices if they count "

@@ -42,7 +42,12 @@ def test_names_get_the_parts_of_the_command(edges, command, column):
 
 
 def test_ids_are_not_rounded_or_taken_for_missing():
-    for ids in (np.array([2**64 - 1, 2**64 - 2, 3], np.uint64), np.array([-1, 2**62, 2**62 + 1]), ["NA", "null", "#x"]):
+    for ids in (
+        np.array([2**64 - 1, 2**64 - 2, 3], np.uint64),
+        np.array([-1, 2**62, 2**62 + 1]),
+        [2**64 - 1, 2**64 - 2, 3],
+        ["NA", "null", "#x"],
+    ):
         assert cleave.partition_edges((ids, ids[::-1]), 1).summary["vertices"] == 3
 
 
@@ -95,6 +100,7 @@ PATH = ([0, 1, 2], [1, 2, 3])
         (([0, 1, 2], [1, 2]), {}, "3 sources, but 2 targets"),
         (np.ones((2, 3), bool), {}, "booleans"),
         (np.ma.masked_equal(PATH, 2), {}, "masked"),
+        ((np.float32([2**24 + 1, 0, 1]), [1, 2, 3]), {}, "rounded"),
         (([0, 1.5, 2], [1, 2, 3]), {}, "^edges: .*1.5"),
         (([0, np.nan, 2], [1, 2, 3]), {}, "^edges: "),
         ((pd.array([0, None, 2], "Int64"), [1, 2, 3]), {}, "^edges: "),

@@ -14,6 +14,7 @@ def test_parts_are_indexed_by_id(edges, command):
     assert result.vertices.tolist() == list(range(300))
     assert result.summary["edge_cut"] == (result.parts[edges[0]] != result.parts[edges[1]]).sum()
     assert len(cleave.partition_vertices(edges, 4, 400).parts) == 400
+    assert cleave.partition_vertices(edges.astype(object), 4).parts.tolist() == result.parts.tolist()
 
 
 @pytest.mark.parametrize("form", [np.asarray, pd.DataFrame])
@@ -25,7 +26,7 @@ def test_each_column_of_weights_is_balanced(edges, form):
 
 
 def test_weights_follow_their_index(edges):
-    mask = pd.Series(np.arange(300) < 60)
+    mask = pd.Series(np.arange(310) < 60)
     shuffled = mask.sample(frac=1, random_state=1)
     assert (cleave.partition_vertices(edges, 4, weights=shuffled).parts == cleave.partition_vertices(edges, 4, weights=mask).parts).all()
     result = cleave.partition_vertices(named(edges), 4, weights=shuffled.rename("v{}".format))
@@ -64,7 +65,7 @@ def test_two_sides(edges):
         (lambda e: e * 10**12, {}, "dense=False"),
         (lambda e: e - 1, {}, "dense=False"),
         (np.asarray, {"num_vertices": 100}, "100|99"),
-        (np.asarray, {"weights": np.ones(100)}, "100|99"),
+        (np.asarray, {"weights": np.ones(100)}, "100 rows"),
         (np.asarray, {"weights": np.ones(400), "num_vertices": 300}, "^weights"),
         (np.asarray, {"weights": -np.ones(300)}, "^weights"),
         (np.asarray, {"weights": ["a"] * 300}, "must be numbers"),
