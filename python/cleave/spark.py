@@ -33,7 +33,7 @@ from ._program import Error, Run, Summary
 _MOST_DEFAULT_RANKS = 64
 # Executors may still be registering when the session has started.
 _SLOT_SECONDS = 20
-_KEY, _ROW = "_cleave_key", "_cleave_row"
+_KEY, _ROW = "key", "row"
 _RESERVED = {
     *("parts", "split", "output", "layout", "output_format", "compress", "keep_columns", "format", "columns", "json", "help"),
     *("skip_incomplete", "coordinator", "rank", "secret_file", "insecure", "own_input", "own_output"),
@@ -52,7 +52,8 @@ def partition_edges(
         raise Error(f"{min(_RESERVED & options.keys())} is no option on Spark")
     ends = _find_ends(df, src, dst)
     parts = _count_parts(k, options.get("capacities"))
-    spark = df.sparkSession
+    names, spark = df.columns, df.sparkSession
+    df = df.toDF(*(f"c{i}" for i in range(len(names))))  # mapInArrow misreads a name with a dot
     context = spark.sparkContext
     partitions = df.rdd.getNumPartitions()
     if partitions == 0:
@@ -63,7 +64,7 @@ def partition_edges(
     schema = T.StructType([*df.schema.fields, T.StructField("part", T.IntegerType(), False), T.StructField(_KEY, T.IntegerType(), False)])
 
     def place(shares: DataFrame) -> DataFrame:
-        return shares.mapInArrow(task, schema, barrier=True).repartition(parts, _KEY).drop(_KEY).localCheckpoint()
+        return shares.mapInArrow(task, schema, barrier=True).repartition(parts, _KEY).drop(_KEY).toDF(*names, "part").localCheckpoint()
 
     try:
         placed = place(df if partitions == ranks else _deal(df, ranks))
@@ -79,22 +80,21 @@ def partition_edges(
     return placed
 
 
-def _find_ends(df: DataFrame, src: str, dst: str) -> list[str]:
-    lowered = [name.lower() for name in df.columns]
-    if "part" in lowered:
+def _find_ends(df: DataFrame, src: str, dst: str) -> dict[int, str]:
+    """Return the names of the two ends by their positions."""
+    if "part" in map(str.lower, df.columns):
         raise Error("the DataFrame has a column 'part' already; drop or rename it")
-    if len(set(lowered)) < len(lowered):
-        raise Error(f"the DataFrame has two columns named {max(lowered, key=lowered.count)!r}; rename one")
-    if src.lower() == dst.lower():
-        raise Error(f"src and dst are both {src!r}; name two columns")
-    ends = []
+    ends = {}
     for name in (src, dst):
-        if name.lower() not in lowered:
-            raise Error(f"there is no column {name!r} among {df.columns}; name the two ends with src and dst")
-        column = df.schema.fields[lowered.index(name.lower())]
-        if not isinstance(column.dataType, (T.NumericType, T.StringType, T.BinaryType)):
-            raise Error(f"the column {name!r} holds {column.dataType.simpleString()}, but ids are numbers or strings; cast it")
-        ends.append(column.name)
+        found = [i for i, column in enumerate(df.columns) if column.lower() == name.lower()]
+        if len(found) != 1:
+            raise Error(f"there is {'more than one' if found else 'no'} column {name!r} among {df.columns}; name the ends with src and dst")
+        kind = df.schema.fields[found[0]].dataType
+        if not isinstance(kind, (T.NumericType, T.StringType, T.BinaryType)):
+            raise Error(f"the column {name!r} holds {kind.simpleString()}, but ids are numbers or strings; cast it")
+        ends[found[0]] = name
+    if len(ends) == 1:
+        raise Error(f"src and dst are both {src!r}; name two columns")
     return ends
 
 
@@ -179,7 +179,7 @@ def _judge(outcomes: _Outcomes) -> _Outcome:
 
 @dataclass
 class _Task:
-    ends: list[str]
+    ends: dict[int, str]
     keys: list[int]  # by part
     port: int
     options: Options
@@ -205,7 +205,8 @@ class _Task:
     def _spool(self, batches: Iterator[pa.RecordBatch], rows: IO[bytes], ends: IO[bytes]) -> str:
         """Write the rows, and their ends. Return the cause if they must be refused."""
         plain = {"compression": "none", "use_dictionary": False, "write_statistics": False}
-        first = next(batches, pa.record_batch([pa.array([], pa.int64())] * 2, names=self.ends))
+        width = max(self.ends) + 1
+        first = next(batches, pa.record_batch([pa.array([], pa.int64())] * width, names=[""] * width))
         pairs = pa.schema([(name, first.schema.field(end).type) for name, end in zip(("source", "target"), self.ends)])
         nulls = dict.fromkeys(self.ends, 0)
         with pa.ipc.new_stream(rows, first.schema) as all_columns, pq.ParquetWriter(ends, pairs, **plain) as two_columns:
@@ -214,7 +215,8 @@ class _Task:
                 two_columns.write_batch(pa.record_batch([batch[end] for end in self.ends], schema=pairs))
                 for end in self.ends:
                     nulls[end] += batch[end].null_count
-        return next((f"the column {end!r} has nulls, which are no ids; drop those rows, as with dropna" for end in nulls if nulls[end]), "")
+        faulty = [name for end, name in self.ends.items() if nulls[end]]
+        return f"the column {faulty[0]!r} has nulls, which are no ids; drop those rows, as with dropna" if faulty else ""
 
     def _meet(self, run: Run, context: BarrierTaskContext, refusal: str) -> Options:
         """Agree on the coordinator and the secret, and return the flags for them."""
