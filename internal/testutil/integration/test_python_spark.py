@@ -90,7 +90,7 @@ def test_other_columns_come_through(spark):
 @pytest.mark.parametrize(
     ("change", "options", "message"),
     [
-        (lambda df: df.withColumn("dst", F.nullif("dst", F.lit(900))), {}, "^the column 'dst' has nulls"),
+        (lambda df: df.withColumn("dst", F.expr("nullif(dst, 900)")), {}, "^the column 'dst' has nulls"),
         (lambda df: df.withColumn("dst", F.expr("if(dst = 900, 0.5D, dst)")), {}, "the rows: .*0.5"),
         (lambda df: df.where("src < 0"), {}, "empty|no edges|no records"),
         (lambda df: df.where(F.rand(1) < F.col("src") * -1), {}, "empty|no edges|no records"),
