@@ -1,7 +1,7 @@
-// Package atomicalloc holds the two structures that the engine's workers share
-// without a lock: claims on edges, and the heaps of boundary vertices.
+// Package atomicalloc holds what the workers of an expansion share without a lock: the members of the growing
+// parts, the bids of parts that contest a vertex, and the heaps of boundary vertices.
 //
-// Neither lets the order of the workers show in its result.
+// None lets the order of the workers show in its result.
 package atomicalloc
 
 import (
@@ -9,7 +9,7 @@ import (
 	"unsafe"
 )
 
-// Claims has one cell for each edge, which keeps the best bid made on it.
+// Claims has one cell for each thing that is contested, which keeps the best bid made on it.
 // It must start on a 4-byte boundary and have an even length: Go has no 16-bit
 // compare-and-swap, so cells are swapped in pairs. A zero cell is open to any bid.
 type Claims []uint16

@@ -5,15 +5,15 @@ import (
 	"cleave/internal/sys/mix"
 )
 
-// A Heap is a boundary: vertices in buckets by score level. Each lane belongs to one
-// worker and a vertex always uses the same lane, so calls on different
-// lanes run at once and never wait or retry.
+// A Heap is a boundary: vertices in buckets by score level. Each stripe belongs to one
+// worker and a vertex always uses the same stripe, so calls on different
+// stripes run at once and never wait or retry.
 //
 // Deletion is lazy. Forget only corrects the counts; the stale entry stays
 // until Take hands it out, and the caller must know it for stale.
-type Heap struct{ lanes []lane }
+type Heap struct{ stripes []stripe }
 
-type lane struct {
+type stripe struct {
 	buckets [][]item
 	live    []int64 // by level
 	_       [16]byte
@@ -35,11 +35,11 @@ func (e Entry) Rank(salt uint32) uint64 {
 }
 
 // NewHeap returns an empty heap.
-func NewHeap(lanes int) *Heap { return &Heap{make([]lane, lanes)} }
+func NewHeap(stripes int) *Heap { return &Heap{make([]stripe, stripes)} }
 
 // Push adds an entry.
-func (h *Heap) Push(lane int, e Entry) {
-	l := &h.lanes[lane]
+func (h *Heap) Push(stripe int, e Entry) {
+	l := &h.stripes[stripe]
 	for int(e.Level) >= len(l.buckets) {
 		l.buckets, l.live = append(l.buckets, nil), append(l.live, 0)
 	}
@@ -53,12 +53,12 @@ func (h *Heap) Push(lane int, e Entry) {
 }
 
 // Forget stops counting one entry of a level.
-func (h *Heap) Forget(lane int, level uint32) { h.lanes[lane].live[level]-- }
+func (h *Heap) Forget(stripe int, level uint32) { h.stripes[stripe].live[level]-- }
 
 // Take removes the entries whose rank is below limit, stale ones too, and
 // appends them to taken. They still count until the caller forgets them.
-func (h *Heap) Take(lane int, limit uint64, salt uint32, taken []Entry) []Entry {
-	l := &h.lanes[lane]
+func (h *Heap) Take(stripe int, limit uint64, salt uint32, taken []Entry) []Entry {
+	l := &h.stripes[stripe]
 	for level, bucket := range l.buckets[:min(uint64(len(l.buckets)), limit>>32+1)] {
 		if len(bucket) == 0 {
 			continue
@@ -78,13 +78,13 @@ func (h *Heap) Take(lane int, limit uint64, salt uint32, taken []Entry) []Entry 
 	return taken
 }
 
-// The methods below read or write every lane, so they run alone.
+// The methods below read or write every stripe, so they run alone.
 
 // Histogram returns the number of entries at each level, in the space of counts.
 func (h *Heap) Histogram(counts []int64) []int64 {
 	counts = counts[:0]
-	for i := range h.lanes {
-		live := h.lanes[i].live
+	for i := range h.stripes {
+		live := h.stripes[i].live
 		counts = append(counts, make([]int64, max(len(live)-len(counts), 0))...)
 		for level, n := range live {
 			counts[level] += n
@@ -96,8 +96,8 @@ func (h *Heap) Histogram(counts []int64) []int64 {
 // Least returns the lowest rank of the live entries at a level.
 func (h *Heap) Least(level, salt uint32, live func(Entry) bool) uint64 {
 	least := ^uint64(0)
-	for i := range h.lanes {
-		if l := &h.lanes[i]; int(level) < len(l.buckets) {
+	for i := range h.stripes {
+		if l := &h.stripes[i]; int(level) < len(l.buckets) {
 			for _, it := range l.buckets[level] {
 				if e := (Entry{it.vertex, it.hash, level}); e.Rank(salt) < least && live(e) {
 					least = e.Rank(salt)
@@ -110,8 +110,8 @@ func (h *Heap) Least(level, salt uint32, live func(Entry) bool) uint64 {
 
 // Clear empties the heap.
 func (h *Heap) Clear() {
-	for i := range h.lanes {
-		l := &h.lanes[i]
+	for i := range h.stripes {
+		l := &h.stripes[i]
 		clear(l.live)
 		for level, bucket := range l.buckets {
 			l.buckets[level] = bucket[:0]

@@ -12,10 +12,10 @@ import (
 
 const levels = 12
 
-// A pairedLane does the same to one lane of a heap and to a map of its live entries.
-type pairedLane struct {
+// A pairedStripe does the same to one stripe of a heap and to a map of its live entries.
+type pairedStripe struct {
 	heap   *Heap
-	lane   int
+	stripe int
 	random *rand.Rand
 	live   map[Entry]bool
 	pushed uint32
@@ -25,16 +25,16 @@ func sorted(entries []Entry) []Entry {
 	return slices.SortedFunc(slices.Values(entries), func(a, b Entry) int { return cmp.Compare(a.Vertex, b.Vertex) })
 }
 
-func (p *pairedLane) forget(e Entry) {
-	p.heap.Forget(p.lane, e.Level)
+func (p *pairedStripe) forget(e Entry) {
+	p.heap.Forget(p.stripe, e.Level)
 	delete(p.live, e)
 }
 
-func (p *pairedLane) step(t *testing.T, salt uint32) {
+func (p *pairedStripe) step(t *testing.T, salt uint32) {
 	for range p.random.IntN(40) {
 		p.pushed++
-		e := Entry{Vertex: uint32(p.lane)<<24 | p.pushed, Hash: p.random.Uint32(), Level: p.random.Uint32N(levels)}
-		p.heap.Push(p.lane, e)
+		e := Entry{Vertex: uint32(p.stripe)<<24 | p.pushed, Hash: p.random.Uint32(), Level: p.random.Uint32N(levels)}
+		p.heap.Push(p.stripe, e)
 		p.live[e] = true
 	}
 	limit := p.random.Uint64N(levels << 32 / 2)
@@ -52,12 +52,12 @@ func (p *pairedLane) step(t *testing.T, salt uint32) {
 	if p.random.IntN(20) == 0 {
 		limit, want = math.MaxUint64, sorted(slices.Collect(maps.Keys(p.live)))
 	}
-	got := slices.DeleteFunc(p.heap.Take(p.lane, limit, salt, nil), func(e Entry) bool { return !p.live[e] })
+	got := slices.DeleteFunc(p.heap.Take(p.stripe, limit, salt, nil), func(e Entry) bool { return !p.live[e] })
 	if !slices.Equal(sorted(got), want) {
-		t.Errorf("lane %d below %#x: took %v, want %v", p.lane, limit, sorted(got), want)
+		t.Errorf("stripe %d below %#x: took %v, want %v", p.stripe, limit, sorted(got), want)
 	}
-	if again := p.heap.Take(p.lane, limit, salt, nil); len(again) > 0 {
-		t.Errorf("lane %d: took %v twice", p.lane, again)
+	if again := p.heap.Take(p.stripe, limit, salt, nil); len(again) > 0 {
+		t.Errorf("stripe %d: took %v twice", p.stripe, again)
 	}
 	for _, e := range got {
 		p.forget(e)
@@ -65,26 +65,26 @@ func (p *pairedLane) step(t *testing.T, salt uint32) {
 }
 
 func TestHeapAgreesWithAMap(t *testing.T) {
-	heap, lanes := NewHeap(4), make([]pairedLane, 4)
-	for i := range lanes {
-		lanes[i] = pairedLane{heap: heap, lane: i, random: rand.New(rand.NewPCG(1, uint64(i))), live: map[Entry]bool{}}
+	heap, stripes := NewHeap(4), make([]pairedStripe, 4)
+	for i := range stripes {
+		stripes[i] = pairedStripe{heap: heap, stripe: i, random: rand.New(rand.NewPCG(1, uint64(i))), live: map[Entry]bool{}}
 	}
 	var counts []int64
 	for salt := uint32(1); salt < 400 && !t.Failed(); salt++ {
 		var workers sync.WaitGroup
-		for i := range lanes {
-			workers.Go(func() { lanes[i].step(t, salt) })
+		for i := range stripes {
+			workers.Go(func() { stripes[i].step(t, salt) })
 		}
 		workers.Wait()
 		if salt%50 == 0 {
 			heap.Clear()
-			for _, l := range lanes {
+			for _, l := range stripes {
 				clear(l.live)
 			}
 		}
 
 		wantCounts, wantLeast := make([]int64, levels), slices.Repeat([]uint64{math.MaxUint64}, levels)
-		for _, l := range lanes {
+		for _, l := range stripes {
 			for e := range l.live {
 				wantCounts[e.Level]++
 				wantLeast[e.Level] = min(wantLeast[e.Level], e.Rank(salt))
@@ -94,7 +94,7 @@ func TestHeapAgreesWithAMap(t *testing.T) {
 			t.Errorf("step %d: histogram %v, want %v", salt, counts, wantCounts)
 		}
 		for level, want := range wantLeast {
-			if got := heap.Least(uint32(level), salt, func(e Entry) bool { return lanes[e.Vertex>>24].live[e] }); got != want {
+			if got := heap.Least(uint32(level), salt, func(e Entry) bool { return stripes[e.Vertex>>24].live[e] }); got != want {
 				t.Errorf("step %d: the least rank of level %d is %#x, want %#x", salt, level, got, want)
 			}
 		}

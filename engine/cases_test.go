@@ -111,3 +111,42 @@ func TestNewGraphKeepsIDsAndOrder(t *testing.T) {
 		t.Errorf("%d records over %d vertices, want %d over 11", len(g.Records), len(g.Keys), len(edges))
 	}
 }
+
+func TestDisjointCommunitiesAreNotCut(t *testing.T) {
+	r := seeded(1)
+	communities := map[string][]Edge{"cliques": clique(78), "grids": grid(40), "power-law": powerLaw(r, 4000), "random": random(r, 4000)}
+	for name, community := range communities {
+		g := graphOf(t, apart(slices.Repeat([][]Edge{community}, 32)...))
+		for _, preset := range []Preset{Fast, Default, Quality} {
+			for seed := range uint64(2) {
+				if preset == Fast && name != "cliques" {
+					continue // expansion sees no further than its boundary
+				}
+				result, err := Partition(t.Context(), g, Options{Parts: 32, Preset: preset, Seed: seed, SummaryOnly: true})
+				if err != nil {
+					t.Fatal(err)
+				}
+				if rf := result.ReplicationFactor(); rf != 1 {
+					t.Errorf("32 %s, %s, seed %d: the replication factor is %v", name, preset, seed, rf)
+				}
+			}
+		}
+	}
+}
+
+// Seeds that stand for single edges once starved a transfer, and a hub once made every search for seeds start at it.
+func TestTinyComponentsAndHubsTakeFewRoundsAtAnyK(t *testing.T) {
+	const records = 200_000
+	matching := generate(records, func(i uint64) Edge { return Edge{2 * i, 2*i + 1} })
+	for name, edges := range map[string][]Edge{"matching": matching, "star": star(records)} {
+		for _, k := range []int{32, 256, 4096} {
+			result, err := Partition(t.Context(), graphOf(t, edges), Options{Parts: k, Preset: Fast, SummaryOnly: true})
+			if err != nil {
+				t.Fatal(err)
+			}
+			if result.Rounds > 2000 {
+				t.Errorf("a %s takes %d rounds at k=%d", name, result.Rounds, k)
+			}
+		}
+	}
+}

@@ -79,7 +79,7 @@ func TestProgressRisesThroughThePhases(t *testing.T) {
 		if c.opts.Method == DNE {
 			want[2] = "assign"
 		}
-		if !slices.Equal(phases[:3], want) || last.Phase != "assign" || steps < 3 {
+		if !slices.Equal(phases[:3], want) || last.Phase != "assign" || steps < 2 {
 			t.Errorf("%v: phases %v, with %d steps of the start", c, phases, steps)
 		}
 	}

@@ -17,10 +17,11 @@ type preset struct {
 
 	multilevel       bool // is the first choice of start
 	multilevelEffort multilevel.Effort
-	// Both starts are tried on a graph of up to bothArcs arcs.
-	bothArcs int64
+	// On a graph of up to smallArcs arcs, a start that is unlikely to win costs little, and is tried.
+	smallArcs int64
 
-	search refine.Effort
+	// Local search follows either start. Expansion leaves most parts at their caps, so there it has to make room first.
+	search, searchExpanded refine.Effort
 	// Annealing is repeated up to annealings times, while it removes the share leastGain of the extra replicas.
 	anneal     refine.Effort
 	annealings int
@@ -40,43 +41,44 @@ const searchImbalance = 1.03
 // doubtfulCut is the share of the edges that a vertex partition must cut for expansion to be worth a try.
 // Expansion seldom wins below a half, but on a small graph the try costs little.
 func (p *preset) doubtfulCut(arcs int64) float64 {
-	return 0.5 * max(1-float64(p.bothArcs)/float64(arcs), 0)
+	return 0.5 - min(float64(p.smallArcs)/float64(arcs), 1)/4
 }
 
 func defaultPreset() preset {
-	search := refine.Effort{Passes: 24, Sweeps: 1, ExtraWork: 4e7, Steps: 8, MaxEdgesMoved: 32, Sleep: 3}
+	search := refine.Effort{Passes: 32, Sweeps: 0.6, ExtraWork: 3e7, Steps: 8, MaxEdgesMoved: 16, Shed: 0.3, Sleep: 3}
 	vertexSearch := search
-	vertexSearch.Passes, vertexSearch.Sweeps, vertexSearch.MaxInteriorDegree, vertexSearch.Shed = 48, 4, 8, 0.3
+	vertexSearch.Passes, vertexSearch.Sweeps, vertexSearch.MaxInteriorDegree, vertexSearch.MaxEdgesMoved = 48, 4, 8, 32
 	p := preset{
 		// Local search wins back most of what large rounds cost.
-		expansion: expand.Settings{Pace: &expand.Pace{Steps: 32, Lambda: 0.1, LeastQuota: 32, Patience: 16}, Reserve: 0.03},
+		expansion: expand.Settings{Pace: &expand.Pace{Steps: 48, Lambda: 0.06, LeastQuota: 32, Patience: 32}, Reserve: 0.03},
 		epochs:    32,
 
 		multilevel: true,
 		multilevelEffort: multilevel.Effort{
-			ClusterIterations: 3, RatedArcs: 32, ClusterGrowth: 256, ClustersPerPart: 20, CoarsestPerPart: 60,
-			Thinning: 6, CoarseDegree: 24, LeastThinned: 1 << 18,
+			ClusterIterations: 3, RatedArcs: 32, ClusterWork: 2e7, Coverage: 0.1, ClusterGrowth: 256, ClustersPerPart: 20, CoarsestPerPart: 60,
+			Thinning: 6, CoarseDegree: 16, LeastThinned: 1 << 18,
 			Attempts: 4, BisectionTries: 8, AttemptArcs: 6e5,
-			Tolerance: 0.25, Iterations: 60, Patience: 8, Sweeps: 2, ExtraWork: 2e7,
+			Tolerance: 0.25, Iterations: 60, Patience: 8, Sweeps: 0.25, ExtraWork: 1e7,
 		},
-		bothArcs: 2e6,
+		smallArcs: 2e6,
 
-		search:       search,
-		vertexSearch: vertexSearch,
-		update:       refine.Effort{Passes: 16, Sweeps: 2, ExtraWork: 4e7, Steps: 8, MaxEdgesMoved: 32, Sleep: 3},
+		search:         search,
+		searchExpanded: refine.Effort{Passes: 60, Sweeps: 4.5, ExtraWork: 2e7, Steps: 8, MaxEdgesMoved: 12, MaxInteriorDegree: 8, Shed: 0.3, Sleep: 3},
+		vertexSearch:   vertexSearch,
+		update:         refine.Effort{Passes: 16, Sweeps: 2, ExtraWork: 4e7, Steps: 8, MaxEdgesMoved: 32, Sleep: 3},
 
 		haloSteps: 8, haloWork: 1e8,
 	}
 	// The cut is what counts here, so a small graph gets V-cycles.
 	p.vertexEffort = p.multilevelEffort
-	p.vertexEffort.Cycles, p.vertexEffort.CycleArcs = 3, 1e7
+	p.vertexEffort.Cycles, p.vertexEffort.CycleArcs = 3, 5e6
 	return p
 }
 
 func fastPreset() preset {
 	p := defaultPreset()
-	p.expansion.Pace, p.epochs = &expand.Pace{Steps: 100, Lambda: 0.04, LeastQuota: 32}, 64
-	p.multilevel, p.search = false, refine.Effort{}
+	p.expansion.Pace, p.epochs = &expand.Pace{Steps: 100, Lambda: 0.04, LeastQuota: 32, Patience: 4096}, 64
+	p.multilevel, p.search, p.searchExpanded = false, refine.Effort{}, refine.Effort{}
 	p.update.Passes = 2
 	v := &p.vertexEffort
 	v.ClusterIterations, v.Attempts, v.Sweeps, v.ExtraWork, v.Cycles = 2, 1, 0.5, 2e6, 0
@@ -89,7 +91,7 @@ func qualityPreset() preset {
 	p.expansion.Pace, p.epochs = fastPreset().expansion.Pace, 256
 	e := &p.multilevelEffort
 	e.Restarts, e.Cycles, e.CycleArcs = 2, 4, 5e7
-	p.bothArcs = 8e6
+	p.smallArcs = 8e6
 	p.anneal = refine.Effort{Passes: 200, Sweeps: 4, ExtraWork: 2e8, Steps: 8, MaxEdgesMoved: 32, MaxInteriorDegree: 8, Heat: 0.3, Shed: 0.3, Sleep: 3}
 	p.annealings, p.leastGain = 2, 0.01
 	p.update.Passes, p.update.Sweeps, p.update.ExtraWork = 64, 8, 2e8

@@ -35,12 +35,10 @@ func (p *pipeline) partition() {
 	p.AnchorLoops()
 	balance.SplitOversized(p.State)
 	p.loosen()
-	switch {
-	case !p.preset.multilevel || p.Parts() == 1:
-		p.expand()
-		p.search(p.preset.search)
-	default:
+	if p.preset.multilevel && p.Parts() > 1 {
 		p.startFromCommunities()
+	} else {
+		p.expand()
 	}
 	p.anneal()
 	p.tighten()
@@ -87,11 +85,12 @@ func (p *pipeline) adopt() {
 	balance.KeepSplits(p.State, p.earlier, slices.Min(slack))
 }
 
-// expand is the start for graphs without communities, and the paper's.
+// expand makes the paper's start, which suits graphs without communities, and searches from it.
 func (p *pipeline) expand() {
 	p.Reset()
 	p.rounds += expand.Run(p.State, p.preset.expansion, p.share.report("partition"))
 	balance.Run(p.State)
+	p.search(p.preset.searchExpanded)
 }
 
 // startFromCommunities makes the multilevel start and searches from it. Where there are no
@@ -100,18 +99,17 @@ func (p *pipeline) startFromCommunities() {
 	cutShare, made := p.startMultilevel()
 	if !made {
 		p.expand()
+		return
 	}
 	p.search(p.preset.search)
-	if made && cutShare > p.preset.doubtfulCut(p.Arcs) {
-		p.keepBetter(func() {
-			p.expand()
-			p.search(p.preset.search)
-		})
+	if cutShare > p.preset.doubtfulCut(p.Arcs) {
+		p.keepBetter(p.expand)
 	}
 }
 
 func (p *pipeline) startMultilevel() (cutShare float64, made bool) {
 	task := multilevel.EdgeTask{Effort: p.preset.multilevelEffort, Seed: p.nextSeed(), VertexShares: p.vertexShares, Progress: p.share.report("partition")}
+	task.NeedsCommunities = p.vertexShares == nil && p.Arcs > p.preset.smallArcs
 	cutShare, made = multilevel.StartEdges(p.State, task)
 	if made {
 		balance.Run(p.State)

@@ -58,7 +58,7 @@ func (t *transfer[S]) plan(s *scratch, v graph.Vertex, from place) {
 	}
 	if !all {
 		if !partition.Empty(own) {
-			s.plans = append(s.plans, plan{v, smallGroup, from, t.roomiest(own, v), costs - 1})
+			s.plans = append(s.plans, plan{v, smallGroup, from, t.roomiest(own, v), costs - 1, true})
 		}
 		return
 	}
@@ -93,7 +93,7 @@ func (t *transfer[S]) planTwoHop(s *scratch, v graph.Vertex, from place, own S) 
 	}
 	for !partition.Empty(used) {
 		to := partition.Pop(&used)
-		s.plans = append(s.plans, plan{v, s.covered[to], from, to, cost})
+		s.plans = append(s.plans, plan{v, s.covered[to], from, to, cost, false})
 		s.covered[to] = 0
 	}
 	return free > 0
@@ -130,7 +130,7 @@ func (t *transfer[S]) planOneHop(s *scratch, v graph.Vertex, from place, own S) 
 	if mine := partition.Both(best, own); !partition.Empty(mine) {
 		best = mine
 	}
-	s.plans = append(s.plans, plan{v, records, from, t.roomiest(best, v), costOf(len(s.far)+1-int(most), int(most))})
+	s.plans = append(s.plans, plan{v, records, from, t.roomiest(best, v), costOf(len(s.far)+1-int(most), int(most)), false})
 }
 
 // costOf is lower for a vertex that has several edges to the receiver.

@@ -40,6 +40,7 @@ type plan struct {
 	records  uint32
 	from, to place
 	cost     uint8
+	hub      bool // it has more edges there than records says
 }
 
 // The costs of plans. From oneHop on they grow with the logarithm of the new replicas.
@@ -234,7 +235,7 @@ func (t *transfer[S]) addSeeds() {
 					records += t.CountAt(arc)
 				}
 				if records > 0 {
-					t.chosen.Add(worker, plan{v, records, from, t.starved[uint32(hash)%uint32(len(t.starved))], costs - 1})
+					t.chosen.Add(worker, plan{v, records, from, t.starved[uint32(hash)%uint32(len(t.starved))], costs - 1, len(s.arcs) > smallGroup})
 				}
 			}
 		}
@@ -252,7 +253,7 @@ func (t *transfer[S]) admit(plans []plan) []plan {
 			continue
 		}
 		records := int64(p.records)
-		if p.cost == costs-1 {
+		if p.hub {
 			// A hub gives more the less else there is.
 			records <<= min(t.round/4, 24)
 		}

@@ -102,10 +102,10 @@ func (f *partitionFlags) prepare(ctx context.Context, p *process, pool *parallel
 
 // planFrom plans the memory and the output of a run that starts from an assignment, which takes so many bytes.
 func (f *partitionFlags) planFrom(p *process, pool *parallel.Pool, source *input.Source, out *sink, bytes int) error {
-	run := runOn(source, runWith(f.engineOptions(p), pool.Size()))
-	run.Ranks, run.Writes = f.hosts.config.Ranks, true
+	run := runOn(source, f.plannedRun(p, pool.Size()))
+	run.Writes, run.Searches, run.Snapshots = true, true, true
 	run.ColumnBytes += int64(bytes)
-	if err := f.memory.plan(p, out.addTo(run, source.Graph)); err != nil {
+	if err := f.memory.plan(p, source.Graph, out.addTo(run, source.Graph)); err != nil {
 		return err
 	}
 	return out.planFor(pool, source.Graph, f.engine.Parts)

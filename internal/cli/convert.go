@@ -125,7 +125,7 @@ func (f *convertFlags) run(ctx context.Context, p *process, graphs []string) err
 
 func (f *convertFlags) writeCSR(ctx context.Context, pool *parallel.Pool, out *destination, source *graph.Graph, run budget.Run) error {
 	p := out.process
-	if err := f.memory.plan(p, run); err != nil {
+	if err := f.memory.plan(p, source, run); err != nil {
 		return err
 	}
 	// The build is done here because it cannot be cancelled, and the writer must be.
@@ -143,7 +143,7 @@ func (f *convertFlags) writeEdges(ctx context.Context, pool *parallel.Pool, out 
 	p := out.process
 	options := output.Options{Layout: output.Edges, Format: f.format, KeepColumns: p.reading.KeepColumns}
 	s := &sink{process: p, path: f.output, file: out, options: options}
-	if err := f.memory.plan(p, s.addTo(run, g)); err != nil {
+	if err := f.memory.plan(p, g, s.addTo(run, g)); err != nil {
 		return err
 	}
 	if err := s.planFor(pool, g, 0); err != nil {

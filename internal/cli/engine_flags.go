@@ -22,7 +22,7 @@ func (e *engineFlags) define(flags *flagSet) {
 	e.defineGoals(flags)
 	flags.Var(between(&e.Expansion, 0, 1), "expansion",
 		"share of the boundary expanded in a round; 0 is one vertex (default by method)")
-	flags.Var(whole(&e.Width, 1, graph.MaxParts), "width", "parts that grow at once (default 1 for ne, K for dne)")
+	flags.Var(whole(&e.Width, 1, graph.MaxParts), "width", "parts that grow at once (default by K for ne, K for dne)")
 	e.defineRun(flags)
 }
 

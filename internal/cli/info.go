@@ -63,6 +63,7 @@ func (f *infoFlags) run(ctx context.Context, p *process, graphs []string) error 
 		}
 		s.Degree, s.SelfLoops = metrics.MeasureDegrees(source.Graph)
 		run := runOn(source, runWith(engine.Options{Parts: 32}, pool.Size()))
+		run.Streams = streams(run)
 		s.MemoryBytes, s.LeastBytes = run.Peak(), run.Least()
 		return f.common.printSummary(p.stdout, s)
 	})

@@ -10,7 +10,10 @@ import (
 	"strings"
 	"time"
 
+	"cleave/atomicalloc"
 	"cleave/engine"
+	"cleave/internal/comm"
+	"cleave/internal/graph"
 	"cleave/internal/io/input"
 	"cleave/internal/io/rmat"
 	"cleave/internal/sys/budget"
@@ -105,13 +108,24 @@ func (m *memoryFlag) planGenerated(graphs []string, run budget.Run) error {
 	if spec, err := rmat.Parse(graphs[0]); err == nil && input.IsGenerated(graphs[0]) {
 		ranks := int64(max(run.Ranks, 1))
 		run.Records, run.Vertices = spec.Records()/ranks, spec.ExpectedVertices()/ranks
+		if ranks > 1 {
+			run.AllVertices = spec.ExpectedVertices()
+		}
 		return m.check(run, "about ")
 	}
 	return nil
 }
 
 // plan refuses a run that cannot keep the bound, and otherwise decides whether to page.
-func (m *memoryFlag) plan(p *process, run budget.Run) error {
+func (m *memoryFlag) plan(p *process, g *graph.Graph, run budget.Run) (err error) {
+	if peers := p.peers(); peers.Shards() > 1 {
+		run, err = amongRanks(peers, run, g.Keys)
+		if err != nil {
+			return err
+		}
+	}
+	// Where the records cannot go to a file they stay in memory, which is only a cost.
+	run.Streams = streams(run) && mem.MoveToFile(g.Records) == nil
 	if err := m.check(run, ""); err != nil {
 		return err
 	}
@@ -123,6 +137,11 @@ func (m *memoryFlag) plan(p *process, run budget.Run) error {
 		mem.Reserve(run.Reserved(), m.bytes != 0 && run.Ample() > m.bytes)
 		return nil
 	})
+}
+
+// streams reports whether the records are so many that it pays to keep them in a file: they are only read in order.
+func streams(run budget.Run) bool {
+	return !run.FromCSR && run.Records*int64(max(run.Ranks, 1)) >= 1<<25
 }
 
 func (m *memoryFlag) check(run budget.Run, about string) error {
@@ -150,12 +169,40 @@ func megabytes(bytes int64) string { return fmt.Sprintf("%dM", bytes>>20+1) }
 // runWith describes a partitioning with the given options, of a graph that is not known yet.
 func runWith(options engine.Options, threads int) budget.Run {
 	paper := options.Method == engine.DNE
+	searches := !paper && options.Preset != engine.Fast || options.VertexImbalance != 0
 	return budget.Run{
 		Parts: options.Parts, Threads: threads, Shards: options.Shards, Writes: !options.SummaryOnly,
-		Wide:     options.Parts > 1 && (options.Width > 1 || paper && options.Width == 0),
-		Refines:  !paper && options.Preset != engine.Fast,
-		Regroups: !paper && options.Preset == engine.Quality || options.VertexImbalance != 0,
+		Eager: paper || options.Width > atomicalloc.MaxWidth, Multilevel: searches, Searches: searches,
+		Snapshots: !paper && options.Preset == engine.Quality,
 	}
+}
+
+// plannedRun is runWith for the flags.
+func (f *partitionFlags) plannedRun(p *process, threads int) budget.Run {
+	run := runWith(f.engineOptions(p), threads)
+	run.Ranks, run.OfVertices, run.Multilevel = f.hosts.config.Ranks, f.ofVertices, run.Multilevel || f.ofVertices
+	return run
+}
+
+// amongRanks adds what a rank's memory takes from the shares of the others.
+func amongRanks(peers comm.Transport, run budget.Run, keys []graph.Key) (budget.Run, error) {
+	type share struct {
+		Records, Vertices int64
+		LastKey           graph.Key
+	}
+	own := share{Records: run.Records, Vertices: run.Vertices}
+	if len(keys) > 0 {
+		own.LastKey = keys[len(keys)-1]
+	}
+	shares, err := comm.Gather(peers, own)
+	var all share
+	for _, s := range shares {
+		all = share{all.Records + s.Records, all.Vertices + s.Vertices, max(all.LastKey, s.LastKey)}
+	}
+	// The shards are even, whatever each rank has read.
+	run.Records = max(run.Records, all.Records/int64(peers.Shards()))
+	run.AllVertices = int64(min(uint64(all.Vertices), uint64(all.LastKey)))
+	return run, err
 }
 
 // runOn completes the description of a run with its graph.

@@ -93,8 +93,7 @@ func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) e
 	if err := f.memory.apply(p, pool.Size()); err != nil {
 		return err
 	}
-	run := runWith(f.engineOptions(p), pool.Size())
-	run.Ranks = f.hosts.config.Ranks
+	run := f.plannedRun(p, pool.Size())
 	if err := f.memory.planGenerated(graphs, run); err != nil {
 		return err
 	}
@@ -109,7 +108,7 @@ func (f *partitionFlags) run(ctx context.Context, p *process, graphs []string) e
 	readStart := time.Now()
 	return p.withGraph(ctx, pool, graphs, func(source *input.Source) error {
 		readTime := time.Since(readStart)
-		if err := f.memory.plan(p, out.addTo(runOn(source, run), source.Graph)); err != nil {
+		if err := f.memory.plan(p, source.Graph, out.addTo(runOn(source, run), source.Graph)); err != nil {
 			return err
 		}
 		if err := out.planFor(pool, source.Graph, f.engine.Parts); err != nil {

@@ -22,13 +22,7 @@ type eagerAllocator struct {
 	claimed  [][]graph.Vertex // by worker
 	priority [atomicalloc.MaxWidth]uint16
 	ranking  [atomicalloc.MaxWidth]uint8 // the inverse
-	won      [][]wonArc                  // by worker
 	reverse  *comm.Queue[reverseArc]
-}
-
-type wonArc struct {
-	arc  graph.Arc
-	part graph.Part
 }
 
 // A reverseArc tells the owner of U the part of its arc to V.
@@ -42,7 +36,7 @@ func newEagerAllocator(x *expansion) *eagerAllocator {
 	return &eagerAllocator{
 		expansion: x, claims: mem.Alloc[uint16](x.Vertices&^1 + 2),
 		claimed: make([][]graph.Vertex, len(x.workers)),
-		won:     make([][]wonArc, len(x.workers)), reverse: comm.NewAllToAll[reverseArc](x.Comm),
+		reverse: comm.NewAllToAll[reverseArc](x.Comm),
 	}
 }
 
@@ -72,8 +66,6 @@ func (a *eagerAllocator) count(worker int, v graph.Vertex, m matches) (edges uin
 		arc, e := m.first+graph.Arc(offset), m.list[offset]
 		far, records := a.Neighbor(e), a.Count(arc, e)
 		slot := a.winner(v, far, a.members.Of(uint32(far))&own)
-		part := a.epoch.group[slot].part
-		a.won[worker] = append(a.won[worker], wonArc{arc, part})
 		edges += records
 		// A far end that is new to a shared part sees the edge too, and decides alike.
 		alone, halves := a.fresh.Of(uint32(far))&own == 0, int64(records)
@@ -83,7 +75,6 @@ func (a *eagerAllocator) count(worker int, v graph.Vertex, m matches) (edges uin
 		a.counts[worker][slot] += halves
 		if alone {
 			a.lower(worker, delta{far, records})
-			a.reverse.Send(worker, a.Owner(far), reverseArc{graph.Record{U: far, V: v}, part})
 		}
 	}
 	return edges
@@ -107,35 +98,20 @@ func (a *eagerAllocator) winner(u, v graph.Vertex, shared uint64) (slot int) {
 	return slot
 }
 
-func (a *eagerAllocator) discard() {
-	a.reverse.Clear()
-	for worker := range a.won {
-		a.won[worker] = a.won[worker][:0]
-	}
-}
-
+// commit reads the lists of the new members again, to label their edges. One round may allocate most of
+// a dense graph, so it goes in steps, each with an exchange.
 func (a *eagerAllocator) commit() {
-	a.Pool.For(len(a.won), 1, func(_, worker, _ int) {
-		for _, won := range a.won[worker] {
-			a.mark(won.arc, won.part)
-		}
-	})
-	a.Comm.Exchange(a.reverse)
-	a.reverse.Each(4*shard.FindBatch, func(_, _ int, reverse []reverseArc) {
-		var pairs [shard.FindBatch]graph.Record
-		var arcs [shard.FindBatch]graph.Arc
-		for batch := range slices.Chunk(reverse, shard.FindBatch) {
-			for i, r := range batch {
-				pairs[i] = r.Record
-			}
-			a.FindAll(pairs[:len(batch)], arcs[:])
-			mem.PrefetchWide(a.Labels, arcs[:len(batch)])
-			for i, r := range batch {
-				a.mark(arcs[i], r.part)
-			}
-		}
-	})
-	a.discard()
+	var gained int64
+	for i := range a.epoch.group {
+		gained += a.epoch.group[i].gained
+	}
+	steps := uint32(gained/max(a.Records/16, 1<<16) + 1)
+	for step := range steps {
+		a.forJoiners(func(worker int, vertices []graph.Vertex) {
+			a.label(worker, slices.DeleteFunc(vertices, func(v graph.Vertex) bool { return uint32(v)%steps != step }))
+		})
+		a.labelReverse()
+	}
 	for worker, claimed := range a.claimed {
 		for _, v := range claimed {
 			a.claims[v] = 0
@@ -145,10 +121,47 @@ func (a *eagerAllocator) commit() {
 	a.epoch.remember(a.joiners)
 }
 
-func (a *eagerAllocator) mark(arc graph.Arc, part graph.Part) {
-	a.allocated.Add(uint64(arc))
-	a.Labels[arc] = part
-	a.MaybeEvict()
+func (a *eagerAllocator) label(worker int, vertices []graph.Vertex) {
+	w := &a.workers[worker]
+	w.load(vertices)
+	w.filter.none = 0
+	for i, v := range vertices {
+		own := a.members.Of(uint32(v))
+		w.filter.parts = a.fresh.Of(uint32(v))
+		for lo, hi := w.span(i); lo < hi; lo += pieceArcs {
+			m := w.read(lo, hi)
+			a.allocated.AddPlaces(lo, len(m.list), m.offsets)
+			for _, offset := range m.offsets {
+				far := a.Neighbor(m.list[offset])
+				part := a.epoch.group[a.winner(v, far, a.members.Of(uint32(far))&own)].part
+				a.Labels[m.first+graph.Arc(offset)] = part
+				if a.fresh.Of(uint32(far))&own == 0 {
+					a.reverse.Send(worker, a.Owner(far), reverseArc{graph.Record{U: far, V: v}, part})
+				}
+			}
+		}
+		a.MaybeEvict()
+	}
+}
+
+func (a *eagerAllocator) labelReverse() {
+	a.Comm.Exchange(a.reverse)
+	a.reverse.Drain(4*shard.FindBatch, func(_, _ int, reverse []reverseArc) {
+		var pairs [shard.FindBatch]graph.Record
+		var arcs [shard.FindBatch]graph.Arc
+		for batch := range slices.Chunk(reverse, shard.FindBatch) {
+			for i, r := range batch {
+				pairs[i] = r.Record
+			}
+			a.FindAll(pairs[:len(batch)], arcs[:])
+			mem.PrefetchWide(a.Labels, arcs[:len(batch)])
+			for i, r := range batch {
+				a.allocated.Add(uint64(arcs[i]))
+				a.Labels[arcs[i]] = r.part
+			}
+			a.MaybeEvict()
+		}
+	})
 }
 
 func (a *eagerAllocator) endEpoch() { a.unloadGroup() }

@@ -22,7 +22,6 @@ func newLazyAllocator(x *expansion) *lazyAllocator {
 
 func (a *lazyAllocator) free()              { mem.Free(a.present) }
 func (a *lazyAllocator) selected(int, join) {}
-func (a *lazyAllocator) discard()           {}
 
 func (a *lazyAllocator) commit() {
 	for _, j := range a.joiners {

@@ -116,7 +116,7 @@ func (x *expansion) plan(p *activePart) {
 	room := p.limit - x.Load[p.part]
 	p.rounds++
 	quota := max(int64(math.Ceil(x.Lambda*float64(p.size))), 1)
-	p.hubSample = 2*room + 16
+	p.hubSample = room + 16
 	if !x.Paper {
 		quota = x.pacedQuota(p, quota, room)
 	}
@@ -140,7 +140,11 @@ func (x *expansion) pacedQuota(p *activePart, quota, room int64) int64 {
 	// Short of the room, so that few rounds must be truncated.
 	aim := max(0.7*float64(room), 1)
 	if pace := x.Pace; pace != nil {
-		aim = min(aim, float64(p.limit)/pace.Steps, float64(x.Load[p.part]+64))
+		aim = min(aim, float64(x.Load[p.part]+64))
+		// A boundary of one vertex leaves no choice to be careful about.
+		if p.size > 1 {
+			aim = min(aim, float64(p.limit)/pace.Steps)
+		}
 		haste := 1.0
 		if pace.Patience > 0 {
 			haste = math.Ldexp(1, int(min(float64(p.rounds)/pace.Patience, 30)))
@@ -150,7 +154,7 @@ func (x *expansion) pacedQuota(p *activePart, quota, room int64) int64 {
 		quota = min(quota, max(good, pace.LeastQuota*int64(haste), quota/1000))
 	}
 	// A hub brings a tenth of the aim, unless there is little else.
-	p.hubSample = min(2*room, int64(aim)/min(p.size+1, 10)) + 16
+	p.hubSample = min(2*room, int64(aim)/min(max(p.size, 1), 10)) + 16
 	yield := max(float64(p.gained)/float64(max(p.expanded, 1)), 0.5)
 	return max(min(quota, int64(aim/yield)), 1)
 }

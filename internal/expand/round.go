@@ -17,8 +17,7 @@ type allocator interface {
 	// count takes some arcs from a new member to members of the parts that it has joined. It adds
 	// to the worker's counts and updates, and returns the records of the vertex that were free until now.
 	count(worker int, v graph.Vertex, m matches) (edges uint32)
-	// discard forgets what count has done in this round, and commit makes it final.
-	discard()
+	// commit ends a round whose edges fit.
 	commit()
 	// endEpoch follows the last round of some parts.
 	endEpoch()
@@ -137,27 +136,30 @@ func (x *expansion) syncVertexAllocations() {
 // allocateTwoHop counts the free edges between the new members and the rest of their parts
 // (AllocateTwoHopNeighbors in Algorithm 3). It reports whether every part has room for them.
 func (x *expansion) allocateTwoHop() (fits bool) {
+	x.forJoiners(x.countBatch)
+	counts := x.Comm.Fold(x.counts)
+	x.Comm.Exchange(counts, x.deltas)
+	return x.bookGains(counts)
+}
+
+// forJoiners visits the owned vertices that have joined a part in this round, in batches, from several workers.
+func (x *expansion) forJoiners(visit func(worker int, vertices []graph.Vertex)) {
 	grain := min(max(len(x.joiners)/(8*len(x.workers)), 8), 4*listBatch) * x.Comm.Size()
 	x.Pool.For(len(x.joiners), grain, func(worker, lo, hi int) {
-		var batch [listBatch]graph.Vertex
-		n := 0
+		batch := x.workers[worker].batch[:0]
 		for _, j := range x.joiners[lo:hi] {
 			// A vertex that joins several parts reads its list once.
 			if !x.Owns(j.vertex) || bits.TrailingZeros64(x.fresh.Of(uint32(j.vertex))) != int(j.slot) {
 				continue
 			}
-			batch[n] = j.vertex
-			n++
-			if n == listBatch {
-				x.countBatch(worker, batch[:])
-				n = 0
+			batch = append(batch, j.vertex)
+			if len(batch) == listBatch {
+				visit(worker, batch)
+				batch = batch[:0]
 			}
 		}
-		x.countBatch(worker, batch[:n])
+		visit(worker, batch)
 	})
-	counts := x.Comm.Fold(x.counts)
-	x.Comm.Exchange(counts, x.deltas)
-	return x.bookGains(counts)
 }
 
 func (x *expansion) countBatch(worker int, vertices []graph.Vertex) {
@@ -209,7 +211,6 @@ func (x *expansion) dropJoiners() {
 		}
 		return dropped
 	})
-	x.allocator.discard()
 	x.deltas.Clear()
 	for i := range x.workers {
 		for stripe := range x.workers[i].buffers {
@@ -248,12 +249,14 @@ func (x *expansion) updateBoundaries() {
 			x.boundary.applyDeltas(stripe, deltas)
 		}
 		x.boundary.rescore(stripe, &x.epoch)
-		for _, j := range x.joiners[len(x.joiners)*stripe/stripes : len(x.joiners)*(stripe+1)/stripes] {
-			x.fresh.Wipe(uint32(j.vertex))
-		}
 	})
 	x.deltas.Clear()
 	x.allocator.commit()
+	x.Pool.For(len(x.joiners), 1<<12, func(_, lo, hi int) {
+		for _, j := range x.joiners[lo:hi] {
+			x.fresh.Wipe(uint32(j.vertex))
+		}
+	})
 }
 
 func fillUnmarked(labels []graph.Part, marked bitset.Set, lo, hi uint64, part graph.Part) {

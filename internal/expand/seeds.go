@@ -15,7 +15,7 @@ import (
 type seeds struct {
 	// The vertex at position i is (first + i·stride) modulo the vertices.
 	first, stride uint64
-	next          int // no vertex before this position has a free edge
+	next          int // the position after the last seed; it wraps around
 	reach         int // the positions that it took to find one seed
 	found         *comm.Queue[uint32]
 }
@@ -64,14 +64,14 @@ func (x *expansion) pickSeeds() [][]graph.Vertex {
 
 func (x *expansion) findSeeds(wanted int) (found []graph.Vertex) {
 	s := &x.seeds
-	var positions []uint32
-	for from, length := s.next, 2*wanted*s.reach+64; len(positions) < wanted && from < x.Vertices; from, length = from+length, 4*length {
+	var steps []uint32 // from the next position
+	for from, length := 0, 2*wanted*s.reach+64; len(steps) < wanted && from < x.Vertices; from, length = from+length, 4*length {
 		length = min(length, x.Vertices-from, 16*maxSeeds*s.reach)
 		x.Pool.For(length, 1<<12, func(worker, lo, hi int) {
-			v, stride := uint64(s.at(from+lo, x.Vertices)), s.stride%uint64(x.Vertices)
-			for position := from + lo; position < from+hi; position++ {
+			v, stride := uint64(s.at(s.next+from+lo, x.Vertices)), s.stride%uint64(x.Vertices)
+			for step := from + lo; step < from+hi; step++ {
 				if x.Owns(graph.Vertex(v)) && x.boundary.state(graph.Vertex(v)).dRest > 0 {
-					s.found.Add(worker, uint32(position))
+					s.found.Add(worker, uint32(step))
 				}
 				v += stride
 				if v >= uint64(x.Vertices) {
@@ -79,15 +79,17 @@ func (x *expansion) findSeeds(wanted int) (found []graph.Vertex) {
 				}
 			}
 		})
-		positions = append(positions, s.found.Collect()...)
+		steps = append(steps, s.found.Collect()...)
 	}
-	slices.Sort(positions)
-	if len(positions) > 0 {
-		s.reach = int(positions[len(positions)-1]-positions[0])/len(positions) + 1
-		s.next = int(positions[0])
+	if len(steps) == 0 {
+		return nil
 	}
-	for _, position := range positions[:min(wanted, len(positions))] {
-		found = append(found, s.at(int(position), x.Vertices))
+	slices.Sort(steps)
+	s.reach = int(steps[len(steps)-1])/len(steps) + 1
+	steps = steps[:min(wanted, len(steps))]
+	for _, step := range steps {
+		found = append(found, s.at(s.next+int(step), x.Vertices))
 	}
+	s.next = (s.next + int(steps[len(steps)-1]) + 1) % x.Vertices
 	return found
 }

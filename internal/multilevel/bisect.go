@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"cleave/internal/graph"
+	"cleave/internal/sys/mem"
 	"cleave/internal/sys/mix"
 )
 
@@ -39,7 +40,10 @@ func bisect(g *Graph, target float64, limits [2][]int64, effort *Effort, seed ui
 		if clusters*10 < g.Vertices*9 {
 			coarse := contract(g, image, clusters, g.Arcs, make([]uint, len(g.VertexWeights)), seed).gather()
 			sides := bisect(coarse, target, limits, effort, mix.Of64(seed))
-			b.start(project(g, image, sides))
+			projected := project(g, image, sides)
+			b.start(slices.Clone(projected))
+			mem.Free(projected)
+			mem.Free(image)
 			b.improve()
 			return b.sides
 		}

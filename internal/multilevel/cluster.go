@@ -95,7 +95,8 @@ func cluster(g *Graph, limit uint32, parts []graph.Part, effort *Effort, seed ui
 			c.choose(effort.RatedArcs)
 			asked += c.admit()
 		}
-		if asked*10 <= g.Vertices {
+		spent := int64(iteration+1)*g.Arcs > effort.ClusterWork
+		if asked*10 <= g.Vertices || spent && (!g.sorted || c.covers(effort.Coverage)) {
 			break
 		}
 	}
@@ -103,6 +104,11 @@ func cluster(g *Graph, limit uint32, parts []graph.Part, effort *Effort, seed ui
 	clusters = c.renumber()
 	image, c.labels = c.labels, nil
 	return image, clusters
+}
+
+// covers reports whether the clusters hold a share of the edges, beyond what even poor ones do in a sparse graph.
+func (c *clustering) covers(share float64) bool {
+	return coverage(c.Graph, c.labels) > share+float64(1.25*float64(c.Vertices)/float64(c.Arcs))
 }
 
 func (c *clustering) inSubRound(v graph.Vertex) bool {

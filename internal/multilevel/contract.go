@@ -1,6 +1,7 @@
 package multilevel
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 	"sync/atomic"
@@ -24,15 +25,20 @@ type contraction struct {
 	threshold int64
 
 	fragments *comm.Queue[uint32]
+	index     index
 	scanners  []scanner
 	mergers   []merger
 }
 
 // A fragment is the arcs of one fine vertex. It travels as its cluster, its length, the far clusters and the weights.
-type fragment struct {
-	keys    []uint32
-	weights []Weight
-	next    uint32 // another of the same cluster, plus one
+// This is where one starts in the lists received.
+type fragment struct{ list, at uint32 }
+
+// An index has the fragments received in the order of their clusters.
+type index struct {
+	lists     [][]uint32
+	fragments []fragment
+	ends      []uint32 // by slot of a cluster, after a first 0
 }
 
 type merger struct {
@@ -55,6 +61,7 @@ func contract(fine *Graph, image []uint32, clusters int, mostArcs int64, shifts 
 	}()
 	c := &contraction{fine: fine, coarse: coarse, image: image, seed: seed}
 	c.fragments, c.scanners, c.mergers = comm.NewAllToAll[uint32](fine.Comm), fine.newScanners(), make([]merger, fine.Pool.Size())
+	defer c.free()
 	if fine.Arcs > mostArcs {
 		c.findThreshold(mostArcs)
 	}
@@ -66,8 +73,20 @@ func contract(fine *Graph, image []uint32, clusters int, mostArcs int64, shifts 
 	return coarse
 }
 
-// send queues the fragments of the clusters that are wanted.
-func (c *contraction) send(wanted func(cluster uint32) bool) {
+// free releases the buffers. They are off the heap, where their growth would leave several times their size in garbage.
+func (c *contraction) free() {
+	for worker := range c.mergers {
+		mem.Free(c.mergers[worker].entries)
+		mem.Free(c.mergers[worker].weights)
+		for _, list := range c.fragments.Outbox(worker) {
+			mem.Free(list)
+		}
+	}
+	mem.Free(c.index.fragments)
+}
+
+// send queues the fragments of a batch. A table gives the batch of a cluster by some bits of its number.
+func (c *contraction) send(batch uint8, batchOf []uint8, shift uint, mask uint32) {
 	c.fine.ForRanges(func(worker int, lo, hi graph.Vertex) {
 		s, outbox := &c.scanners[worker], c.fragments.Outbox(worker)
 		write := func(n *neighborhood) {
@@ -76,7 +95,7 @@ func (c *contraction) send(wanted func(cluster uint32) bool) {
 			*list = appendFragment(*list, own, n)
 		}
 		for v := lo; v < hi; v++ {
-			if wanted(c.image[v]) && s.add(v) {
+			if s.addIf(v, batchOf[c.image[v]>>(shift&31)&mask] == batch) {
 				s.scan(c.image, write)
 			}
 		}
@@ -87,7 +106,7 @@ func (c *contraction) send(wanted func(cluster uint32) bool) {
 
 func appendFragment(list []uint32, own uint32, n *neighborhood) []uint32 {
 	start := len(list)
-	list = slices.Grow(list, 2*len(n.values)+4)
+	list = mem.Grow(list, 2*len(n.values)+4)
 	room := list[start : start+2*len(n.values)+4]
 	keys := room[2:]
 	// The weights wait behind the room for the keys, as their number is not known yet.
@@ -107,59 +126,87 @@ func appendFragment(list []uint32, own uint32, n *neighborhood) []uint32 {
 
 func fragmentWords(length uint32) int { return 2 + int(length) + int(length+1)/2 }
 
-// chain indexes the fragments received. It returns them, and by slot of a cluster its first one plus one.
-func (c *contraction) chain(slots int, slotOf func(cluster uint32) uint32) (fragments []fragment, firsts []uint32) {
-	lists := c.fragments.Received()
-	starts := make([]int, len(lists)+1)
-	c.fine.Pool.For(len(lists), 1, func(_, i, _ int) {
-		count := 0
-		for list := lists[i]; len(list) > 0; list = list[fragmentWords(list[1]):] {
-			count++
+// sortFragments indexes the fragments received, by counting.
+func (c *contraction) sortFragments(slots int, first uint32, shift uint) *index {
+	x := &c.index
+	x.lists = c.fragments.Received()
+	x.ends = slices.Grow(x.ends[:0], slots+1)[:slots+1]
+	clear(x.ends)
+	next := x.ends[1:]
+	c.eachFragment(first, shift, func(slots []uint32, _ []fragment) {
+		mem.Prefetch(next, slots)
+		for _, slot := range slots {
+			atomic.AddUint32(&next[slot], 1)
 		}
-		starts[i+1] = count
 	})
-	for i := range lists {
-		starts[i+1] += starts[i]
+	var total uint32
+	for slot, n := range next {
+		next[slot], total = total, total+n
 	}
-	fragments, firsts = make([]fragment, starts[len(lists)]), make([]uint32, slots)
-	c.fine.Pool.For(len(lists), 1, func(_, i, _ int) {
-		at := starts[i]
-		for list := lists[i]; len(list) > 0; list = list[fragmentWords(list[1]):] {
-			length := list[1]
-			next := atomic.SwapUint32(&firsts[slotOf(list[0])], uint32(at+1))
-			fragments[at] = fragment{list[2 : 2+length], mem.Cast[Weight](list[2+length:]), next}
-			at++
+	x.fragments = mem.Grow(x.fragments[:0], int(total))[:total]
+	c.eachFragment(first, shift, func(slots []uint32, fragments []fragment) {
+		mem.Prefetch(next, slots)
+		// An atomic step waits for the stores before it, so those come after.
+		for i, slot := range slots {
+			slots[i] = atomic.AddUint32(&next[slot], 1) - 1
+		}
+		mem.Prefetch(x.fragments, slots)
+		for i, at := range slots {
+			x.fragments[at] = fragments[i]
 		}
 	})
-	return fragments, firsts
+	return x
 }
 
-// merge fills the ratings from a chain of fragments.
-func (m *merger) merge(fragments []fragment, first uint32, clusters int) {
+// eachFragment visits batches of the fragments received, with their slots: their clusters, shifted, from first on.
+func (c *contraction) eachFragment(first uint32, shift uint, visit func(slots []uint32, fragments []fragment)) {
+	const batch = 128
+	lists := c.fragments.Received()
+	c.fine.Pool.For(len(lists), 1, func(_, i, _ int) {
+		slots, fragments := make([]uint32, batch), make([]fragment, batch)
+		for list, at := lists[i], 0; at < len(list); {
+			n := 0
+			for ; n < batch && at < len(list); n++ {
+				slots[n], fragments[n] = list[at]>>shift-first, fragment{uint32(i), uint32(at)}
+				at += fragmentWords(list[at+1])
+			}
+			visit(slots[:n], fragments[:n])
+		}
+	})
+}
+
+// merge fills the ratings from the fragments of a slot. It prefetches those of the next slots.
+func (m *merger) merge(x *index, slot, clusters int) {
+	const ahead = 16
+	lo, hi := int(x.ends[slot]), int(x.ends[slot+1])
+	for _, f := range x.fragments[min(lo+ahead, len(x.fragments)):min(hi+ahead, len(x.fragments))] {
+		list := x.lists[f.list][f.at:]
+		mem.PrefetchSpan(list[:min(len(list), 12)])
+	}
 	arcs := 0
-	for at := first; at != 0; at = fragments[at-1].next {
-		arcs += len(fragments[at-1].keys)
-		mem.PrefetchSpan(fragments[at-1].keys[:1])
+	for _, f := range x.fragments[lo:hi] {
+		arcs += int(x.lists[f.list][f.at+1])
 	}
 	m.reset(min(arcs, clusters))
-	for at := first; at != 0; at = fragments[at-1].next {
-		m.add(fragments[at-1].keys, fragments[at-1].weights)
+	for _, f := range x.fragments[lo:hi] {
+		words := x.lists[f.list][f.at+1:]
+		m.add(words[1:][:words[0]], mem.Cast[Weight](words[1+words[0]:]))
 	}
 }
 
 // findThreshold contracts a sample of the clusters, to learn the threshold at which mostArcs are left.
 func (c *contraction) findThreshold(mostArcs int64) {
 	shift := uint(min(bits.Len(uint(c.coarse.Vertices>>8)), 5))
-	c.send(func(cluster uint32) bool { return cluster&(1<<shift-1) == 0 })
-	first := uint32(c.coarse.First) >> shift
-	fragments, firsts := c.chain(c.coarse.Owned()>>shift+2, func(cluster uint32) uint32 { return cluster>>shift - first })
+	c.send(1, []uint8{0: 1, 31: 0}, 0, 1<<shift-1)
+	slots := c.coarse.Owned()>>shift + 2
+	index := c.sortFragments(slots, uint32(c.coarse.First)>>shift, shift)
 	// Each class of weights has its number of arcs and their sum.
 	const classes = 4 * 64
 	histogram := c.fine.Comm.NewTally(2 * classes)
-	c.fine.Pool.For(len(firsts), 16, func(worker, lo, hi int) {
+	c.fine.Pool.For(slots, 16, func(worker, lo, hi int) {
 		m := &c.mergers[worker]
-		for _, first := range firsts[lo:hi] {
-			m.merge(fragments, first, c.coarse.Vertices)
+		for slot := lo; slot < hi; slot++ {
+			m.merge(index, slot, c.coarse.Vertices)
 			for _, r := range m.ratings {
 				class := logClass(uint64(r.weight))
 				histogram[worker][2*class]++
@@ -195,7 +242,8 @@ func (c *contraction) buildLists(expected int) {
 	coarse := c.coarse
 	coarse.Offsets = mem.Alloc[graph.Arc](coarse.Owned() + 1)
 	coarse.Entries, coarse.EdgeWeights = mem.AllocSequential[shard.Entry](expected)[:0], mem.AllocSequential[Weight](expected)[:0]
-	batches := int(min(c.fine.Arcs>>20+1, 8))
+	// A list of fragments must stay below 2³² words.
+	batches := int(min(c.fine.Arcs>>20+1, 12+c.fine.Arcs/int64(c.fine.Comm.Size())>>29, 255))
 	// Each shard's range is cut into the batches at the ends of blocks.
 	batchOf := make([]uint8, coarse.Len())
 	for block := range batchOf {
@@ -207,7 +255,7 @@ func (c *contraction) buildLists(expected int) {
 	lo := coarse.First
 	for batch := range uint8(batches) {
 		shift := coarse.Shift & 31
-		c.send(func(cluster uint32) bool { return batchOf[cluster>>shift] == batch })
+		c.send(batch, batchOf, shift, math.MaxUint32)
 		hi := lo
 		for hi < coarse.End && batchOf[hi>>shift] == batch {
 			hi = min(hi+1<<shift, coarse.End)
@@ -221,16 +269,17 @@ func (c *contraction) buildLists(expected int) {
 // appendLists merges the fragments received, which are those of the clusters lo..hi.
 func (c *contraction) appendLists(lo, hi graph.Vertex) {
 	coarse := c.coarse
-	fragments, firsts := c.chain(int(hi-lo), func(cluster uint32) uint32 { return cluster - uint32(lo) })
+	slots := int(hi - lo)
+	index := c.sortFragments(slots, uint32(lo), 0)
 	type piece struct{ worker, start, end, to int }
-	grain := len(firsts)/(16*len(c.mergers)) + 1
-	pieces := make([]piece, (len(firsts)+grain-1)/grain)
-	ends := coarse.Offsets[lo-coarse.First+1:][:len(firsts)]
-	coarse.Pool.For(len(firsts), grain, func(worker, from, to int) {
+	grain := slots/(16*len(c.mergers)) + 1
+	pieces := make([]piece, (slots+grain-1)/grain)
+	ends := coarse.Offsets[lo-coarse.First+1:][:slots]
+	coarse.Pool.For(slots, grain, func(worker, from, to int) {
 		m := &c.mergers[worker]
 		start := len(m.entries)
 		for i := from; i < to; i++ {
-			m.merge(fragments, firsts[i], coarse.Vertices)
+			m.merge(index, i, coarse.Vertices)
 			c.keep(m, uint32(lo)+uint32(i))
 			ends[i] = graph.Arc(len(m.entries) - start)
 		}
@@ -243,7 +292,7 @@ func (c *contraction) appendLists(lo, hi graph.Vertex) {
 	}
 	coarse.Entries = mem.GrowSequential(coarse.Entries, total-len(coarse.Entries))[:total]
 	coarse.EdgeWeights = mem.GrowSequential(coarse.EdgeWeights, total-len(coarse.EdgeWeights))[:total]
-	coarse.Pool.For(len(firsts), grain, func(_, from, to int) {
+	coarse.Pool.For(slots, grain, func(_, from, to int) {
 		p := pieces[from/grain]
 		copy(coarse.Entries[p.to:], c.mergers[p.worker].entries[p.start:p.end])
 		copy(coarse.EdgeWeights[p.to:], c.mergers[p.worker].weights[p.start:p.end])
@@ -259,8 +308,8 @@ func (c *contraction) appendLists(lo, hi graph.Vertex) {
 // keep appends the merged arcs of a cluster that survive the sampling. Both ends of an edge decide alike.
 func (c *contraction) keep(m *merger, cluster uint32) {
 	n := len(m.entries)
-	entries := slices.Grow(m.entries, len(m.ratings))[:n+len(m.ratings)]
-	weights := slices.Grow(m.weights, len(m.ratings))[:n+len(m.ratings)]
+	entries := mem.Grow(m.entries, len(m.ratings))[:n+len(m.ratings)]
+	weights := mem.Grow(m.weights, len(m.ratings))[:n+len(m.ratings)]
 	for _, r := range m.ratings {
 		pair := uint64(min(cluster, r.key))<<32 | uint64(max(cluster, r.key))
 		draw, _ := bits.Mul64(mix.Of64(pair^c.seed), uint64(c.threshold))

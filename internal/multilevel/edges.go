@@ -7,6 +7,7 @@ import (
 	"cleave/internal/comm"
 	"cleave/internal/graph"
 	"cleave/internal/partition"
+	"cleave/internal/shard"
 	"cleave/internal/sys/mem"
 	"cleave/internal/sys/mix"
 )
@@ -16,9 +17,10 @@ type EdgeTask struct {
 	Effort
 	Seed uint64
 	// VertexShares, unless it is nil, is the most that each part should have of all replicas.
-	// Without it, StartEdges gives up on a graph that has no communities.
 	VertexShares []float64
-	Progress     func(done, total int64)
+	// NeedsCommunities has StartEdges give up on a graph that has none.
+	NeedsCommunities bool
+	Progress         func(done, total int64)
 }
 
 // An edgeStart derives an edge partition from a vertex partition: each edge goes with its end of lower degree.
@@ -39,7 +41,7 @@ func StartEdges(p *partition.State, t EdgeTask) (cutShare float64, made bool) {
 	defer mem.Free(records)
 	e.weigh(records)
 	e.graph.VertexWeights = []Column{records}
-	task := Task{Bounds: e.bounds(), Effort: t.Effort, Seed: t.Seed, Progress: t.Progress, needsCommunities: t.VertexShares == nil}
+	task := Task{Bounds: e.bounds(), Effort: t.Effort, Seed: t.Seed, Progress: t.Progress, needsCommunities: t.NeedsCommunities, forEdges: true}
 	if t.VertexShares != nil {
 		return e.withVertexShares(task, t.VertexShares), true
 	}
@@ -47,6 +49,7 @@ func StartEdges(p *partition.State, t EdgeTask) (cutShare float64, made bool) {
 	if parts == nil {
 		return 1, false
 	}
+	defer mem.Free(parts)
 	return e.label(parts), true
 }
 
@@ -64,15 +67,12 @@ func (e *edgeStart) bounds() Bounds {
 // degree of its other end, which is then likely to be in the part for some other edge.
 func (e *edgeStart) weigh(records Column) {
 	weights := weightsByDegree(0.5)
-	e.ForVertices(func(_ int, v graph.Vertex) {
+	shard.ForNeighbors(e.Shard, e.classes, func(_ int, v graph.Vertex, first graph.Arc, classes []uint8) {
 		var sum uint32
-		own := e.classes[v]
-		for arc, hi := e.Span(v); arc < hi; arc++ {
-			entry := e.Entries[arc]
-			far := e.Neighbor(entry)
-			other := e.classes[far]
-			e.graph.EdgeWeights[arc] = weights[max(own, other)]
-			sum += e.Count(arc, entry) & -isLower(own, other, v, far)
+		own, entries, edgeWeights := e.classes[v], e.Entries[first:][:len(classes)], e.graph.EdgeWeights[first:][:len(classes)]
+		for i, other := range classes {
+			edgeWeights[i] = weights[max(own, other)]
+			sum += e.Count(first+graph.Arc(i), entries[i]) & -isLower(own, other, v, e.Neighbor(entries[i]))
 		}
 		records[v] = sum
 	})
@@ -88,19 +88,18 @@ func isLower(a, b uint8, u, v graph.Vertex) uint32 {
 func (e *edgeStart) label(parts []graph.Part) (cutShare float64) {
 	k := e.Parts()
 	counts := e.Comm.NewTally(k + 1)
-	e.ForVertices(func(worker int, v graph.Vertex) {
-		own, part := e.classes[v], parts[v]
-		var records, cut int64
-		for arc, hi := e.Span(v); arc < hi; arc++ {
-			entry := e.Entries[arc]
-			far := e.Neighbor(entry)
-			lower, other := isLower(own, e.classes[far], v, far), parts[far]
-			e.Labels[arc] = other ^ (other^part)&graph.Part(-lower)
-			records += int64(e.Count(arc, entry) & -lower)
-			cut += 1 - same(part, other)
+	records := e.graph.VertexWeights[0]
+	shard.ForNeighbors(e.Shard, parts, func(worker int, v graph.Vertex, first graph.Arc, others []graph.Part) {
+		part, labels := parts[v], e.Labels[first:][:len(others)]
+		counts[worker][part] += int64(records[v])
+		for i, other := range others {
+			if other != part {
+				far := e.Neighbor(e.Entries[first+graph.Arc(i)])
+				other ^= (other ^ part) & graph.Part(-isLower(e.classes[v], e.classes[far], v, far))
+				counts[worker][k]++
+			}
+			labels[i] = other
 		}
-		counts[worker][part] += records
-		counts[worker][k] += cut
 	})
 	sums := e.Comm.Total(counts)
 	e.Reset()
@@ -150,34 +149,4 @@ func (e *edgeStart) withVertexShares(task Task, shares []float64) (cutShare floa
 		}
 	}
 	return cutShare
-}
-
-// hasCommunities reports whether clusters hold clearly more edges than it takes to connect them, or many in any case.
-func hasCommunities(g *Graph, image []uint32, clusters int) bool {
-	const leastSurplus, many, sampled = 0.02, 0.4, 1 << 16
-	counts := g.Comm.NewTally(2)
-	chance := uint64(sampled<<32) / uint64(g.Vertices)
-	g.ForVertices(func(worker int, v graph.Vertex) {
-		list := g.List(v)
-		// Long lists are all read, as a sample of the hubs would be noisy.
-		repeats := uint64(1)
-		if len(list) < 1024 && chance < 1<<32 {
-			if uint64(mix.Salted(uint32(v), 1)) >= chance {
-				return
-			}
-			repeats = 1 << 32 / chance
-		}
-		stride := len(list)>>10 + 1
-		inside := 0
-		for i := 0; i < len(list); i += stride {
-			if image[g.Neighbor(list[i])] == image[v] {
-				inside += stride
-			}
-		}
-		counts[worker][0] += int64(uint64(inside) * repeats)
-		counts[worker][1] += int64(uint64(len(list)) * repeats)
-	})
-	sums := g.Comm.Total(counts)
-	share := float64(sums[0]) / float64(max(sums[1], 1))
-	return share > many || share-2*float64(g.Vertices-clusters)/float64(g.Arcs) > leastSurplus
 }

@@ -18,10 +18,10 @@ import (
 func weighForHalo(g *Graph) {
 	classes, weights := newDegreeClasses(g.Shard), weightsByDegree(haloExponent)
 	defer mem.Free(classes)
-	g.ForVertices(func(_ int, v graph.Vertex) {
+	shard.ForNeighbors(g.Shard, classes, func(_ int, v graph.Vertex, first graph.Arc, others []uint8) {
 		own := weights[classes[v]]
-		for arc, hi := g.Span(v); arc < hi; arc++ {
-			g.EdgeWeights[arc] = WeightOf(uint64(own + weights[classes[g.Neighbor(g.Entries[arc])]]))
+		for i, other := range others {
+			g.EdgeWeights[first+graph.Arc(i)] = WeightOf(uint64(own + weights[other]))
 		}
 	})
 }
@@ -80,10 +80,10 @@ func (h *haloSearch) openWindow(salt uint64) (window []graph.Part) {
 		part := graph.Part((salt%k + i) % k)
 		h.bitOf[part], window = 1<<i, append(window, part)
 	}
-	h.ForVertices(func(_ int, v graph.Vertex) {
+	shard.ForNeighbors(h.Shard, h.parts, func(_ int, v graph.Vertex, _ graph.Arc, others []graph.Part) {
 		n := net{some: h.bitOf[h.parts[v]]}
-		for _, e := range h.List(v) {
-			bit := h.bitOf[h.parts[h.Neighbor(e)]]
+		for _, part := range others {
+			bit := h.bitOf[part]
 			n.several |= n.some & bit
 			n.some |= bit
 		}

@@ -30,6 +30,9 @@ func (b Bounds) Parts() int { return len(b.Min) }
 type Effort struct {
 	// Label propagation runs at most ClusterIterations times, and rates at most RatedArcs arcs of a list of the input.
 	ClusterIterations, RatedArcs int
+	// It ends sooner once it has read ClusterWork arcs, but on the input not before its clusters hold the share Coverage of the edges.
+	ClusterWork int64
+	Coverage    float64
 	// A cluster weighs at most ClusterGrowth times the mean vertex of its level, and at most a part over ClustersPerPart.
 	ClusterGrowth   float64
 	ClustersPerPart int
@@ -64,6 +67,8 @@ type Task struct {
 	Progress func(done, total int64)
 	// needsCommunities gives up on a graph whose first clustering finds none.
 	needsCommunities bool
+	// forEdges leaves the finest level of a single cycle to the local search on edges, which does more for less.
+	forEdges bool
 }
 
 // A level is a graph and what a cycle asks of it.
@@ -88,6 +93,7 @@ func (t Task) best(g *Graph, start []graph.Part) ([]graph.Part, score) {
 		lowest = refine(g, parts, t.Bounds, nil, &t.Effort, t.Seed)
 	}
 	all, progress := int64(1+restarts+cycles), t.Progress
+	t.forEdges = t.forEdges && all == 1
 	for i, stalls := int64(0), 0; i < all && stalls < 3 && (parts == nil || lowest != score{}); i++ {
 		t.Progress = func(done, total int64) { progress((1000*i+1000*done/total)/all, 1000) }
 		top := level{Graph: g, Bounds: t.Bounds}
@@ -103,8 +109,9 @@ func (t Task) best(g *Graph, start []graph.Part) ([]graph.Part, score) {
 			stalls = 0
 		}
 		if parts == nil || score.less(lowest) {
-			parts, lowest = found, score
+			parts, found, lowest = found, parts, score
 		}
+		mem.Free(found)
 		t.Seed, t.needsCommunities = mix.Of64(t.Seed+1<<32), false
 	}
 	return parts, lowest
@@ -117,6 +124,8 @@ func (t *Task) cycle(l level) ([]graph.Part, score) {
 	switch {
 	case gaveUp:
 		return nil, score{}
+	case parts != nil && l.depth == 0 && t.forEdges && withinBounds(l.Graph, parts, l.Bounds):
+		return parts, score{}
 	case parts != nil:
 	case l.start != nil:
 		parts = slices.Clone(l.start)
@@ -147,6 +156,7 @@ func (t *Task) fromBelow(l level, seed uint64) (parts []graph.Part, gaveUp bool)
 	coarse := t.coarsen(l, image, clusters, seed)
 	defer coarse.free()
 	coarseParts, _ := t.cycle(coarse)
+	defer mem.Free(coarseParts)
 	return project(l.Graph, image, coarseParts), false
 }
 
@@ -189,7 +199,7 @@ func shifted(values []int64, shift uint) []int64 {
 }
 
 func project(g *Graph, image []uint32, coarse []graph.Part) []graph.Part {
-	parts := make([]graph.Part, g.Vertices)
+	parts := mem.Alloc[graph.Part](g.Vertices)
 	g.ForAll(func(_ int, lo, hi graph.Vertex) {
 		for v := lo; v < hi; v++ {
 			parts[v] = coarse[image[v]]

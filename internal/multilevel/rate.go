@@ -1,10 +1,10 @@
 package multilevel
 
 import (
-	"math"
 	"math/bits"
 
 	"cleave/internal/graph"
+	"cleave/internal/shard"
 	"cleave/internal/sys/bitset"
 	"cleave/internal/sys/mix"
 )
@@ -27,8 +27,10 @@ func (r *refiner) forEach(word func(w graph.Vertex) uint64, visit func(worker in
 
 // rateAll finds the margins and the cut.
 func (r *refiner) rateAll() {
-	word := func(graph.Vertex) uint64 { return math.MaxUint64 }
-	r.forEach(word, func(worker int, n *neighborhood) { r.workers[worker].cut += r.rate(worker, n).across })
+	shard.ForNeighbors(r.Shard, r.states, func(worker int, v graph.Vertex, first graph.Arc, states []uint32) {
+		n := neighborhood{vertex: v, values: states, weights: r.scanners[worker].weights(span{first, first + graph.Arc(len(states))})}
+		r.workers[worker].cut += r.rate(worker, &n).across
+	})
 	r.cut = r.Comm.SumOf(r.takeCuts())
 }
 
@@ -47,8 +49,13 @@ func (r *refiner) link(s *refinerScratch, n *neighborhood) (inside int64) {
 	}
 	own, links, linked := graph.Part(r.states[n.vertex]), s.links, s.linked[:cap(s.linked)]
 	count, weights := 0, n.weights[:len(n.values)]
-	links[own] = 1
-	for i, state := range n.values {
+	// Most vertices have no other part, and a sum in a register is much faster than one in memory.
+	i := 0
+	for ; i < len(weights) && graph.Part(n.values[i]) == own; i++ {
+		inside += weights[i].Value()
+	}
+	links[own], weights = 1+inside, weights[i:]
+	for i, state := range n.values[i:] {
 		part := graph.Part(state)
 		linked[count] = part
 		count += int(uint64(links[part]-1) >> 63)

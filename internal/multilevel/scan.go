@@ -13,7 +13,8 @@ import (
 // neighbours. It takes the vertices in batches, so that the cache misses overlap.
 type scanner struct {
 	*Graph
-	queued []graph.Vertex
+	queue  [scanBatch]graph.Vertex
+	queued int
 	spans  [scanBatch]span
 	values []uint32
 	ones   []Weight
@@ -48,15 +49,23 @@ func (g *Graph) newScanners() []scanner {
 }
 
 // add queues a vertex, and reports whether the batch is then full.
-func (s *scanner) add(v graph.Vertex) bool {
-	s.queued = append(s.queued, v)
-	return len(s.queued) == scanBatch
+func (s *scanner) add(v graph.Vertex) bool { return s.addIf(v, true) }
+
+// addIf is add without a branch on a condition.
+func (s *scanner) addIf(v graph.Vertex, wanted bool) bool {
+	s.queue[s.queued%scanBatch] = v
+	n := s.queued
+	if wanted {
+		n++
+	}
+	s.queued = n
+	return n == scanBatch
 }
 
 // scan visits the queued vertices, and empties the batch.
 func (s *scanner) scan(array []uint32, visit func(*neighborhood)) {
-	vertices := s.queued
-	s.queued = vertices[:0]
+	vertices := s.queue[:s.queued]
+	s.queued = 0
 	spans := s.locate(vertices)
 	var n neighborhood
 	for len(spans) > 0 {

@@ -118,25 +118,19 @@ func Measure(s *shard.Shard, parts []graph.Part, k int) Figures {
 		return Figures{all[:k:k], all[k : 2*k : 2*k], all[2*k : 3*k : 3*k], all[3*k:]}
 	}
 	lastSeen := make([][]graph.Vertex, s.Pool.Size()) // by part: a vertex plus one
-	s.ForRanges(func(worker int, lo, hi graph.Vertex) {
-		if lastSeen[worker] == nil {
-			lastSeen[worker] = make([]graph.Vertex, k, k+16)
-		}
-		f, seen := columns(counts[worker]), lastSeen[worker]
-		for v := lo; v < hi; v++ {
-			own := parts[v]
-			seen[own] = v + 1
-			var cut int64
-			for arc, end := s.Span(v); arc < end; arc++ {
-				e := s.Entries[arc]
-				part := parts[s.Neighbor(e)]
-				cut += int64(s.Count(arc, e)) * (1 - same(part, own))
+	for worker := range lastSeen {
+		lastSeen[worker] = make([]graph.Vertex, k, k+16)
+	}
+	shard.ForNeighbors(s, parts, func(worker int, v graph.Vertex, first graph.Arc, others []graph.Part) {
+		f, seen, own := columns(counts[worker]), lastSeen[worker], parts[v]
+		f.Vertices[own]++
+		f.Degrees[own] += int64(s.DegreeWithLoops(v))
+		for i, part := range others {
+			if part != own {
+				f.Cut[own] += int64(s.CountAt(first + graph.Arc(i)))
 				f.Halo[part] += int64(uint64(-int64(seen[part]^(v+1))) >> 63)
 				seen[part] = v + 1
 			}
-			f.Vertices[own]++
-			f.Degrees[own] += int64(s.DegreeWithLoops(v))
-			f.Cut[own] += cut
 		}
 	})
 	return columns(s.Comm.Total(counts))

@@ -64,7 +64,9 @@ func (w *weighing) benefit(m move) (benefit float64) {
 		weight, loads, most := column.At(m.vertex), w.loads[c], w.Max[c]
 		relieved := min(max(loads[m.from]-most[m.from], 0), weight)
 		added := min(max(loads[m.to]+weight-most[m.to], 0), weight)
-		benefit += float64(relieved)/float64(most[m.from]+1) - float64(added)/float64(most[m.to]+1)
+		if relieved|added != 0 {
+			benefit += float64(relieved)/float64(most[m.from]+1) - float64(added)/float64(most[m.to]+1)
+		}
 	}
 	return benefit
 }

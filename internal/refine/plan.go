@@ -1,8 +1,6 @@
 package refine
 
 import (
-	"math/bits"
-
 	"cleave/internal/graph"
 	"cleave/internal/partition"
 	"cleave/internal/sys/mem"
@@ -45,20 +43,21 @@ type scratch[S partition.Set] struct {
 
 const planBatch = 64 // vertices whose cache misses overlap
 
-func (r *search[S]) makePlans() {
-	r.ForRanges(func(worker int, lo, hi graph.Vertex) {
-		var batch [planBatch + 64]graph.Vertex
+// A candidate is a vertex that is due, and the steps of the pass in which a part of its is a source.
+type candidate struct {
+	vertex graph.Vertex
+	steps  uint32
+}
+
+func (r *search[S]) makePlans(step int) {
+	r.Pool.For(len(r.due), 1, func(worker, i, _ int) {
+		var batch [planBatch]graph.Vertex
 		n := 0
-		for w := lo >> 6; w<<6 < hi; w++ {
-			for set := r.due[w]; set != 0; set &= set - 1 {
-				v := w<<6 + graph.Vertex(bits.TrailingZeros64(set))
-				batch[n] = v
-				if partition.Meet(&r.Sets[v], &r.sources) {
-					n++
-				}
-			}
-			if n >= planBatch {
-				r.planBatch(worker, batch[:n])
+		for _, c := range r.due[i] {
+			batch[n] = c.vertex
+			n += int(c.steps >> step & 1)
+			if n == planBatch {
+				r.planBatch(worker, batch[:])
 				n = 0
 			}
 		}
@@ -68,17 +67,15 @@ func (r *search[S]) makePlans() {
 
 func (r *search[S]) planBatch(worker int, vertices []graph.Vertex) {
 	s := &r.workers[worker]
-	var lines [4 * planBatch]graph.Arc
-	n := 0
-	for _, v := range vertices {
+	var lines [2 * planBatch]graph.Arc
+	mem.Prefetch(r.Sets, vertices)
+	for i, v := range vertices {
 		lo, hi := r.Span(v)
-		vertices[n], lines[2*n], lines[2*n+1] = v, lo, min(lo+32, hi)
-		if partition.Size(r.Sets[v]) > 1 || hi-lo <= graph.Arc(r.MaxInteriorDegree) {
-			n++
-		}
+		lines[2*i], lines[2*i+1] = lo, min(lo+32, hi)
 	}
+	n := len(vertices)
 	mem.PrefetchWide(r.Labels, lines[:2*n])
-	r.findGroups(s, vertices[:n])
+	r.findGroups(s, vertices)
 	before := len(s.moves)
 	for _, g := range s.groups {
 		r.plan(worker, g)

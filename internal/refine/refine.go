@@ -10,6 +10,7 @@ package refine
 
 import (
 	"cmp"
+	"math/bits"
 	"slices"
 
 	"cleave/internal/comm"
@@ -27,7 +28,7 @@ type Effort struct {
 	Passes    int
 	Sweeps    float64
 	ExtraWork int64
-	// Steps is the steps of a pass, in which each part is a source once.
+	// Steps is the steps of a pass, at most 32, in which each part is a source once.
 	Steps int
 	// MaxEdgesMoved is the most edges that a plan moves.
 	MaxEdgesMoved int
@@ -77,9 +78,10 @@ type search[S partition.Set] struct {
 	*partition.Window[S]
 	Task
 	workers []scratch[S]
-	// These are sets of owned vertices: those that this pass looks at, and those near which it has moved an edge.
-	due, touched bitset.Set
-	idle         []uint8 // by owned vertex: how often it has been looked at in vain
+	// These are sets of owned vertices: those that may be able to move, and those near which this pass has moved an edge.
+	movable, touched bitset.Set
+	due              [][]candidate // by range of ForRanges
+	idle             []uint8       // by owned vertex: how often it has been looked at in vain
 	admission
 
 	// These are for one step.
@@ -94,7 +96,8 @@ type search[S partition.Set] struct {
 func run[S partition.Set](p *partition.State, task Task) {
 	r := &search[S]{Window: partition.NewWindow[S](p), Task: task, workers: make([]scratch[S], p.Pool.Size()), salt: task.Seed}
 	defer r.free()
-	r.due, r.touched, r.idle = bitset.New(p.Vertices), bitset.New(p.Vertices), mem.Alloc[uint8](p.Owned())
+	r.movable, r.touched, r.due = bitset.New(p.Vertices), bitset.New(p.Vertices), make([][]candidate, p.Runs())
+	r.idle = mem.Alloc[uint8](p.Owned())
 	if r.Home != nil && r.Moves > 0 {
 		r.mostAway = r.countAway() + r.Moves
 	}
@@ -112,7 +115,7 @@ func run[S partition.Set](p *partition.State, task Task) {
 
 func (r *search[S]) free() {
 	r.Window.Free()
-	mem.Free(r.due)
+	mem.Free(r.movable)
 	mem.Free(r.touched)
 	mem.Free(r.idle)
 }
@@ -128,6 +131,11 @@ func (r *search[S]) searchWindow(parts []graph.Part, progress func(done float64)
 	r.Open(parts)
 	r.startAdmission()
 	clear(r.idle)
+	r.ForRanges(func(_ int, lo, hi graph.Vertex) {
+		for w := lo >> 6; w<<6 < hi; w++ {
+			r.movable[w] = bitset.Within(uint64(w), uint64(lo), uint64(hi))
+		}
+	})
 	extra := r.extraReplicas()
 	for pass, stalls := 0, 0; pass < r.Passes && r.work < r.budget && stalls < patience; pass++ {
 		done := max(float64(pass)/float64(r.Passes), float64(r.work)/float64(r.budget))
@@ -157,23 +165,27 @@ func (r *search[S]) extraReplicas() int64 {
 
 func (r *search[S]) pass(pass int) {
 	r.recount(pass)
-	r.schedule(pass)
 	order := make([]place, len(r.Members))
 	for i := range order {
 		order[i] = place(i)
 	}
 	slices.SortFunc(order, func(p, q place) int { return cmp.Compare(mix.Of64(r.salt+uint64(p)), mix.Of64(r.salt+uint64(q))) })
 	steps := min(r.Steps, len(order))
-	for i := range steps {
+	sources := make([]S, steps)
+	for i, p := range order {
+		sources[i*steps/len(order)] = partition.With(sources[i*steps/len(order)], p)
+	}
+	r.schedule(pass, sources)
+	for step := range steps {
 		r.book()
-		r.chooseSides(order[i*len(order)/steps : (i+1)*len(order)/steps])
-		r.makePlans()
+		r.chooseSides(sources[step])
+		r.makePlans(step)
 		r.applyMoves(r.admit())
 	}
 }
 
 // schedule finds the vertices that are due in a pass.
-func (r *search[S]) schedule(pass int) {
+func (r *search[S]) schedule(pass int, sources []S) {
 	// A vertex with one replica seldom gains, so it tires sooner.
 	const interior = 3
 	deepest, onlyTouched := uint8(2*r.Sleep), r.Home != nil && r.Moves == 0
@@ -181,40 +193,66 @@ func (r *search[S]) schedule(pass int) {
 		deepest = 0
 		clear(r.idle)
 	}
-	r.work += int64(r.Vertices / 8)
+	r.work += int64(r.Vertices / 64)
 	r.ForRanges(func(_ int, lo, hi graph.Vertex) {
-		defer clear(r.touched[lo>>6 : (hi+63)>>6])
-		if onlyTouched {
-			copy(r.due[lo>>6:], r.touched[lo>>6:(hi+63)>>6])
-			return
-		}
-		for v := lo; v < hi; v++ {
-			idle := &r.idle[v-r.First]
-			if r.touched[v>>6]>>(v&63)&1 != 0 {
-				*idle = 0
+		due := &r.due[r.RunOf(lo)]
+		*due = (*due)[:0]
+		for w := lo >> 6; w<<6 < hi; w++ {
+			touched := r.touched[w]
+			r.touched[w] = 0
+			r.movable[w] |= touched
+			if onlyTouched {
+				r.movable[w] = touched
 			}
-			due := (uint32(pass)+uint32(v>>3))&(1<<(*idle>>1)-1) == 0
-			if due && *idle < deepest {
-				*idle++
-				if partition.Size(r.Sets[v]) == 1 {
-					*idle = min(*idle+interior, deepest)
+			for set := r.movable[w]; set != 0; set &= set - 1 {
+				v, bit := w<<6+graph.Vertex(bits.TrailingZeros64(set)), set&-set
+				idle := &r.idle[v-r.First]
+				if touched&bit != 0 {
+					*idle = 0
 				}
+				if (uint32(pass)+uint32(v>>3))&(1<<(*idle>>1)-1) != 0 {
+					continue
+				}
+				if !r.mayMove(v) {
+					r.movable[w] &^= bit
+					continue
+				}
+				*due = append(*due, candidate{v, stepsOf(&r.Sets[v], sources)})
+				*idle++
+				if r.MaxInteriorDegree > 0 && partition.Size(r.Sets[v]) == 1 {
+					*idle += interior
+				}
+				*idle = min(*idle, deepest)
 			}
-			r.due.Assign(uint64(v), due)
 		}
 	})
+}
+
+func stepsOf[S partition.Set](set *S, sources []S) (steps uint32) {
+	for step := range sources {
+		var bit uint32
+		if partition.Meet(set, &sources[step]) {
+			bit = 1
+		}
+		steps |= bit << step
+	}
+	return steps
+}
+
+func (r *search[S]) mayMove(v graph.Vertex) bool {
+	if partition.Size(r.Sets[v]) > 1 {
+		return true
+	}
+	return r.MaxInteriorDegree > 0 && len(r.List(v)) <= r.MaxInteriorDegree
 }
 
 // full is the fullness of a part at its cap.
 const full = 1 << 16
 
-func (r *search[S]) chooseSides(sources []place) {
+func (r *search[S]) chooseSides(sources S) {
 	var none S
 	r.salt = mix.Of64(r.salt + 1)
-	r.sources, r.targets, r.hasSlack, r.crowded = none, none, none, none
-	for _, p := range sources {
-		r.sources = partition.With(r.sources, p)
-	}
+	r.sources, r.targets, r.hasSlack, r.crowded = sources, none, none, none
 	r.fullness = r.fullness[:0]
 	for i, part := range r.Members {
 		p, load, most := place(i), r.Load[part], r.Max[part]

@@ -138,16 +138,25 @@ func (s *Shard) DegreeWithLoops(v graph.Vertex) uint64 {
 // starts on a multiple of 64, so no two share a word of a set of vertices.
 func (s *Shard) ForRanges(visit func(worker int, lo, hi graph.Vertex)) {
 	base := s.First &^ 63
-	n := int(s.End - base)
-	// Enough ranges to even out the hubs, of some thousand arcs at least.
-	grain := max(n/(32*s.Pool.Size()), n*4096/(len(s.Entries)+n+1))
-	s.Pool.For(n, (min(grain, 1<<12)|63)+1, func(worker, lo, hi int) {
+	s.Pool.For(int(s.End-base), s.grain(), func(worker, lo, hi int) {
 		if end := base + graph.Vertex(hi); end > s.First {
 			visit(worker, max(base+graph.Vertex(lo), s.First), end)
 			mem.MaybeEvict()
 		}
 	})
 }
+
+// grain gives enough ranges to even out the hubs, of some thousand arcs at least.
+func (s *Shard) grain() int {
+	n := s.Owned()
+	return (min(max(n/(32*s.Pool.Size()), n*4096/(len(s.Entries)+n+1)), 1<<12) | 63) + 1
+}
+
+// Runs returns a bound on the number of those ranges.
+func (s *Shard) Runs() int { return s.RunOf(s.End) + 1 }
+
+// RunOf returns the number of the range that holds v.
+func (s *Shard) RunOf(v graph.Vertex) int { return int(v-s.First&^63) / s.grain() }
 
 // ForVertices calls visit, from several workers, for each owned vertex.
 func (s *Shard) ForVertices(visit func(worker int, v graph.Vertex)) {

@@ -75,9 +75,6 @@ func AllocRandomBeside[T any](n int, others int64) []T {
 	return AllocRandom[T](n)
 }
 
-// Cache is Alloc for an array that counts against Available.
-func Cache[T any](n int) []T { return place[T](n, false, false) }
-
 // AllocSequential is Alloc for an array with an element for each record, which is used in order.
 func AllocSequential[T any](n int) []T { return place[T](n, streamsToFile[T](n), true) }
 

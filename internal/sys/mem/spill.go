@@ -1,6 +1,7 @@
 package mem
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"unsafe"
@@ -50,17 +51,38 @@ func adopt(region mmap.MMap, file *os.File, sequential bool) {
 	}})
 }
 
-// spillSequential moves the sequential arrays to files. They keep their addresses.
+// spillSequential moves the sequential arrays to files.
 func spillSequential() {
 	for _, found := range mappings.Range {
 		if m := found.(*mapping); m.sequential && canPage {
-			file := spillFile(len(m.region))
-			if err := moveToFile(m.region, file); err != nil {
-				_ = file.Close() // the array has not moved
-				panic(&DiskError{len(m.region), bound.folder, err})
+			if err := m.spill(len(m.region)); err != nil {
+				panic(err)
 			}
-			bound.held.Add(-int64(len(m.region)))
-			adopt(m.region, file, true)
 		}
 	}
+}
+
+// MoveToFile moves an array of AllocSequential to a file, so that it is resident only from a
+// loop's touch to its Evict. The array keeps its address. If that fails, it is still whole.
+func MoveToFile[T any](array []T) error {
+	found, ok := mappings.Load(unsafe.Pointer(unsafe.SliceData(array)))
+	if !ok || !found.(*mapping).sequential || !canPage {
+		return errors.ErrUnsupported
+	}
+	return found.(*mapping).spill(len(Cast[byte](array)))
+}
+
+// spill keeps so many bytes of a mapping.
+func (m *mapping) spill(size int) error {
+	file, err := namelessFile(bound.folder, int64(size))
+	if err != nil {
+		return &DiskError{size, bound.folder, err}
+	}
+	if err := moveToFile(m.region[:size], file); err != nil {
+		_ = file.Close() // any pieces that have moved stay mapped
+		return &DiskError{size, bound.folder, err}
+	}
+	bound.held.Add(-int64(len(m.region)))
+	adopt(m.region, file, true)
+	return nil
 }

@@ -78,11 +78,18 @@ func reopen(file *os.File) (*os.File, error) {
 	return os.Open(path)
 }
 
-// moveToFile copies a mapping to a file, and maps that in its place.
+// moveToFile copies a mapping to a file, and maps that in its place. It goes piece by piece, so that the system never holds both.
 func moveToFile(region []byte, file *os.File) error {
-	if _, err := file.WriteAt(region, 0); err != nil {
-		return errors.Unwrap(err)
+	const size = 64 << 20
+	for offset := 0; offset < len(region); offset += size {
+		piece := region[offset:min(offset+size, len(region))]
+		if _, err := file.WriteAt(piece, int64(offset)); err != nil {
+			return errors.Unwrap(err)
+		}
+		_, err := unix.MmapPtr(int(file.Fd()), int64(offset), unsafe.Pointer(&piece[0]), uintptr(len(piece)), unix.PROT_READ|unix.PROT_WRITE, unix.MAP_SHARED|unix.MAP_FIXED)
+		if err != nil {
+			return err
+		}
 	}
-	_, err := unix.MmapPtr(int(file.Fd()), 0, unsafe.Pointer(&region[0]), uintptr(len(region)), unix.PROT_READ|unix.PROT_WRITE, unix.MAP_SHARED|unix.MAP_FIXED)
-	return err
+	return nil
 }
