@@ -14,14 +14,13 @@ import (
 // compare-and-swap, so cells are swapped in pairs. A zero cell is open to any bid.
 type Claims []uint16
 
-// Bid claims an edge, unless a lower priority has claimed it. Any number of
-// workers may bid at once.
-func (c Claims) Bid(edge uint64, priority uint16) {
-	pair := (*uint32)(unsafe.Pointer(&c[edge&^1 : edge|1+1][0]))
+// Bid claims a cell. The lowest priority wins. Any number of workers may bid at once.
+func (c Claims) Bid(index uint64, priority uint16) {
+	pair := (*uint32)(unsafe.Pointer(&c[index&^1 : index|1+1][0]))
 	for {
 		old := atomic.LoadUint32(pair)
 		updated := old
-		cell := &(*[2]uint16)(unsafe.Pointer(&updated))[edge&1]
+		cell := &(*[2]uint16)(unsafe.Pointer(&updated))[index&1]
 		if *cell >= ^priority {
 			return
 		}
@@ -33,4 +32,4 @@ func (c Claims) Bid(edge uint64, priority uint16) {
 }
 
 // Won tells a bidder, once all bids are in, whether its priority was the lowest.
-func (c Claims) Won(edge uint64, priority uint16) bool { return c[edge] == ^priority }
+func (c Claims) Won(index uint64, priority uint16) bool { return c[index] == ^priority }

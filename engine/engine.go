@@ -85,8 +85,8 @@ func Update(ctx context.Context, g Graph, previous []int32, maxMoves float64, op
 	// Records without a part wait in one more, of capacity 0.
 	return j.runPipeline(min(opts.Parts+1, graph.MaxParts), earlier, func(p *pipeline) {
 		var old int64
-		for _, part := range previous[p.share.lo:p.share.hi] {
-			old += int64(min(part+1, 1))
+		for _, part := range previous[p.input.lo:p.input.hi] {
+			old += int64(min(part, 0) + 1)
 		}
 		p.update(int64(maxMoves * float64(p.Comm.SumOf(old))))
 	})

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"cleave/internal/shard"
+	"cleave/internal/sys/mem"
 	"cleave/internal/sys/parallel"
 )
 
@@ -175,5 +176,42 @@ func TestCallsMayShareAGraph(t *testing.T) {
 			}
 			sameResult(t, c, r, c.run(t))
 		})
+	}
+}
+
+// The large arrays are off the heap, so nothing else would free them.
+func TestNoCallLeavesAnArrayBehind(t *testing.T) {
+	g := graphOf(t, grid(400))
+	calls := map[string]func(ctx context.Context, opts Options) error{
+		"edges": func(ctx context.Context, opts Options) error {
+			_, err := Partition(ctx, g, opts)
+			return err
+		},
+		"vertices": func(ctx context.Context, opts Options) error {
+			_, err := PartitionVertices(ctx, g, VertexOptions{Options: opts, Objective: Halo})
+			return err
+		},
+	}
+	for name, call := range calls {
+		for _, preset := range []Preset{Fast, Default} {
+			for _, reports := range []int{2, 4, 7, 12, 1 << 30} {
+				before := mem.Outstanding()
+				ctx, cancel := context.WithCancel(t.Context())
+				left := reports
+				err := call(ctx, Options{Parts: 8, Preset: preset, Shards: 2, Progress: func(Progress) {
+					left--
+					if left == 0 {
+						cancel()
+					}
+				}})
+				cancel()
+				if err != nil && !errors.Is(err, context.Canceled) {
+					t.Fatal(err)
+				}
+				if n := mem.Outstanding() - before; n != 0 {
+					t.Errorf("%s, %s, cancelled after %d reports: %d arrays are left", name, preset, reports, n)
+				}
+			}
+		}
 	}
 }

@@ -21,13 +21,14 @@ type job struct {
 	source *graph.Graph
 	layout *layout
 	began  time.Time
-	// keys are those of the whole graph. On many hosts, ids has the place there of each vertex of the source.
-	keys []graph.Key
-	ids  []graph.Vertex
+	// These describe the whole graph. On many hosts, ids has the place there of each vertex of the source.
+	vertices int
+	keys     []graph.Key
+	ids      []graph.Vertex
 }
 
-// A share is a shard's place in its job.
-type share struct {
+// A shardInput is a shard's place in its job.
+type shardInput struct {
 	lo, hi int // its records of the source
 	// The leader is the first shard of the process. It reports the progress and the result.
 	leader   bool
@@ -35,7 +36,7 @@ type share struct {
 }
 
 // report announces a phase, and returns what is told how far it has come.
-func (s share) report(phase string) func(done, total int64) {
+func (s shardInput) report(phase string) func(done, total int64) {
 	s.progress(Progress{Phase: phase})
 	return func(done, total int64) { s.progress(Progress{phase, done, total}) }
 }
@@ -49,18 +50,16 @@ func newJob(ctx context.Context, g Graph, opts Options, mayRetire bool) (*job, e
 		return nil, err
 	}
 	opts = opts.withDefaults()
-	return &job{ctx: ctx, opts: opts, source: source, layout: placeShards(opts), began: time.Now(), keys: source.Keys}, nil
+	return &job{ctx: ctx, opts: opts, source: source, layout: placeShards(opts), began: time.Now(), vertices: len(source.Keys), keys: source.Keys}, nil
 }
 
 func (j *job) seed() uint64 { return mix.Of64(j.opts.Seed + 1) }
 
-// run numbers the vertices alike on all hosts, calls prepare unless it is nil, and then work on each shard.
-func (j *job) run(prepare func(hosts *comm.Comm), work func(s *shard.Shard, share share)) error {
+// run numbers the vertices alike on all hosts, calls prepare, and then work on each shard.
+func (j *job) run(prepare func(hosts *comm.Comm), work func(s *shard.Shard, input shardInput)) error {
 	defer func() {
-		if j.ids != nil {
-			mem.Free(j.keys)
-			mem.Free(j.ids)
-		}
+		j.dropKeys()
+		mem.Free(j.ids)
 	}()
 	group := comm.NewMemory(len(j.layout.sites))
 	var members []comm.Transport
@@ -89,6 +88,14 @@ func (j *job) run(prepare func(hosts *comm.Comm), work func(s *shard.Shard, shar
 	return classify(group.Err())
 }
 
+// dropKeys frees the keys, unless they are the source's.
+func (j *job) dropKeys() {
+	if j.ids != nil {
+		mem.Free(j.keys)
+	}
+	j.keys = nil
+}
+
 func classify(err error) error {
 	if errors.Is(err, shard.ErrDegree) || errors.Is(err, shard.ErrVertices) {
 		return failure{ErrLimit, err}
@@ -108,25 +115,24 @@ func (j *job) number(prepare func(hosts *comm.Comm)) {
 			parallel.Abort(ErrEmpty)
 		}
 		j.keys, j.ids = shard.Number(c, j.source.Keys)
+		j.vertices = len(j.keys)
 	}
-	if prepare != nil {
-		prepare(c)
-	}
+	prepare(c)
 }
 
-func (j *job) runShard(i int, member comm.Transport, work func(s *shard.Shard, share share)) {
+func (j *job) runShard(i int, member comm.Transport, work func(s *shard.Shard, input shardInput)) {
 	pin := j.layout.pinner(i)
 	unpin := pin()
 	defer unpin()
 	pool := parallel.NewPool(j.layout.sites[i].threads, pin)
 	defer pool.Close()
 
-	mine := share{leader: i == 0, progress: func(Progress) {}}
+	mine := shardInput{leader: i == 0, progress: func(Progress) {}}
 	mine.lo, mine.hi = parallel.Share(len(j.source.Records), i, len(j.layout.sites))
 	if mine.leader {
 		mine.progress = j.opts.Progress
 	}
-	source := shard.Source{Records: j.source.Records[mine.lo:mine.hi], IDs: j.ids, Vertices: len(j.keys)}
+	source := shard.Source{Records: j.source.Records[mine.lo:mine.hi], IDs: j.ids, Vertices: j.vertices}
 	if j.opts.Hosts == nil {
 		source.CSR = j.source.CSR
 	}

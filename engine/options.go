@@ -48,7 +48,7 @@ const OneVertex = -1
 type Options struct {
 	Parts     int     // K, from 1 to 65,536
 	Method    Method  // NE by default
-	Preset    Preset  // Default by default; DNE is never refined
+	Preset    Preset  // Default by default; DNE is refined only to meet VertexImbalance
 	Imbalance float64 // α, at least 1; 1.1 by default
 	Expansion float64 // λ, the share of the boundary expanded in a round; or OneVertex
 	Width     int     // parts that grow at once. With it or Expansion, NE starts by expansion on any graph.

@@ -9,7 +9,7 @@ import (
 	"cleave/internal/refine"
 )
 
-// A preset is every tuned number of a pipeline. Efforts follow the graph and K, never the clock, the threads or the hosts.
+// A preset is the effort of each stage of a pipeline. Efforts follow the graph and K, never the clock, the threads or the hosts.
 type preset struct {
 	expansion expand.Settings
 	// epochs sets the width. More parts at once collide more, and take fewer rounds.
@@ -55,7 +55,7 @@ func defaultPreset() preset {
 
 		multilevel: true,
 		multilevelEffort: multilevel.Effort{
-			ClusterIterations: 3, RatedArcs: 32, ClusterWork: 2e7, Coverage: 0.1, ClusterGrowth: 256, ClustersPerPart: 20, CoarsestPerPart: 60,
+			ClusterIterations: 3, RatedArcs: 32, ClusterWork: 2e7, Coverage: 0.1, ClusterGrowth: 256, ClustersPerPart: 20,
 			Thinning: 6, CoarseDegree: 16, LeastThinned: 1 << 18,
 			Attempts: 4, BisectionTries: 8, AttemptArcs: 6e5,
 			Tolerance: 0.25, Iterations: 60, Patience: 8, Sweeps: 0.25, ExtraWork: 1e7,
@@ -65,7 +65,7 @@ func defaultPreset() preset {
 		search:         search,
 		searchExpanded: refine.Effort{Passes: 60, Sweeps: 4.5, ExtraWork: 2e7, Steps: 8, MaxEdgesMoved: 12, MaxInteriorDegree: 8, Shed: 0.3, Sleep: 3},
 		vertexSearch:   vertexSearch,
-		update:         refine.Effort{Passes: 16, Sweeps: 2, ExtraWork: 4e7, Steps: 8, MaxEdgesMoved: 32, Sleep: 3},
+		update:         refine.Effort{Passes: 48, Sweeps: 2, ExtraWork: 4e7, Steps: 8, MaxEdgesMoved: 32, MaxInteriorDegree: 8, Shed: 0.3, Sleep: 3},
 
 		haloSteps: 8, haloWork: 1e8,
 	}
@@ -77,11 +77,11 @@ func defaultPreset() preset {
 
 func fastPreset() preset {
 	p := defaultPreset()
-	p.expansion.Pace, p.epochs = &expand.Pace{Steps: 100, Lambda: 0.04, LeastQuota: 32, Patience: 4096}, 64
+	p.expansion.Pace, p.epochs = &expand.Pace{Steps: 100, Lambda: 0.04, LeastQuota: 32, Patience: 8192}, 64
 	p.multilevel, p.search, p.searchExpanded = false, refine.Effort{}, refine.Effort{}
 	p.update.Passes = 2
 	v := &p.vertexEffort
-	v.ClusterIterations, v.Attempts, v.Sweeps, v.ExtraWork, v.Cycles = 2, 1, 0.5, 2e6, 0
+	v.ClusterIterations, v.Attempts, v.Sweeps, v.ExtraWork, v.Cycles = 2, 1, 0.1, 2e6, 0
 	p.haloSteps, p.haloWork = 2, 0
 	return p
 }
@@ -94,7 +94,7 @@ func qualityPreset() preset {
 	p.smallArcs = 8e6
 	p.anneal = refine.Effort{Passes: 200, Sweeps: 4, ExtraWork: 2e8, Steps: 8, MaxEdgesMoved: 32, MaxInteriorDegree: 8, Heat: 0.3, Shed: 0.3, Sleep: 3}
 	p.annealings, p.leastGain = 2, 0.01
-	p.update.Passes, p.update.Sweeps, p.update.ExtraWork = 64, 8, 2e8
+	p.update.Passes, p.update.Sweeps, p.update.ExtraWork = 200, 8, 2e8
 	v := &p.vertexEffort
 	v.Restarts, v.Cycles, v.CycleArcs, v.Sweeps, v.Patience, v.Iterations = 4, 12, 1e8, 4, 16, 200
 	p.haloSteps, p.haloWork = 24, 5e8
@@ -120,7 +120,7 @@ func (o *Options) preset() preset {
 	if o.Expansion != 0 {
 		x.Pace, x.Lambda = nil, max(o.Expansion, 0)
 	}
-	// Whoever shapes the expansion wants it.
+	// Setting Expansion or Width selects the start by expansion.
 	if o.Expansion != 0 || o.Width != 0 {
 		p.multilevel = false
 	}

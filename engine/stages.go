@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"cleave/internal/balance"
+	"cleave/internal/comm"
 	"cleave/internal/expand"
 	"cleave/internal/multilevel"
 	"cleave/internal/partition"
@@ -22,7 +23,7 @@ type pipeline struct {
 	*partition.State
 	opts   *Options
 	preset preset
-	share  share
+	input  shardInput
 	// earlier gives the part of a record of the shard in the partition that is refined or updated.
 	earlier func(record int) (Part, bool)
 	// vertexShares, unless it is nil, is the bound on replicas that the stages work toward.
@@ -66,8 +67,8 @@ func (p *pipeline) update(moves int64) {
 	home := p.Save()
 	defer home.Free()
 	shares := append(p.opts.portions(p.Records, 1, false), 0)[:p.Parts()]
-	balance.Adapt(p.State, shares)
-	refine.Run(p.State, refine.Task{Effort: p.preset.update, Seed: p.nextSeed(), Home: home.Labels, Moves: moves, Progress: p.share.report("refine")})
+	grown := balance.Adapt(p.State, shares)
+	refine.Run(p.State, refine.Task{Effort: p.preset.update, Seed: p.nextSeed(), Home: home.Labels, Moves: moves, Trades: grown, Progress: p.input.report("refine")})
 	p.balanceVertices()
 }
 
@@ -78,7 +79,7 @@ func (p *pipeline) nextSeed() uint64 {
 
 // adopt is the start from a given partition.
 func (p *pipeline) adopt() {
-	p.share.report("repair")
+	p.input.report("repair")
 	p.Adopt(p.earlier)
 	// Parallel edges that fit the slack of every part are promised to stay together.
 	slack := p.opts.portions(p.Records, min(p.opts.Imbalance-1, 0.5), true)
@@ -88,7 +89,7 @@ func (p *pipeline) adopt() {
 // expand makes the paper's start, which suits graphs without communities, and searches from it.
 func (p *pipeline) expand() {
 	p.Reset()
-	p.rounds += expand.Run(p.State, p.preset.expansion, p.share.report("partition"))
+	p.rounds += expand.Run(p.State, p.preset.expansion, p.input.report("partition"))
 	balance.Run(p.State)
 	p.search(p.preset.searchExpanded)
 }
@@ -108,7 +109,7 @@ func (p *pipeline) startFromCommunities() {
 }
 
 func (p *pipeline) startMultilevel() (cutShare float64, made bool) {
-	task := multilevel.EdgeTask{Effort: p.preset.multilevelEffort, Seed: p.nextSeed(), VertexShares: p.vertexShares, Progress: p.share.report("partition")}
+	task := multilevel.EdgeTask{Effort: p.preset.multilevelEffort, Seed: p.nextSeed(), VertexShares: p.vertexShares, Progress: p.input.report("partition")}
 	task.NeedsCommunities = p.vertexShares == nil && p.Arcs > p.preset.smallArcs
 	cutShare, made = multilevel.StartEdges(p.State, task)
 	if made {
@@ -123,7 +124,7 @@ func (p *pipeline) search(effort refine.Effort) {
 	}
 	// A pass costs something for each part, however few records that has.
 	effort.Passes = int(min(int64(effort.Passes), p.Records/int64(p.Parts())/4+1))
-	refine.Run(p.State, refine.Task{Effort: effort, Seed: p.nextSeed(), VertexShares: p.vertexShares, Progress: p.share.report("refine")})
+	refine.Run(p.State, refine.Task{Effort: effort, Seed: p.nextSeed(), VertexShares: p.vertexShares, Progress: p.input.report("refine")})
 }
 
 // anneal heats and cools the partition for as long as that gains.
@@ -136,7 +137,8 @@ func (p *pipeline) anneal() {
 	}
 }
 
-// keepBetter runs some stages, and undoes them if they add replicas. It returns the replicas before and after.
+// keepBetter runs some stages, and undoes them if they break the bounds, or add replicas without restoring them.
+// It returns the replicas before and after.
 func (p *pipeline) keepBetter(stages func()) (before, after int64) {
 	before = partition.Total(p.Replicas())
 	if before == int64(p.Vertices) && p.Balanced() {
@@ -203,31 +205,31 @@ func (p *pipeline) balanceVertices() {
 func (j *job) runPipeline(parts int, earlier func(record int) (Part, bool), stages func(*pipeline)) (*Result, error) {
 	var result *Result
 	var assignment []Part
-	err := j.run(nil, func(s *shard.Shard, share share) {
+	err := j.run(func(*comm.Comm) { j.dropKeys() }, func(s *shard.Shard, input shardInput) {
 		built := time.Now()
-		p := &pipeline{opts: &j.opts, preset: j.opts.preset(), share: share}
+		p := &pipeline{opts: &j.opts, preset: j.opts.preset(), input: input}
 		p.State = partition.New(s, j.opts.bounds(s.Records, j.opts.Imbalance, parts), j.seed())
 		defer p.State.Free()
 		if earlier != nil {
-			p.earlier = func(record int) (Part, bool) { return earlier(share.lo + record) }
+			p.earlier = func(record int) (Part, bool) { return earlier(input.lo + record) }
 		}
 		stages(p)
 		r := p.finish()
 		r.BuildTime, r.PartitionTime = built.Sub(j.began), time.Since(built)
-		if share.leader {
+		if input.leader {
 			result = r
 		}
 		if j.opts.SummaryOnly {
 			return
 		}
 		began := time.Now()
-		share.report("assign")
+		input.report("assign")
 		// The array is made this late so that it is not resident beside what the stages need.
-		if share.leader {
+		if input.leader {
 			assignment = mem.Output[Part](len(j.source.Records))
 		}
 		s.Comm.Exchange()
-		p.Assign(assignment[share.lo:share.hi], p.earlier)
+		p.Assign(assignment[input.lo:input.hi], p.earlier)
 		r.AssignTime = time.Since(began)
 	})
 	if err != nil {

@@ -38,14 +38,14 @@ type constraint struct {
 }
 
 func (j *vertexJob) partition() (result *VertexResult, err error) {
-	err = j.run(j.gatherInputs, func(s *shard.Shard, share share) {
+	err = j.run(j.gatherInputs, func(s *shard.Shard, input shardInput) {
 		built := time.Now()
 		constraints := j.constraints(s)
-		task := j.task(s, share, constraints)
+		task := j.task(s, input, constraints)
 		parts := multilevel.PartitionVertices(s, task)
 		j.check(s, parts, constraints)
-		r := j.measure(s, share, parts)
-		if share.leader {
+		r := j.measure(s, input, parts)
+		if input.leader {
 			r.IDs, r.BuildTime, r.PartitionTime = idsOf(j.keys), built.Sub(j.began), time.Since(built)
 			result = r
 		}
@@ -133,14 +133,14 @@ func (j *vertexJob) constraints(s *shard.Shard) (constraints []constraint) {
 	return constraints
 }
 
-func (j *vertexJob) task(s *shard.Shard, share share, constraints []constraint) multilevel.VertexTask {
+func (j *vertexJob) task(s *shard.Shard, input shardInput, constraints []constraint) multilevel.VertexTask {
 	preset, k := j.opts.preset(), j.opts.Parts
 	if j.updates {
 		// Vertices without a part wait in one more, whose bounds are 0.
 		k = min(k+1, graph.MaxParts)
 	}
 	t := multilevel.VertexTask{Weighted: j.weighted}
-	t.Effort, t.Seed, t.Progress, t.Min = preset.vertexEffort, j.seed(), share.report("partition"), make([]int64, k)
+	t.Effort, t.Seed, t.Progress, t.Min = preset.vertexEffort, j.seed(), input.report("partition"), make([]int64, k)
 	for part := range j.opts.Parts {
 		t.Min[part] = min(constraints[0].aim[part], 1)
 	}
@@ -150,7 +150,7 @@ func (j *vertexJob) task(s *shard.Shard, share share, constraints []constraint) 
 		t.Promised = append(t.Promised, slices.Concat(c.promise, make([]int64, k-j.opts.Parts)))
 	}
 	if j.goals.EdgeWeights != nil {
-		t.RecordWeights = j.goals.EdgeWeights[share.lo:share.hi]
+		t.RecordWeights = j.goals.EdgeWeights[input.lo:input.hi]
 	}
 	if j.goals.Objective == Halo {
 		t.HaloSteps = int(min(preset.haloSteps+preset.haloWork/(s.Arcs+int64(s.Vertices)), 16*preset.haloSteps))
@@ -212,7 +212,7 @@ func (j *vertexJob) check(s *shard.Shard, parts []Part, constraints []constraint
 	}
 }
 
-func (j *vertexJob) measure(s *shard.Shard, share share, parts []Part) *VertexResult {
+func (j *vertexJob) measure(s *shard.Shard, input shardInput, parts []Part) *VertexResult {
 	f := multilevel.Measure(s, parts, j.opts.Parts)
 	r := &VertexResult{Assignment: parts, Records: s.Records, EdgeCut: partition.Total(f.Cut) / 2, PartVertices: f.Vertices, PartDegrees: f.Degrees, PartHalo: f.Halo}
 	for _, column := range j.weights {
@@ -225,7 +225,7 @@ func (j *vertexJob) measure(s *shard.Shard, share share, parts []Part) *VertexRe
 	s.ForSource(func(worker, first int, records []graph.Record) {
 		for i, record := range records {
 			if parts[record.U] != parts[record.V] {
-				cut[worker][0] += int64(j.goals.EdgeWeights[share.lo+first+i])
+				cut[worker][0] += int64(j.goals.EdgeWeights[input.lo+first+i])
 			}
 		}
 	})

@@ -8,7 +8,8 @@ import (
 
 // Adapt is Run for a partition whose graph and parts have changed. The edges that need a part wait in those of
 // cap 0. Shares is each part's even share of the records, and a part that is empty gets all of its own.
-func Adapt(p *partition.State, shares []int64) {
+// It reports whether there was such a part.
+func Adapt(p *partition.State, shares []int64) (grown bool) {
 	if p.HasCounts() {
 		packHeavy(p)
 	}
@@ -40,4 +41,5 @@ func Adapt(p *partition.State, shares []int64) {
 	for part, share := range newShares {
 		p.Min[part] = max(p.Min[part], min(p.Load[part], share-share/50))
 	}
+	return wanted > 0
 }

@@ -36,7 +36,7 @@ type item struct {
 	part, was    graph.Part
 }
 
-// heavyShare is the fraction of a cap above which an arc may find no room once the others have their parts.
+// An arc above the smallest cap over heavyShare may find no room once the others have their parts.
 const heavyShare = 16
 
 // packHeavy makes the heavy arcs of each part fit its cap, so that moving light ones can do the rest.
@@ -303,7 +303,8 @@ func SplitOversized(p *partition.State) {
 	for i := range oversized {
 		for it := &oversized[i]; it.weight > largest && part > 0; part-- {
 			share := int64(float64(p.Max[part]) / all * float64(p.Records))
-			if share = max(share, p.Min[part]); share > 0 {
+			share = max(share, p.Min[part])
+			if share > 0 {
 				k.split(it, share, graph.Part(part))
 			}
 		}

@@ -11,13 +11,13 @@ import (
 	"cleave/internal/sys/mem"
 )
 
-// KeepSplits follows Adopt, which has joined all parallel edges. Those that are heavier than whole may have been
+// KeepSplits follows Adopt, which has joined all parallel edges. Those that are heavier than mostUnsplit may have been
 // split for the sake of the bounds. It splits them again as they were, unless one part has room for them.
-func KeepSplits(p *partition.State, earlier func(record int) (graph.Part, bool), whole int64) {
+func KeepSplits(p *partition.State, earlier func(record int) (graph.Part, bool), mostUnsplit int64) {
 	if !p.HasCounts() {
 		return
 	}
-	most := max(whole, p.Records/int64(p.Parts())/64, 1)
+	most := max(mostUnsplit, p.Records/int64(p.Parts())/64, 1)
 	items := gatherArcs(p, func(_ graph.Record, weight int64, _ graph.Arc) bool { return weight > most })
 	if len(items) == 0 {
 		return

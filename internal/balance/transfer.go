@@ -160,11 +160,11 @@ func (t *transfer[S]) adjustSeeds(changes []int64) {
 }
 
 // patientRounds is how long a transfer may creep before all receivers take seeds.
-const patientRounds = 64
+const patientRounds = 512
 
 // A receiver first takes this share of its one-hop plans in a round, and as much again after each so many rounds.
 const (
-	lambda       = 0.05
+	lambda       = 0.02
 	lambdaRounds = 32
 )
 
@@ -258,7 +258,7 @@ func (t *transfer[S]) admit(plans []plan) []plan {
 			records <<= min(t.round/4, 24)
 		}
 		if t.HasCounts() && t.round > 0 {
-			wanted = min(t.Load[from]+change[p.from]-min(t.Min[from], t.Keep[from]), max(t.Max[to], t.Fill[to])-t.Load[to]-change[p.to], wanted<<min(t.round/2, 30))
+			wanted = min(t.Load[from]+change[p.from]-min(t.Min[from], t.Keep[from]), max(t.Max[to], t.Fill[to])-t.Load[to]-change[p.to], min(wanted, 1<<32)<<min(t.round/2, 30))
 		}
 		records = min(records, wanted, 1<<32-1)
 		change[p.from] -= records

@@ -45,11 +45,10 @@ type stripe struct {
 	_        [64]byte
 }
 
-// An update lowers D_rest of a vertex. That of a new member also has its parts, and its edges into them.
+// An update lowers D_rest of a vertex. That of a new member also has its parts.
 type update struct {
 	vertex graph.Vertex
 	edges  uint32
-	inside uint32
 	parts  uint64
 }
 
@@ -104,7 +103,7 @@ func (b *boundary) applyJoins(index int, joins []update, e *epoch) {
 				p.heap.Forget(index, uint32(s.tag&bucketMask))
 			}
 			st.touch(u.vertex, s)
-			s.dInside, s.part, s.tag = u.inside, e.group[bits.TrailingZeros64(u.parts)].part, hasJoined|changed
+			s.dInside, s.part, s.tag = u.edges, e.group[bits.TrailingZeros64(u.parts)].part, hasJoined|changed
 		}
 	}
 }

@@ -128,7 +128,7 @@ func (a *eagerAllocator) label(worker int, vertices []graph.Vertex) {
 	for i, v := range vertices {
 		own := a.members.Of(uint32(v))
 		w.filter.parts = a.fresh.Of(uint32(v))
-		for lo, hi := w.span(i); lo < hi; lo += pieceArcs {
+		for lo, hi := w.span(i); lo < hi; lo += chunkArcs {
 			m := w.read(lo, hi)
 			a.allocated.AddPlaces(lo, len(m.list), m.offsets)
 			for _, offset := range m.offsets {

@@ -52,7 +52,7 @@ type expansion struct {
 	joins   *comm.Queue[join]
 	joiners []join // of this round, each once, on every shard
 	deltas  *comm.Queue[delta]
-	counts  comm.Tally // by part of the group: two for each record that it gains in this round
+	counts  comm.Tally // by part of the group: twice its new records. The last cell sums the new members' D_rest.
 	rounds  int64
 	salt    uint32 // new in each round
 }
@@ -122,7 +122,7 @@ func newExpansion(p *partition.State, settings Settings) *expansion {
 	x.boundary = boundary{first: p.First, vertices: mem.Alloc[vertexState](p.Owned()), stripes: make([]stripe, stripes), score: firstScore, static: x.Paper, salt: uint32(p.Seed >> 32)}
 	for i := range x.workers {
 		filter := arcFilter{allocated: x.allocated, members: x.members.Words, shift: uint64(x.members.Shift), mask: uint64(p.Mask)}
-		x.workers[i].listReader = listReader{Shard: p.Shard, filter: filter}
+		x.workers[i].listReader = listReader{Shard: p.Shard, filter: filter, fresh: x.fresh.Words}
 		x.workers[i].buffers = make([]updateBuffer, stripes, stripes+1)
 	}
 	x.seeds = newSeeds(p)

@@ -96,7 +96,7 @@ func (a *lazyAllocator) label(worker int, vertices []graph.Vertex) {
 	for i, v := range vertices {
 		own := a.members.Of(uint32(v))
 		w.filter.parts = own
-		for lo, hi := w.span(i); lo < hi; lo += pieceArcs {
+		for lo, hi := w.span(i); lo < hi; lo += chunkArcs {
 			m := w.read(lo, hi)
 			a.allocated.AddPlaces(lo, len(m.list), m.offsets)
 			labels := a.Labels[lo:]

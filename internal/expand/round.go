@@ -88,7 +88,7 @@ func (x *expansion) expandBatch(worker int, slot uint16, vertices []graph.Vertex
 			start += uint64(mix.Salted(uint32(v), x.salt+uint32(slot))) * (hi - lo) >> 32
 		}
 		for _, stretch := range [2][2]uint64{{start, hi}, {lo, start}} {
-			for at := stretch[0]; at < stretch[1] && wanted > 0; at += pieceArcs {
+			for at := stretch[0]; at < stretch[1] && wanted > 0; at += chunkArcs {
 				m := w.read(at, stretch[1])
 				m.offsets = m.offsets[:min(uint64(len(m.offsets)), wanted)]
 				wanted -= uint64(len(m.offsets))
@@ -174,12 +174,11 @@ func (x *expansion) countBatch(worker int, vertices []graph.Vertex) {
 	for i, v := range vertices {
 		joined := update{vertex: v, parts: x.fresh.Of(uint32(v))}
 		w.filter.parts = joined.parts
-		for lo, hi := w.span(i); lo < hi; lo += pieceArcs {
+		for lo, hi := w.span(i); lo < hi; lo += chunkArcs {
 			if m := w.read(lo, hi); len(m.offsets) > 0 {
 				joined.edges += x.allocator.count(worker, v, m)
 			}
 		}
-		joined.inside = joined.edges
 		x.counts[worker][len(x.counts[worker])-1] += int64(x.boundary.state(v).dRest) * int64(bits.OnesCount64(joined.parts))
 		buffer := &w.buffers[stripeOf(v, len(w.buffers))]
 		buffer.joins = append(buffer.joins, joined)

@@ -37,13 +37,11 @@ func bisect(g *Graph, target float64, limits [2][]int64, effort *Effort, seed ui
 	limit := min(totalSize/uint64(bisectedVertices), uint64(effort.ClusterGrowth*totalSize/float64(g.Vertices)))
 	if g.Vertices > 2*bisectedVertices {
 		image, clusters := cluster(g, uint32(limit), nil, effort, seed)
+		defer mem.Free(image)
 		if clusters*10 < g.Vertices*9 {
-			coarse := contract(g, image, clusters, g.Arcs, make([]uint, len(g.VertexWeights)), seed).gather()
-			sides := bisect(coarse, target, limits, effort, mix.Of64(seed))
-			projected := project(g, image, sides)
-			b.start(slices.Clone(projected))
-			mem.Free(projected)
-			mem.Free(image)
+			coarse := contract(g, image, clusters, g.Arcs, make([]uint, len(g.VertexWeights)), seed)
+			defer coarse.free()
+			b.start(project(g, image, bisect(coarse.gather(), target, limits, effort, mix.Of64(seed))))
 			b.improve()
 			return b.sides
 		}

@@ -90,9 +90,14 @@ func cluster(g *Graph, limit uint32, parts []graph.Part, effort *Effort, seed ui
 
 	for iteration := range effort.ClusterIterations {
 		c.salt = uint32(mix.Of64(seed + uint64(iteration)))
+		if c.sorted {
+			for i := range c.scanners {
+				c.scanners[i].salt, c.scanners[i].sample = c.salt, graph.Arc(effort.RatedArcs)
+			}
+		}
 		asked := 0
 		for c.subRound = range uint32(subRounds) {
-			c.choose(effort.RatedArcs)
+			c.choose()
 			asked += c.admit()
 		}
 		spent := int64(iteration+1)*g.Arcs > effort.ClusterWork
@@ -116,13 +121,9 @@ func (c *clustering) inSubRound(v graph.Vertex) bool {
 }
 
 // choose has each vertex of the sub-round ask for the cluster to which it has the heaviest arcs.
-func (c *clustering) choose(ratedArcs int) {
+func (c *clustering) choose() {
 	c.ForRanges(func(worker int, lo, hi graph.Vertex) {
 		s, r := &c.scanners[worker], &c.raters[worker]
-		s.salt = c.salt
-		if c.sorted {
-			s.sample = graph.Arc(ratedArcs)
-		}
 		rate := func(n *neighborhood) {
 			if label := c.bestCluster(r, n, false); label != c.labels[n.vertex] {
 				r.wishes = append(r.wishes, join{vertex: n.vertex, label: label})

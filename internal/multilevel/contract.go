@@ -271,9 +271,9 @@ func (c *contraction) appendLists(lo, hi graph.Vertex) {
 	coarse := c.coarse
 	slots := int(hi - lo)
 	index := c.sortFragments(slots, uint32(lo), 0)
-	type piece struct{ worker, start, end, to int }
+	type chunk struct{ worker, start, end, to int }
 	grain := slots/(16*len(c.mergers)) + 1
-	pieces := make([]piece, (slots+grain-1)/grain)
+	chunks := make([]chunk, (slots+grain-1)/grain)
 	ends := coarse.Offsets[lo-coarse.First+1:][:slots]
 	coarse.Pool.For(slots, grain, func(worker, from, to int) {
 		m := &c.mergers[worker]
@@ -283,17 +283,17 @@ func (c *contraction) appendLists(lo, hi graph.Vertex) {
 			c.keep(m, uint32(lo)+uint32(i))
 			ends[i] = graph.Arc(len(m.entries) - start)
 		}
-		pieces[from/grain] = piece{worker: worker, start: start, end: len(m.entries)}
+		chunks[from/grain] = chunk{worker: worker, start: start, end: len(m.entries)}
 	})
 	total := len(coarse.Entries)
-	for i := range pieces {
-		pieces[i].to = total
-		total += pieces[i].end - pieces[i].start
+	for i := range chunks {
+		chunks[i].to = total
+		total += chunks[i].end - chunks[i].start
 	}
 	coarse.Entries = mem.GrowSequential(coarse.Entries, total-len(coarse.Entries))[:total]
 	coarse.EdgeWeights = mem.GrowSequential(coarse.EdgeWeights, total-len(coarse.EdgeWeights))[:total]
 	coarse.Pool.For(slots, grain, func(_, from, to int) {
-		p := pieces[from/grain]
+		p := chunks[from/grain]
 		copy(coarse.Entries[p.to:], c.mergers[p.worker].entries[p.start:p.end])
 		copy(coarse.EdgeWeights[p.to:], c.mergers[p.worker].weights[p.start:p.end])
 		for i := from; i < to; i++ {

@@ -13,7 +13,7 @@ import (
 type degreeClasses []uint8
 
 func newDegreeClasses(s *shard.Shard) degreeClasses {
-	classes := mem.Alloc[uint8](s.Vertices)
+	classes := mem.OnHeap[uint8](s.Vertices)
 	s.ForVertices(func(_ int, v graph.Vertex) { classes[v] = uint8(logClass(s.Degree(v))) })
 	comm.Replicate(s.Comm, classes, s.Starts)
 	return classes

@@ -36,7 +36,6 @@ func StartEdges(p *partition.State, t EdgeTask) (cutShare float64, made bool) {
 	p.AllocLabels()
 	// The labels lend their room to the weights.
 	e := &edgeStart{State: p, graph: &Graph{Shard: p.Shard, EdgeWeights: mem.Cast[Weight](p.Labels)}, classes: newDegreeClasses(p.Shard)}
-	defer mem.Free(e.classes)
 	records := Column(mem.Alloc[uint32](p.Vertices))
 	defer mem.Free(records)
 	e.weigh(records)
@@ -49,7 +48,6 @@ func StartEdges(p *partition.State, t EdgeTask) (cutShare float64, made bool) {
 	if parts == nil {
 		return 1, false
 	}
-	defer mem.Free(parts)
 	return e.label(parts), true
 }
 

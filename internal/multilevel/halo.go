@@ -17,7 +17,6 @@ import (
 // to a halo only if no other edge has, which is less likely the higher its degree.
 func weighForHalo(g *Graph) {
 	classes, weights := newDegreeClasses(g.Shard), weightsByDegree(haloExponent)
-	defer mem.Free(classes)
 	shard.ForNeighbors(g.Shard, classes, func(_ int, v graph.Vertex, first graph.Arc, others []uint8) {
 		own := weights[classes[v]]
 		for i, other := range others {

@@ -84,7 +84,7 @@ func (s subproblem) split(c *comm.Comm, bounds Bounds, effort *Effort) (open []s
 	return open
 }
 
-// limits spends an equal share of the slack on each of the bisections that are still to come.
+// limits gives this bisection the slack over the square root of the depth that remains.
 func (s subproblem) limits(totals []int64, bounds Bounds, middle int) (target float64, limits [2][]int64) {
 	depth := math.Ceil(math.Log2(float64(s.end - s.first)))
 	for c, total := range totals {

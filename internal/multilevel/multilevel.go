@@ -53,7 +53,7 @@ type Effort struct {
 	ExtraWork            int64
 
 	// The whole scheme runs up to Restarts times more, and then improves the best result by up to Cycles V-cycles.
-	// One of either is made if the graph has at most CycleArcs arcs, and more in proportion if it has fewer.
+	// CycleArcs over the graph's size bounds their total, of which at most a third are restarts.
 	Restarts, Cycles int
 	CycleArcs        int64
 }
@@ -109,9 +109,8 @@ func (t Task) best(g *Graph, start []graph.Part) ([]graph.Part, score) {
 			stalls = 0
 		}
 		if parts == nil || score.less(lowest) {
-			parts, found, lowest = found, parts, score
+			parts, lowest = found, score
 		}
-		mem.Free(found)
 		t.Seed, t.needsCommunities = mix.Of64(t.Seed+1<<32), false
 	}
 	return parts, lowest
@@ -156,7 +155,6 @@ func (t *Task) fromBelow(l level, seed uint64) (parts []graph.Part, gaveUp bool)
 	coarse := t.coarsen(l, image, clusters, seed)
 	defer coarse.free()
 	coarseParts, _ := t.cycle(coarse)
-	defer mem.Free(coarseParts)
 	return project(l.Graph, image, coarseParts), false
 }
 
@@ -179,7 +177,7 @@ func (t *Task) coarsen(l level, image []uint32, clusters int, seed uint64) level
 		coarse.earlier = l.earlier.contract(image, coarse.start)
 	}
 	if l.earlier != nil && l.depth == 0 {
-		// Whole clusters move too little sooner than too much. The finest level moves the rest.
+		// The coarse bounds are looser, so that whole clusters do not overshoot. The finest level moves the rest.
 		for _, most := range coarse.Max {
 			for part := range most {
 				most[part] += most[part] / int64(2*t.ClustersPerPart)
@@ -199,7 +197,7 @@ func shifted(values []int64, shift uint) []int64 {
 }
 
 func project(g *Graph, image []uint32, coarse []graph.Part) []graph.Part {
-	parts := mem.Alloc[graph.Part](g.Vertices)
+	parts := mem.OnHeap[graph.Part](g.Vertices)
 	g.ForAll(func(_ int, lo, hi graph.Vertex) {
 		for v := lo; v < hi; v++ {
 			parts[v] = coarse[image[v]]

@@ -170,7 +170,7 @@ func (b *rebalancing) propose(thresholds []uint32, everyVertex bool) []proposal 
 	return proposals
 }
 
-// benefitOf keeps a vertex that needs a part from pushing out one that has its own.
+// benefitOf is 0 if an unassigned vertex would overload its target, which would displace old vertices.
 func (b *rebalancing) benefitOf(m move) float64 {
 	if b.earlier != nil && b.Max[0][m.from] == 0 && !b.fits(m.vertex, m.to) {
 		return 0
@@ -181,7 +181,7 @@ func (b *rebalancing) benefitOf(m move) float64 {
 // triedParts is how many parts a vertex tries to which it has no arc.
 const triedParts = 32
 
-// bestMove returns a proposal whose loss is over its benefit, or times it if it is a gain.
+// bestMove returns a proposal that is ranked by loss/benefit, or by loss·benefit if the cut falls.
 func (b *rebalancing) bestMove(s *refinerScratch, n *neighborhood) (best proposal, found bool) {
 	v, inside := n.vertex, b.link(s, n)
 	from := graph.Part(b.states[v])

@@ -25,7 +25,7 @@ func (p *State) Adopt(earlier func(record int) (graph.Part, bool)) {
 		part, found := earlier(record)
 		return uint32(part), found
 	}
-	// An open cell stands for the last place in the order.
+	// Without a bid, the edge goes to the last part. With 65,536 parts, 0 is a bid too.
 	winner := func(cell uint16, u, v graph.Vertex) graph.Part {
 		if cell == 0 && k < graph.MaxParts {
 			return graph.Part(k - 1)

@@ -20,7 +20,7 @@ func (p *State) Assign(parts []graph.Part, before func(record int) (graph.Part, 
 	if len(p.Pieces) == 0 {
 		return
 	}
-	d := dealer{State: p, parts: parts, left: map[share]int64{}, ends: bitset.New(p.Vertices), dealt: bitset.New(len(parts))}
+	d := dealer{State: p, parts: parts, left: map[edgePart]int64{}, ends: bitset.New(p.Vertices), dealt: bitset.New(len(parts))}
 	defer mem.Free(d.ends)
 	defer mem.Free(d.dealt)
 	d.countShares()
@@ -34,19 +34,19 @@ func (p *State) Assign(parts []graph.Part, before func(record int) (graph.Part, 
 type dealer struct {
 	*State
 	parts []graph.Part
-	left  map[share]int64 // the records that are not dealt yet
+	left  map[edgePart]int64 // the records that are not dealt yet
 	split map[graph.Record]bool
 	ends  bitset.Set // of the split edges
 	dealt bitset.Set // by record
 }
 
-type share struct {
+type edgePart struct {
 	edge graph.Record
 	part graph.Part
 }
 
 type tally struct {
-	share
+	edgePart
 	shard   int32
 	records int64
 }
@@ -62,8 +62,8 @@ func (d *dealer) each(visit func(record int, edge graph.Record)) {
 }
 
 // count returns, for every shard in order, how many of its records that are not dealt yet have each key.
-func (d *dealer) count(key func(record int, edge graph.Record) share) []tally {
-	counts := map[share]int64{}
+func (d *dealer) count(key func(record int, edge graph.Record) edgePart) []tally {
+	counts := map[edgePart]int64{}
 	d.each(func(record int, edge graph.Record) { counts[key(record, edge)]++ })
 	tallies := comm.NewAllGather[tally](d.Comm)
 	for s, n := range counts {
@@ -83,30 +83,30 @@ func (d *dealer) countShares() {
 		d.ends.Put(uint64(piece.V))
 	}
 	arcParts := map[graph.Record]graph.Part{}
-	for _, t := range d.count(func(record int, edge graph.Record) share { return share{edge, d.parts[record]} }) {
-		d.left[t.share] += t.records
+	for _, t := range d.count(func(record int, edge graph.Record) edgePart { return edgePart{edge, d.parts[record]} }) {
+		d.left[t.edgePart] += t.records
 		arcParts[t.edge] = t.part
 	}
 	for _, piece := range d.Pieces {
-		d.left[share{piece.Record, arcParts[piece.Record]}] -= piece.Records
-		d.left[share{piece.Record, piece.Part}] += piece.Records
+		d.left[edgePart{piece.Record, arcParts[piece.Record]}] -= piece.Records
+		d.left[edgePart{piece.Record, piece.Part}] += piece.Records
 	}
 }
 
 func (d *dealer) keep(before func(record int) (graph.Part, bool)) {
-	key := func(record int, edge graph.Record) share {
+	key := func(record int, edge graph.Record) edgePart {
 		part, found := before(record)
 		if !found {
-			return share{edge: graph.Record{U: 1}} // no edge, as its ends descend
+			return edgePart{edge: graph.Record{U: 1}} // no edge, as its ends descend
 		}
-		return share{edge, part}
+		return edgePart{edge, part}
 	}
-	mine := map[share]int64{}
+	mine := map[edgePart]int64{}
 	for _, t := range d.count(key) {
-		kept := min(t.records, d.left[t.share])
-		d.left[t.share] -= kept
+		kept := min(t.records, d.left[t.edgePart])
+		d.left[t.edgePart] -= kept
 		if int(t.shard) == d.Comm.Rank() {
-			mine[t.share] = kept
+			mine[t.edgePart] = kept
 		}
 	}
 	d.each(func(record int, edge graph.Record) {
@@ -119,8 +119,8 @@ func (d *dealer) keep(before func(record int) (graph.Part, bool)) {
 }
 
 func (d *dealer) dealRest() {
-	queues := map[graph.Record][]share{}
-	for _, s := range slices.SortedFunc(maps.Keys(d.left), func(a, b share) int { return cmp.Compare(a.part, b.part) }) {
+	queues := map[graph.Record][]edgePart{}
+	for _, s := range slices.SortedFunc(maps.Keys(d.left), func(a, b edgePart) int { return cmp.Compare(a.part, b.part) }) {
 		queues[s.edge] = append(queues[s.edge], s)
 	}
 	deal := func(edge graph.Record, n int64) (last graph.Part) {
@@ -135,7 +135,7 @@ func (d *dealer) dealRest() {
 		}
 		return last
 	}
-	for _, t := range d.count(func(_ int, edge graph.Record) share { return share{edge: edge} }) {
+	for _, t := range d.count(func(_ int, edge graph.Record) edgePart { return edgePart{edge: edge} }) {
 		if int(t.shard) < d.Comm.Rank() {
 			deal(t.edge, t.records)
 		}

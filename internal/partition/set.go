@@ -2,13 +2,13 @@ package partition
 
 import "math/bits"
 
-// A Set holds parts of the window, counted from its first. The short kind
+// A Set holds places. The short kind
 // exists because sets are read at random, once for each edge that is weighed.
 type Set interface {
 	[1]uint64 | [WindowParts / 64]uint64
 }
 
-// A Place is a part, counted from the first of the window.
+// A Place is an index into Window.Members.
 type Place uint8
 
 // Has reports whether a set holds a place.

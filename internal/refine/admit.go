@@ -71,7 +71,10 @@ func (r *search[S]) recount(pass int) {
 	}
 	if r.Home != nil {
 		r.stepsLeft = (r.Passes - pass) * r.Steps
-		if r.Moves > 0 || pass == 0 {
+		if r.Trades {
+			r.stepsLeft = r.Steps // what goes back refills the budget
+		}
+		if r.migrates() || pass == 0 {
 			r.away = r.countAway()
 		}
 	}
@@ -126,7 +129,7 @@ func (r *search[S]) propose(worker int, p plan, cost int, random uint64) {
 	}
 	if fromHome > 0 {
 		p.migrates, p.class = true, classOf(cost, fromHome, random)
-		if r.Moves == 0 {
+		if !r.migrates() {
 			s.moves = s.moves[:p.lo]
 			return
 		}

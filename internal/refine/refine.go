@@ -24,7 +24,7 @@ import (
 // An Effort says how long and how widely to search.
 type Effort struct {
 	// The search ends after Passes passes, or once it has weighed each arc Sweeps times and ExtraWork arcs more.
-	// So a small graph gets more passes than a large one, with no step between them.
+	// So a small graph gets more passes than a large one.
 	Passes    int
 	Sweeps    float64
 	ExtraWork int64
@@ -57,9 +57,13 @@ type Task struct {
 	// Home, unless it is nil, has for each arc the part of an earlier partition. At most Moves more records end away from theirs.
 	Home  []graph.Part
 	Moves int64
+	// Trades lets a record leave its part for each that goes back to its own, also if Moves is 0.
+	Trades bool
 	// Progress is told the thousandths that are done.
 	Progress func(done, total int64)
 }
+
+func (t *Task) migrates() bool { return t.Moves > 0 || t.Trades }
 
 // Run improves p, whose loads stay within their bounds if they were. Without heat, or a part above its
 // share of the replicas, the replicas never become more.
@@ -98,7 +102,7 @@ func run[S partition.Set](p *partition.State, task Task) {
 	defer r.free()
 	r.movable, r.touched, r.due = bitset.New(p.Vertices), bitset.New(p.Vertices), make([][]candidate, p.Runs())
 	r.idle = mem.Alloc[uint8](p.Owned())
-	if r.Home != nil && r.Moves > 0 {
+	if r.Home != nil && r.migrates() {
 		r.mostAway = r.countAway() + r.Moves
 	}
 	// Both starts give neighbouring parts near numbers, so little is lost between windows.
@@ -122,9 +126,9 @@ func (r *search[S]) free() {
 
 const (
 	coolsAt = 0.8 // of the search: the rest takes back what the heat has added
-	// A cold search ends after so many passes in a row that each saved less than one in leastGain of the extra replicas.
-	patience  = 3
-	leastGain = 5000
+	// A cold search ends after so many passes in a row that each saved less than one in gainDivisor of the extra replicas.
+	patience    = 3
+	gainDivisor = 5000
 )
 
 func (r *search[S]) searchWindow(parts []graph.Part, progress func(done float64)) {
@@ -144,7 +148,7 @@ func (r *search[S]) searchWindow(parts []graph.Part, progress func(done float64)
 		r.saved = 0
 		r.pass(pass)
 		stalls++
-		if r.saved*leastGain > extra || r.uphill > 0 && extra > 0 || !partition.Empty(r.crowded) {
+		if r.saved*gainDivisor > extra || r.uphill > 0 && extra > 0 || !partition.Empty(r.crowded) {
 			stalls = 0
 		}
 	}
@@ -188,7 +192,7 @@ func (r *search[S]) pass(pass int) {
 func (r *search[S]) schedule(pass int, sources []S) {
 	// A vertex with one replica seldom gains, so it tires sooner.
 	const interior = 3
-	deepest, onlyTouched := uint8(2*r.Sleep), r.Home != nil && r.Moves == 0
+	deepest, onlyTouched := uint8(2*r.Sleep), r.Home != nil && !r.migrates()
 	if !partition.Empty(r.crowded) {
 		deepest = 0
 		clear(r.idle)

@@ -40,6 +40,11 @@ func Number(c *comm.Comm, keys []graph.Key) (whole []graph.Key, ids []graph.Vert
 		parallel.Abort(ErrVertices)
 	}
 	whole = mem.Alloc[graph.Key](starts[c.Size()])
+	defer func() {
+		if ids == nil {
+			mem.Free(whole)
+		}
+	}()
 	copy(whole[starts[c.Rank()]:], own)
 	comm.Replicate(c, whole, starts)
 	c.Trim()

@@ -51,6 +51,21 @@ func Alloc[T any](n int) []T {
 	return Cast[T]([]byte(region))
 }
 
+// OnHeap is Alloc for an array that has no single owner. The collector frees it.
+func OnHeap[T any](n int) []T {
+	s := make([]T, n)
+	adviseHugePages(wholePages(Cast[byte](s)))
+	return s
+}
+
+// Outstanding returns the number of arrays that are waiting for Free.
+func Outstanding() (n int) {
+	for range mappings.Range {
+		n++
+	}
+	return n
+}
+
 // Free releases s, which must start where a slice from Alloc or Grow started.
 // It does nothing to any other slice.
 func Free[T any](s []T) {
