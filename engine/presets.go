@@ -14,6 +14,8 @@ type preset struct {
 	expansion expand.Settings
 	// epochs sets the width. More parts at once collide more, and take fewer rounds.
 	epochs int
+	// halvingWidth is the width at which a part takes about half of its steps.
+	halvingWidth float64
 
 	multilevel       bool // is the first choice of start
 	multilevelEffort multilevel.Effort
@@ -51,7 +53,7 @@ func defaultPreset() preset {
 	p := preset{
 		// Local search wins back most of what large rounds cost.
 		expansion: expand.Settings{Pace: &expand.Pace{Steps: 48, Lambda: 0.06, LeastQuota: 32, Patience: 32}, Reserve: 0.03},
-		epochs:    32,
+		epochs:    32, halvingWidth: 24,
 
 		multilevel: true,
 		multilevelEffort: multilevel.Effort{
@@ -114,6 +116,8 @@ func (o *Options) preset() preset {
 	}
 	x := &p.expansion
 	x.Width = cmp.Or(o.Width, min((o.Parts+p.epochs-1)/p.epochs, atomicalloc.MaxWidth))
+	// Parts that grow together gain less from small rounds.
+	x.Pace.Steps /= 1 + float64(min(x.Width, atomicalloc.MaxWidth)-1)/p.halvingWidth
 	if o.Method == DNE {
 		*x = expand.Settings{Width: cmp.Or(o.Width, o.Parts), Lambda: 0.1, Paper: true}
 	}

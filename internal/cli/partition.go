@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"time"
@@ -229,7 +230,12 @@ func (f *partitionFlags) engineOptions(p *process) engine.Options {
 	options := f.engine.options()
 	options.Threads, options.Hosts = f.common.threads, p.peers()
 	options.SummaryOnly = f.layout == output.None && !f.report.wanted()
-	options.Progress = func(at engine.Progress) { p.meter.Update(at.Phase, at.Done, at.Total) }
+	options.Progress = func(at engine.Progress) {
+		if at.Phase == "assign" && at.Total == 0 {
+			debug.FreeOSMemory() // the stages' garbage would lie beside the assignment, at the peak of the run
+		}
+		p.meter.Update(at.Phase, at.Done, at.Total)
+	}
 	return options
 }
 
