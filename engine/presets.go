@@ -46,6 +46,13 @@ func (p *preset) doubtfulCut(arcs int64) float64 {
 	return 0.5 - min(float64(p.smallArcs)/float64(arcs), 1)/4
 }
 
+// constrainedEffort is for several weights, where rebalancing takes back more of what each iteration gains.
+func (p *preset) constrainedEffort() multilevel.Effort {
+	e := p.vertexEffort
+	e.Sweeps, e.CycleArcs = e.Sweeps+1, 2*e.CycleArcs
+	return e
+}
+
 func defaultPreset() preset {
 	search := refine.Effort{Passes: 32, Sweeps: 0.6, ExtraWork: 3e7, Steps: 8, MaxEdgesMoved: 16, Shed: 0.3, Sleep: 3}
 	vertexSearch := search
@@ -60,12 +67,12 @@ func defaultPreset() preset {
 			ClusterIterations: 3, RatedArcs: 32, ClusterWork: 2e7, Coverage: 0.1, ClusterGrowth: 256, ClustersPerPart: 20,
 			Thinning: 6, CoarseDegree: 16, LeastThinned: 1 << 18,
 			Attempts: 4, BisectionTries: 8, AttemptArcs: 6e5,
-			Tolerance: 0.25, Iterations: 60, Patience: 8, Sweeps: 0.25, ExtraWork: 1e7,
+			Tolerance: 0.25, Iterations: 60, Patience: 8, Sweeps: 0.1, ExtraWork: 1e7,
 		},
 		smallArcs: 2e6,
 
 		search:         search,
-		searchExpanded: refine.Effort{Passes: 60, Sweeps: 4.5, ExtraWork: 2e7, Steps: 8, MaxEdgesMoved: 12, MaxInteriorDegree: 8, Shed: 0.3, Sleep: 3},
+		searchExpanded: refine.Effort{Passes: 60, Sweeps: 1, ExtraWork: 1.3e8, Steps: 8, MaxEdgesMoved: 12, MaxInteriorDegree: 8, Shed: 0.3, Sleep: 3},
 		vertexSearch:   vertexSearch,
 		update:         refine.Effort{Passes: 48, Sweeps: 2, ExtraWork: 4e7, Steps: 8, MaxEdgesMoved: 32, MaxInteriorDegree: 8, Shed: 0.3, Sleep: 3},
 
@@ -83,7 +90,7 @@ func fastPreset() preset {
 	p.multilevel, p.search, p.searchExpanded = false, refine.Effort{}, refine.Effort{}
 	p.update.Passes = 2
 	v := &p.vertexEffort
-	v.ClusterIterations, v.Attempts, v.Sweeps, v.ExtraWork, v.Cycles = 2, 1, 0.1, 2e6, 0
+	v.ClusterIterations, v.Attempts, v.Sweeps, v.ExtraWork, v.Cycles = 2, 1, 0.05, 2e6, 0
 	p.haloSteps, p.haloWork = 2, 0
 	return p
 }

@@ -141,6 +141,9 @@ func (j *vertexJob) task(s *shard.Shard, input shardInput, constraints []constra
 	}
 	t := multilevel.VertexTask{Weighted: j.weighted}
 	t.Effort, t.Seed, t.Progress, t.Min = preset.vertexEffort, j.seed(), input.report("partition"), make([]int64, k)
+	if len(constraints) > 1 {
+		t.Effort = preset.constrainedEffort()
+	}
 	for part := range j.opts.Parts {
 		t.Min[part] = min(constraints[0].aim[part], 1)
 	}

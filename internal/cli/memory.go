@@ -141,7 +141,11 @@ func (m *memoryFlag) plan(p *process, g *graph.Graph, run budget.Run) (err error
 
 // streams reports whether the records are so many that it pays to keep them in a file: they are only read in order.
 func streams(run budget.Run) bool {
-	return !run.FromCSR && run.Records*int64(max(run.Ranks, 1)) >= 1<<25
+	least := int64(1 << 25)
+	if run.Multilevel {
+		least = 1 << 23 // it needs more memory, and the move takes less of its time
+	}
+	return !run.FromCSR && run.Records*int64(max(run.Ranks, 1)) >= least
 }
 
 func (m *memoryFlag) check(run budget.Run, about string) error {

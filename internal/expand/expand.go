@@ -62,6 +62,7 @@ type worker struct {
 	listReader
 	buffers  []updateBuffer // by stripe
 	selected []graph.Vertex
+	deltas   [chunkArcs]delta
 	batch    [listBatch]graph.Vertex
 	joiners  []join
 	_        [64]byte

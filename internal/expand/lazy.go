@@ -30,6 +30,9 @@ func (a *lazyAllocator) commit() {
 }
 
 func (a *lazyAllocator) count(worker int, v graph.Vertex, m matches) (edges uint32) {
+	if a.Width == 1 {
+		return a.countAlone(worker, v, m)
+	}
 	counts := a.counts[worker]
 	own, ownFresh := a.members.Of(uint32(v)), a.fresh.Of(uint32(v))
 	for _, offset := range m.offsets {
@@ -51,6 +54,30 @@ func (a *lazyAllocator) count(worker int, v graph.Vertex, m matches) (edges uint
 		if alone {
 			a.lower(worker, delta{far, records})
 		}
+	}
+	return edges
+}
+
+// countAlone is count for a part that grows alone, without a branch that depends on a far end.
+func (a *lazyAllocator) countAlone(worker int, v graph.Vertex, m matches) (edges uint32) {
+	old, fresh := a.workers[worker].deltas[:len(m.offsets)], a.fresh.Words
+	var halves uint64
+	n := 0
+	for _, offset := range m.offsets {
+		e := m.list[offset]
+		far, records := a.Neighbor(e), a.Count(m.first+graph.Arc(offset), e)
+		isOld := ^fresh[far>>6] >> (far & 63) & 1
+		old[n] = delta{far, records}
+		n += int(isOld)
+		edges += records
+		halves += uint64(records) << isOld
+		if far == v {
+			halves += uint64(records)
+		}
+	}
+	a.counts[worker][0] += int64(halves)
+	for _, d := range old[:n] {
+		a.lower(worker, d)
 	}
 	return edges
 }
