@@ -21,7 +21,7 @@ place = umask 022 && mkdir -p "$$(dirname "$(3)")" && install -m $(1) $(2) "$(3)
 RACE_PACKAGES = $(shell $(GO) list -f '{{.ImportPath}} {{join .Imports " "}}' ./... | \
 	grep -E ' (sync|sync/atomic|golang.org/x/sync/errgroup|cleave/internal/sys/parallel)( |$$)|^cleave/internal/sys/numa ' | cut -d' ' -f1)
 # The engine's other tests would take minutes there, on graphs too small for workers to share.
-RACE_ENGINE_TESTS := WhenWorkersShareARound|UnderAnyLimits|OnHostsWithUnequalShards|CancellingInAnyPhase|RefineGivesTheSameBytes
+RACE_ENGINE_TESTS := WhenWorkersShareARound|OnHostsWithUnequalShards|CancellingInAnyPhase|VertexPartitionsKeep|UpdateKeepsThe
 
 .PHONY: build install uninstall dist wheel lint-python test-python bench-python check-install integration launchers run test race lint bench paper fuzz cross clean
 

@@ -209,7 +209,7 @@ func (j *job) runPipeline(parts int, earlier func(record int) (Part, bool), stag
 		built := time.Now()
 		p := &pipeline{opts: &j.opts, preset: j.opts.preset(), input: input}
 		p.State = partition.New(s, j.opts.bounds(s.Records, j.opts.Imbalance, parts), j.seed())
-		defer p.State.Free()
+		defer p.Free()
 		if earlier != nil {
 			p.earlier = func(record int) (Part, bool) { return earlier(input.lo + record) }
 		}

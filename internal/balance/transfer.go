@@ -67,7 +67,7 @@ func newTransfer[S partition.Set](p *partition.State, goal Goal) *transfer[S] {
 }
 
 func (t *transfer[S]) free() {
-	t.Window.Free()
+	t.Free()
 	mem.Free(t.stale)
 	mem.Free(t.thorough)
 }

@@ -48,7 +48,7 @@ func WeightOf(x uint64) Weight {
 func (w Weight) Value() int64 { return int64(w&(1<<mantissaBits-1)) << (w >> mantissaBits) }
 
 func (g *Graph) free() {
-	g.Shard.Free()
+	g.Free()
 	mem.Free(g.EdgeWeights)
 	for _, column := range g.VertexWeights {
 		mem.Free(column)

@@ -136,14 +136,14 @@ func (w *Window[S]) RemoveReplica(worker int, v graph.Vertex, place Place) {
 func (w *Window[S]) Commit(touched, joined func(v graph.Vertex)) comm.Sum {
 	w.Comm.Exchange(w.relabels, w.flips)
 	w.flips.Drain(1<<10, func(_, _ int, flips []flip) {
+		var none S
 		var vertices [1 << 10]graph.Vertex
 		for i, f := range flips {
 			vertices[i] = f.vertex
 		}
 		mem.Prefetch(w.Sets, vertices[:len(flips)])
 		for _, f := range flips {
-			s := &w.Sets[f.vertex]
-			word, bit := &(*s)[int(f.place>>6)%len(*s)], uint64(1)<<(f.place&63)
+			word, bit := &w.Sets[f.vertex][int(f.place>>6)%len(none)], uint64(1)<<(f.place&63)
 			if f.added {
 				atomic.OrUint64(word, bit)
 				if joined != nil && w.Owns(f.vertex) {

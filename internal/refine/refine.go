@@ -118,7 +118,7 @@ func run[S partition.Set](p *partition.State, task Task) {
 }
 
 func (r *search[S]) free() {
-	r.Window.Free()
+	r.Free()
 	mem.Free(r.movable)
 	mem.Free(r.touched)
 	mem.Free(r.idle)
