@@ -28,6 +28,26 @@ func TestTwoKindsOfNumberedVertex(t *testing.T) {
 	for user := range 1000 {
 		fmt.Fprintln(&baskets, user, strings.Trim(fmt.Sprint(random.Perm(1500)[:30]), "[]"))
 	}
+	// Row i has the ends that pair gives, and the rows are numbered from 1.
+	rows := func(n int, pair func(i int) (u, v int)) string {
+		var text strings.Builder
+		for i := 1; i <= n; i++ {
+			u, v := pair(i)
+			fmt.Fprintln(&text, u, v)
+		}
+		return text.String()
+	}
+	// Both ends use all their numbers, and never the same in one row.
+	counted := func(us, vs int) string {
+		order := random.Perm(3 * max(us, vs))
+		return rows(len(order), func(i int) (int, int) {
+			u, v := 1+i%us, 1+order[i-1]%vs
+			if u == v {
+				v = 1 + v%vs
+			}
+			return u, v
+		})
+	}
 	type frame struct{ Column0, Column1 int }
 	frames := make([]frame, 20_000)
 	for i := range frames {
@@ -50,6 +70,12 @@ func TestTwoKindsOfNumberedVertex(t *testing.T) {
 		"idle headings":          {text: "_c0 _c1 _c2\n" + ratings, stops: true},
 		"the usual headings":     {text: "source target weight\n" + ratings},
 		"nearly as many items":   {text: list(func() (int, int) { return random.IntN(1500), random.IntN(1700) }), stops: true},
+		"papers and authors":     {text: counted(14_000, 14_070), stops: true},
+		"books and publishers":   {text: counted(21_000, 600), stops: true},
+		"in order of appearance": {text: rows(20_000, func(i int) (int, int) { return i, max(min(i, 50), i/8) }), stops: true},
+		"a tree":                 {text: rows(20_000, func(i int) (int, int) { return i + 1, (i + 1) / 2 })},
+		"the top of a mesh":      {text: rows(20_000, func(i int) (int, int) { return i / 4, max(i/4+[]int{-70, -1, 1, 70}[i%4], 0) })},
+		"nearest neighbours":     {text: rows(20_000, func(i int) (int, int) { return i / 2, random.IntN(9980) })},
 		"the lower end first":    {text: list(func() (int, int) { u, v := random.IntN(1500), random.IntN(1500); return min(u, v), max(u, v) })},
 		"two sides, as told":     {text: ratings, opts: Options{Bipartite: true}},
 		"one side, as told":      {text: ratings, opts: Options{OneSide: true}},
