@@ -86,6 +86,9 @@ func (q *Queue[T]) receive(items []T, from int) {
 // Received returns the items of the last exchange, in some lists.
 func (q *Queue[T]) Received() [][]T { return q.in }
 
+// Sender returns the shard from which one of those lists came.
+func (q *Queue[T]) Sender(list int) int { return q.origin[list] }
+
 // Len returns the number of items received.
 func (q *Queue[T]) Len() (n int) {
 	for _, items := range q.in {

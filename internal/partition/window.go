@@ -154,7 +154,7 @@ func (w *Window[S]) Commit(touched, joined func(v graph.Vertex)) comm.Sum {
 			}
 		}
 	})
-	w.relabels.Drain(4*shard.FindBatch, func(worker, _ int, relabels []relabel) {
+	shard.Drain(w.Shard, w.relabels, 4*shard.FindBatch, func(r relabel) graph.Vertex { return r.U }, func(worker, _ int, relabels []relabel) {
 		for batch := range slices.Chunk(relabels, shard.FindBatch) {
 			w.relabel(worker, batch)
 			for _, r := range batch {

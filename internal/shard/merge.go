@@ -163,7 +163,7 @@ func (s *Shard) AnchorLoops() {
 	arcs := make([]graph.Arc, additions.Len())
 	records := make([]uint32, len(arcs))
 	var next atomic.Int64
-	additions.Drain(FindBatch, func(_, _ int, batch []addition) {
+	Drain(s, additions, FindBatch, func(a addition) graph.Vertex { return a.U }, func(_, _ int, batch []addition) {
 		var pairs [FindBatch]graph.Record
 		at := int(next.Add(int64(len(batch)))) - len(batch)
 		for i, a := range batch {

@@ -26,6 +26,8 @@ type lookup struct {
 	value uint32
 }
 
+func (l lookup) vertex() graph.Vertex { return l.U }
+
 // findEach finds the arcs of some lookups. That of a self loop is the one that counts it.
 func (s *Shard) findEach(lookups []lookup, labels []graph.Part, visit func(batch []lookup, arcs []graph.Arc)) {
 	var pairs [FindBatch]graph.Record
@@ -62,7 +64,7 @@ func (s *Shard) Scatter(value func(record int) (uint32, bool), visit func(arc gr
 			}
 		})
 		s.Comm.Exchange(lookups)
-		lookups.Drain(1<<10, func(_, _ int, some []lookup) {
+		Drain(s, lookups, 1<<10, lookup.vertex, func(_, _ int, some []lookup) {
 			s.findEach(some, nil, func(batch []lookup, arcs []graph.Arc) {
 				for i, l := range batch {
 					visit(arcs[i], l.Record, l.value)
@@ -120,6 +122,11 @@ func (s *Shard) Gather(labels, parts []graph.Part) {
 					questions.Send(worker, s.Owner(l.U), l)
 				}
 			}
+			if s.paged {
+				mine := &questions.Outbox(worker)[s.Comm.Rank()]
+				*mine = append(*mine, own...)
+				return
+			}
 			s.findEach(own, labels, func(batch []lookup, arcs []graph.Arc) {
 				for i, l := range batch {
 					found[l.value] = labels[arcs[i]]
@@ -127,7 +134,7 @@ func (s *Shard) Gather(labels, parts []graph.Part) {
 			})
 		})
 		s.Comm.Exchange(questions)
-		questions.Drain(1<<10, func(worker, from int, some []lookup) {
+		Drain(s, questions, 1<<10, lookup.vertex, func(worker, from int, some []lookup) {
 			s.findEach(some, labels, func(batch []lookup, arcs []graph.Arc) {
 				for i, l := range batch {
 					answers.Send(worker, from, answer{l.value, labels[arcs[i]]})
