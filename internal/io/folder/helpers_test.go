@@ -7,9 +7,11 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 
 	"cleave/internal/comm"
@@ -58,17 +60,28 @@ func (j job) run(before hook) error { return cmp.Or(j.runEach(before)...) }
 func (j job) runEach(before hook) []error {
 	group := comm.NewMemory(len(j.Paths))
 	errs := make([]error, len(j.Paths))
+	members := make([]countingMember, len(j.Paths))
 	var writers sync.WaitGroup
 	for i, path := range j.Paths {
+		members[i].Transport = group.Member(i)
+		// A failure must not overtake a barrier that is complete, or the outcome would depend on the scheduler.
+		fail := func(err error) {
+			for other := range members {
+				for group.Err() == nil && members[other].swaps.Load() < members[i].swaps.Load() {
+					runtime.Gosched()
+				}
+			}
+			group.Fail(err)
+		}
 		writers.Go(func() {
-			d, err := create(path, group.Member(i), func(call, _ string) error {
+			d, err := create(path, &members[i], func(call, _ string) error {
 				if slices.Contains(j.Lacks, call) {
 					return errors.ErrUnsupported
 				}
 				if before == nil {
 					return nil
 				}
-				return before(i, call, group.Fail)
+				return before(i, call, fail)
 			})
 			if err == nil {
 				defer d.Discard()
@@ -85,6 +98,16 @@ func (j job) runEach(before hook) []error {
 	}
 	writers.Wait()
 	return errs
+}
+
+type countingMember struct {
+	comm.Transport
+	swaps atomic.Int64
+}
+
+func (m *countingMember) AllToAll(out [][]byte) ([][]byte, error) {
+	defer m.swaps.Add(1)
+	return m.Transport.AllToAll(out)
 }
 
 // stage writes this writer's files, and prepares the draft.
