@@ -76,12 +76,12 @@ test:
 	$(GO) test ./...
 	@$(MAKE) --no-print-directory race
 
-# The detector is many times slower, so -short leaves out cases that show it nothing new.
+# The detector is many times slower, so -short leaves out cases that show it nothing new. It would also sleep at each exit.
 race:
 	@if command -v "$$($(GO) env CC | cut -d' ' -f1)" >/dev/null; then \
 		echo "Under the race detector:"; \
-		CGO_ENABLED=1 $(GO) test -race -short $(filter-out cleave/engine,$(RACE_PACKAGES)) && \
-		CGO_ENABLED=1 $(GO) test -race -short ./engine -run '$(RACE_ENGINE_TESTS)'; \
+		CGO_ENABLED=1 GORACE=atexit_sleep_ms=0 $(GO) test -race -short $(filter-out cleave/engine,$(RACE_PACKAGES)) && \
+		CGO_ENABLED=1 GORACE=atexit_sleep_ms=0 $(GO) test -race -short ./engine -run '$(RACE_ENGINE_TESTS)'; \
 	else \
 		echo "The race detector was not run: it needs a C compiler, and there is none."; \
 	fi

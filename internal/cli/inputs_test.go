@@ -25,6 +25,9 @@ func readAs(args ...string) (stdout, lastLine string, err error) {
 
 // Each of these files was once misread. It must give the right graph, or stop with the cause.
 func TestInputsThatWentWrong(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it shows the race detector nothing new")
+	}
 	table, err := os.ReadFile(testutil.Path(t, "inputs/expected.tsv"))
 	if err != nil {
 		t.Fatal(err)
