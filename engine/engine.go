@@ -84,11 +84,14 @@ func Update(ctx context.Context, g Graph, previous []int32, maxMoves float64, op
 	earlier := func(record int) (Part, bool) { return Part(previous[record]), j.survives(previous[record]) }
 	// Records without a part wait in one more, of capacity 0.
 	return j.runPipeline(min(opts.Parts+1, graph.MaxParts), earlier, func(p *pipeline) {
-		var old int64
+		var old, retired int64
 		for _, part := range previous[p.input.lo:p.input.hi] {
 			old += int64(min(part, 0) + 1)
+			if part != NoPart && !j.survives(part) {
+				retired++
+			}
 		}
-		p.update(int64(maxMoves * float64(p.Comm.SumOf(old))))
+		p.update(int64(maxMoves*float64(p.Comm.SumOf(old))), p.Comm.SumOf(retired) > 0)
 	})
 }
 

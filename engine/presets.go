@@ -53,6 +53,20 @@ func (p *preset) constrainedEffort() multilevel.Effort {
 	return e
 }
 
+// searchLonger adds effort from 32 parts up to 256, as more parts put more of the edges on a boundary.
+func (p *preset) searchLonger(parts int) {
+	const few, many, sweeps, passes = 32, 256, 3.6, 60
+	if parts <= few || p.search.Passes == 0 {
+		return
+	}
+	share := float64(min(parts, many)-few) / (many - few)
+	for _, e := range []*refine.Effort{&p.search, &p.searchExpanded} {
+		e.Sweeps += float64(share * sweeps)
+		e.Passes += int(share * float64(passes-e.Passes))
+		e.FirstEdgesMoved = 3
+	}
+}
+
 func defaultPreset() preset {
 	search := refine.Effort{Passes: 32, Sweeps: 0.6, ExtraWork: 3e7, Steps: 8, MaxEdgesMoved: 16, Shed: 0.3, Sleep: 3}
 	vertexSearch := search
@@ -60,7 +74,7 @@ func defaultPreset() preset {
 	p := preset{
 		// Local search wins back most of what large rounds cost.
 		expansion: expand.Settings{Pace: &expand.Pace{Steps: 48, Lambda: 0.06, LeastQuota: 32, Patience: 32}, Reserve: 0.03},
-		epochs:    32, halvingWidth: 24,
+		epochs:    32, halvingWidth: 6,
 
 		multilevel: true,
 		multilevelEffort: multilevel.Effort{
@@ -87,6 +101,7 @@ func defaultPreset() preset {
 func fastPreset() preset {
 	p := defaultPreset()
 	p.expansion.Pace, p.epochs = &expand.Pace{Steps: 100, Lambda: 0.04, LeastQuota: 32, Patience: 8192}, 64
+	p.halvingWidth = 24
 	p.multilevel, p.search, p.searchExpanded = false, refine.Effort{}, refine.Effort{}
 	p.update.Passes = 2
 	v := &p.vertexEffort
@@ -97,7 +112,8 @@ func fastPreset() preset {
 
 func qualityPreset() preset {
 	p := defaultPreset()
-	p.expansion.Pace, p.epochs = fastPreset().expansion.Pace, 256
+	fast := fastPreset()
+	p.expansion.Pace, p.halvingWidth, p.epochs = fast.expansion.Pace, fast.halvingWidth, 256
 	e := &p.multilevelEffort
 	e.Restarts, e.Cycles, e.CycleArcs = 2, 4, 5e7
 	p.smallArcs = 8e6
@@ -125,6 +141,7 @@ func (o *Options) preset() preset {
 	x.Width = cmp.Or(o.Width, min((o.Parts+p.epochs-1)/p.epochs, atomicalloc.MaxWidth))
 	// Parts that grow together gain less from small rounds.
 	x.Pace.Steps /= 1 + float64(min(x.Width, atomicalloc.MaxWidth)-1)/p.halvingWidth
+	p.searchLonger(o.Parts)
 	if o.Method == DNE {
 		*x = expand.Settings{Width: cmp.Or(o.Width, o.Parts), Lambda: 0.1, Paper: true}
 	}

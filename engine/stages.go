@@ -61,15 +61,30 @@ func (p *pipeline) refine() {
 	p.balanceVertices()
 }
 
-// update is the pipeline of Update.
-func (p *pipeline) update(moves int64) {
+// update is the pipeline of Update. Retires says that some old records have lost their parts.
+func (p *pipeline) update(moves int64, retires bool) {
 	p.adopt()
 	home := p.Save()
 	defer home.Free()
 	shares := append(p.opts.portions(p.Records, 1, false), 0)[:p.Parts()]
-	grown := balance.Adapt(p.State, shares)
+	newShares := balance.NewShares(p.State, shares)
+	grown := slices.Max(newShares) > 0
+	switch {
+	case grown:
+		p.moveClusters(shares)
+	case retires:
+		p.moveClusters(p.Max)
+	}
+	balance.Adapt(p.State, shares, newShares)
 	refine.Run(p.State, refine.Task{Effort: p.preset.update, Seed: p.nextSeed(), Home: home.Labels, Moves: moves, Trades: grown, Progress: p.input.report("refine")})
 	p.balanceVertices()
+}
+
+// moveClusters does most of a change of parts where those are large enough to hold whole communities.
+func (p *pipeline) moveClusters(most []int64) {
+	if p.preset.multilevel && p.Arcs > p.preset.smallArcs {
+		multilevel.Resize(p.State, most, multilevel.Task{Effort: p.preset.multilevelEffort, Seed: p.nextSeed(), Progress: p.input.report("partition")})
+	}
 }
 
 func (p *pipeline) nextSeed() uint64 {

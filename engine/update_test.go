@@ -140,3 +140,24 @@ func TestErrorsCanBeToldApart(t *testing.T) {
 		}
 	}
 }
+
+func TestResizingALargeGraphMovesWholeCommunities(t *testing.T) {
+	const communities, size = 960, 48
+	edges := apart(slices.Repeat([][]Edge{clique(size)}, communities)...)
+	// Each is joined to the next, so that a part which expands runs on into it.
+	edges = append(edges, generate(communities-1, func(i uint64) Edge {
+		return Edge{edges[int(i)*len(edges)/communities].U, edges[int(i+1)*len(edges)/communities].V}
+	})...)
+	c := trial{edges, Options{Parts: 8}}
+	previous := asPrevious(c.run(t).Assignment)
+	for parts, most := range map[int]float64{10: 0.22, 6: 0.28} {
+		c.opts.Parts = parts
+		got := c.update(t, previous, 0)
+		moved := float64(movedFrom(previous, got.Assignment)) / float64(len(previous))
+		if moved > most || got.ReplicationFactor() > 1.006 || parts > 8 && slices.Min(got.PartRecords[8:]) < got.Records/11 {
+			t.Errorf("%d parts: %v moved, the factor is %v and the loads %v", parts, moved, got.ReplicationFactor(), got.PartRecords)
+		}
+		spread := c.on(2, 3)
+		sameResult(t, spread, spread.update(t, previous, 0), got)
+	}
+}

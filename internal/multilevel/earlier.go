@@ -14,6 +14,23 @@ type Earlier struct {
 	Stakes Column
 	// Moves is how much may be spent beyond what the bounds force.
 	Moves int64
+	// donors, unless it is nil, marks the parts that began with too much. Rebalancing gives them only their own vertices.
+	donors []bool
+}
+
+// resize changes the partition on the coarse levels too, so that whole regions move.
+func (t *Task) resize(g *Graph, earlier Earlier) []graph.Part {
+	loads := newWeighing(g, earlier.Parts, t.Bounds).loads
+	earlier.donors = make([]bool, t.Parts())
+	for part := range earlier.donors {
+		earlier.donors[part] = loads[0][part] > t.Max[0][part] && len(loads) == 1
+	}
+	parts, _ := t.cycle(level{Graph: g, Bounds: t.Bounds, start: earlier.Parts, earlier: &earlier})
+	return parts
+}
+
+func (e *Earlier) forbids(m move) bool {
+	return e.donors != nil && e.donors[m.to] && e.Parts[m.vertex] != m.to
 }
 
 func (e *Earlier) costOf(m move) int64 {
@@ -23,7 +40,7 @@ func (e *Earlier) costOf(m move) int64 {
 
 // contract gives the coarse levels no budget, as a whole cluster gains little for what it costs.
 func (e *Earlier) contract(image []uint32, parts []graph.Part) *Earlier {
-	coarse := &Earlier{Parts: parts, Stakes: make(Column, len(parts))}
+	coarse := &Earlier{Parts: parts, Stakes: make(Column, len(parts)), donors: e.donors}
 	for v, c := range image {
 		coarse.Stakes[c] += e.Stakes[v]
 	}

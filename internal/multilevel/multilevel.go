@@ -123,7 +123,7 @@ func (t *Task) cycle(l level) ([]graph.Part, score) {
 	switch {
 	case gaveUp:
 		return nil, score{}
-	case parts != nil && l.depth == 0 && t.forEdges && withinBounds(l.Graph, parts, l.Bounds):
+	case parts != nil && l.depth == 0 && t.forEdges && (l.earlier != nil || withinBounds(l.Graph, parts, l.Bounds)):
 		return parts, score{}
 	case parts != nil:
 	case l.start != nil:

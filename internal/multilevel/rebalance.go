@@ -172,7 +172,7 @@ func (b *rebalancing) propose(thresholds []uint32, everyVertex bool) []proposal 
 
 // benefitOf is 0 if an unassigned vertex would overload its target, which would displace old vertices.
 func (b *rebalancing) benefitOf(m move) float64 {
-	if b.earlier != nil && b.Max[0][m.from] == 0 && !b.fits(m.vertex, m.to) {
+	if b.earlier != nil && (b.earlier.forbids(m) || b.Max[0][m.from] == 0 && !b.fits(m.vertex, m.to)) {
 		return 0
 	}
 	return b.benefit(m)

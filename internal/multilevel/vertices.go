@@ -37,8 +37,7 @@ func PartitionVertices(s *shard.Shard, t VertexTask) (parts []graph.Part) {
 	t.weighEdges(g)
 	switch {
 	case t.Earlier != nil && t.Resized:
-		// On the coarse levels whole regions move.
-		parts, _ = t.cycle(level{Graph: g, Bounds: t.Bounds, start: t.Earlier.Parts, earlier: t.Earlier})
+		parts = t.resize(g, *t.Earlier)
 	case t.Earlier != nil:
 		parts = slices.Clone(t.Earlier.Parts)
 		refine(g, parts, t.Bounds, t.Earlier, &t.Effort, t.Seed)

@@ -88,7 +88,7 @@ func (r *search[S]) findGroups(s *scratch[S], vertices []graph.Vertex) {
 	for _, v := range vertices {
 		for sources := partition.Both(r.Sets[v], r.sources); !partition.Empty(sources); {
 			source := partition.Pop(&sources)
-			arcs, few := r.AppendArcs(s.arcs, v, source, r.MaxEdgesMoved)
+			arcs, few := r.AppendArcs(s.arcs, v, source, r.edgesMoved)
 			if few {
 				s.groups = append(s.groups, group{v, source, int32(len(s.arcs)), int32(len(arcs))})
 				s.arcs = arcs

@@ -30,8 +30,9 @@ type Effort struct {
 	ExtraWork int64
 	// Steps is the steps of a pass, at most 32, in which each part is a source once.
 	Steps int
-	// MaxEdgesMoved is the most edges that a plan moves.
-	MaxEdgesMoved int
+	// MaxEdgesMoved is the most edges that a plan moves. If FirstEdgesMoved is not 0, the limit rises from that
+	// as the search goes on, since small plans gain more for their work.
+	MaxEdgesMoved, FirstEdgesMoved int
 	// MaxInteriorDegree is the highest degree at which a vertex plans although it has one replica.
 	MaxInteriorDegree int
 	// Heat is the share of the plans that may add a replica, at first. It falls to 0 before the end.
@@ -91,6 +92,7 @@ type search[S partition.Set] struct {
 	// These are for one step.
 	salt                      uint64
 	uphill                    uint32 // the heat, in 2³²
+	edgesMoved                int    // the most of a plan
 	sources, targets, crowded S      // the crowded have too many replicas
 	hasSlack                  S      // the targets that may take a new replica
 	fullness                  []uint64
@@ -145,6 +147,8 @@ func (r *search[S]) searchWindow(parts []graph.Part, progress func(done float64)
 		done := max(float64(pass)/float64(r.Passes), float64(r.work)/float64(r.budget))
 		progress(done)
 		r.uphill = uint32(r.Heat * max(1-done/coolsAt, 0) * (1<<32 - 1))
+		first := cmp.Or(r.FirstEdgesMoved, r.MaxEdgesMoved)
+		r.edgesMoved = first + int(done*float64(r.MaxEdgesMoved-first+1))
 		r.saved = 0
 		r.pass(pass)
 		stalls++
