@@ -73,7 +73,7 @@ func (m *memoryFlag) apply(p *process, threads int) error {
 
 // whenPaging tunes the runtime for a process near its bound. That is for the program to do, never a library.
 func whenPaging() {
-	debug.SetGCPercent(25)
+	collectOften()
 	// Long loops call MaybeEvict themselves. This is for any that does not, and
 	// needs a thread of its own, as the workers never yield theirs.
 	runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + 1)
@@ -83,6 +83,9 @@ func whenPaging() {
 		}
 	}()
 }
+
+// collectOften keeps the heap near what is live. That costs little, as the large buffers hold no pointers.
+func collectOften() { debug.SetGCPercent(20) }
 
 // affordNumbering refuses to let the table of ids outgrow the bound, when a share of the input has been read.
 func (m *memoryFlag) affordNumbering(run budget.Run, share float64) error {
@@ -126,6 +129,9 @@ func (m *memoryFlag) plan(p *process, g *graph.Graph, run budget.Run) (err error
 	}
 	// Where the records cannot go to a file they stay in memory, which is only a cost.
 	run.Streams = streams(run) && mem.MoveToFile(g.Records) == nil
+	if run.Records*int64(max(run.Ranks, 1)) >= hugeRecords {
+		collectOften()
+	}
 	if err := m.check(run, ""); err != nil {
 		return err
 	}
@@ -139,9 +145,12 @@ func (m *memoryFlag) plan(p *process, g *graph.Graph, run budget.Run) (err error
 	})
 }
 
+// From hugeRecords on, a run gives some time for memory.
+const hugeRecords = 1 << 25
+
 // streams reports whether the records are so many that it pays to keep them in a file: they are only read in order.
 func streams(run budget.Run) bool {
-	least := int64(1 << 25)
+	least := int64(hugeRecords)
 	if run.Multilevel {
 		least = 1 << 23 // it needs more memory, and the move takes less of its time
 	}

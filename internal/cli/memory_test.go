@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"runtime"
 	"strconv"
+	"syscall"
 	"testing"
 )
 
@@ -43,22 +44,45 @@ func TestLowestAcceptedBoundIsKept(t *testing.T) {
 				text = fmt.Appendln(text, u, v)
 			}
 			c.save("graph.txt", string(text))
-			for bound := 20; ; {
-				s := c.start(fmt.Sprintf("cleave partition graph.txt --preset fast --threads 2 --layout none --json --memory %dM %s", bound, run.flags))
-				<-s.ended
-				if needed := neededMegabytes.FindStringSubmatch(s.stderr.String()); needed != nil {
-					bound = max(must(strconv.Atoi(needed[1])), bound+1)
-					continue
-				}
-				var summary struct {
-					Peak int `json:"peak_memory_bytes"`
-				}
-				c.check(json.Unmarshal([]byte(c.succeed(s)), &summary))
-				if summary.Peak == 0 || summary.Peak > bound<<20 {
-					t.Errorf("under --memory %dM the peak is %d MiB", bound, summary.Peak>>20)
-				}
-				return
+			s, bound := c.underLowestBound("cleave partition graph.txt --preset fast --threads 2 --layout none --json " + run.flags)
+			var summary struct {
+				Peak int `json:"peak_memory_bytes"`
+			}
+			c.check(json.Unmarshal([]byte(c.succeed(s)), &summary))
+			if summary.Peak == 0 || summary.Peak > bound<<20 {
+				t.Errorf("under --memory %dM the peak is %d MiB", bound, summary.Peak>>20)
 			}
 		})
+	}
+}
+
+// A stage that went through paged lists at random would take a page fault for nearly every record.
+func TestPagedListsAreVisitedInOrder(t *testing.T) {
+	if runtime.GOOS != "linux" || underRaceDetector() {
+		t.Skip("only Linux can page, and the race detector keeps every array on the heap")
+	}
+	const graph, records = "rmat:scale=16,edge-factor=32", 32 << 16
+	c := newCluster(t)
+	for _, command := range []string{
+		"partition " + graph + " -k 4 --preset fast -o first.tsv",
+		"refine first.tsv --graph " + graph + " --imbalance 1.03 --preset fast -o second.tsv",
+	} {
+		s, _ := c.underLowestBound("cleave " + command + " --threads 1")
+		if faults := s.ProcessState.SysUsage().(*syscall.Rusage).Minflt; faults > records/4 {
+			t.Errorf("%s took %d page faults for %d records", command, faults, records)
+		}
+	}
+}
+
+func (c *cluster) underLowestBound(command string) (s *shell, megabytes int) {
+	for megabytes = 20; ; {
+		s = c.start(fmt.Sprintf("%s --memory %dM", command, megabytes))
+		<-s.ended
+		needed := neededMegabytes.FindStringSubmatch(s.stderr.String())
+		if needed == nil {
+			c.succeed(s)
+			return s, megabytes
+		}
+		megabytes = max(must(strconv.Atoi(needed[1])), megabytes+1)
 	}
 }

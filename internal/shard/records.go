@@ -29,7 +29,7 @@ type lookup struct {
 func (l lookup) vertex() graph.Vertex { return l.U }
 
 // findEach finds the arcs of some lookups. That of a self loop is the one that counts it.
-func (s *Shard) findEach(lookups []lookup, labels []graph.Part, visit func(batch []lookup, arcs []graph.Arc)) {
+func (s *Shard) findEach(lookups []lookup, labels []graph.Part, visit func(l lookup, arc graph.Arc)) {
 	var pairs [FindBatch]graph.Record
 	var arcs [FindBatch]graph.Arc
 	for batch := range slices.Chunk(lookups, FindBatch) {
@@ -41,7 +41,9 @@ func (s *Shard) findEach(lookups []lookup, labels []graph.Part, visit func(batch
 		}
 		s.FindAll(pairs[:len(batch)], arcs[:])
 		mem.PrefetchWide(labels, arcs[:len(batch)])
-		visit(batch, arcs[:len(batch)])
+		for i, l := range batch {
+			visit(l, arcs[i])
+		}
 	}
 }
 
@@ -65,11 +67,7 @@ func (s *Shard) Scatter(value func(record int) (uint32, bool), visit func(arc gr
 		})
 		s.Comm.Exchange(lookups)
 		Drain(s, lookups, 1<<10, lookup.vertex, func(_, _ int, some []lookup) {
-			s.findEach(some, nil, func(batch []lookup, arcs []graph.Arc) {
-				for i, l := range batch {
-					visit(arcs[i], l.Record, l.value)
-				}
-			})
+			s.findEach(some, nil, func(l lookup, arc graph.Arc) { visit(arc, l.Record, l.value) })
 		})
 	}
 	s.Comm.Trim()
@@ -105,12 +103,12 @@ func (s *Shard) Gather(labels, parts []graph.Part) {
 		part   graph.Part
 	}
 	questions, answers := comm.NewAllToAll[lookup](s.Comm), comm.NewAllToAll[answer](s.Comm)
+	rooms := make([][recordBatch]lookup, s.Pool.Size())
 	for batch := range s.batches {
 		lo, hi := parallel.Share(len(s.source.Records), batch, s.batches)
 		found := parts[lo:hi]
 		s.source.each(s.Pool, lo, hi, func(worker, first int, records []graph.Record) {
-			var room [recordBatch]lookup
-			open := resolve(records, summaries, found[first-lo:], uint32(first-lo), &room)
+			open := resolve(records, summaries, found[first-lo:], uint32(first-lo), &rooms[worker])
 			own := open[:0]
 			for _, l := range open {
 				switch {
@@ -127,19 +125,11 @@ func (s *Shard) Gather(labels, parts []graph.Part) {
 				*mine = append(*mine, own...)
 				return
 			}
-			s.findEach(own, labels, func(batch []lookup, arcs []graph.Arc) {
-				for i, l := range batch {
-					found[l.value] = labels[arcs[i]]
-				}
-			})
+			s.findEach(own, labels, func(l lookup, arc graph.Arc) { found[l.value] = labels[arc] })
 		})
 		s.Comm.Exchange(questions)
 		Drain(s, questions, 1<<10, lookup.vertex, func(worker, from int, some []lookup) {
-			s.findEach(some, labels, func(batch []lookup, arcs []graph.Arc) {
-				for i, l := range batch {
-					answers.Send(worker, from, answer{l.value, labels[arcs[i]]})
-				}
-			})
+			s.findEach(some, labels, func(l lookup, arc graph.Arc) { answers.Send(worker, from, answer{l.value, labels[arc]}) })
 		})
 		s.Comm.Exchange(answers)
 		answers.Drain(1<<12, func(_, _ int, some []answer) {
