@@ -129,7 +129,7 @@ func (m *memoryFlag) plan(p *process, g *graph.Graph, run budget.Run) (err error
 	}
 	// Where the records cannot go to a file they stay in memory, which is only a cost.
 	run.Streams = streams(run) && mem.MoveToFile(g.Records) == nil
-	if run.Records*int64(max(run.Ranks, 1)) >= hugeRecords {
+	if streams(run) && !run.OfVertices {
 		collectOften()
 	}
 	if err := m.check(run, ""); err != nil {
@@ -145,12 +145,9 @@ func (m *memoryFlag) plan(p *process, g *graph.Graph, run budget.Run) (err error
 	})
 }
 
-// From hugeRecords on, a run gives some time for memory.
-const hugeRecords = 1 << 25
-
 // streams reports whether the records are so many that it pays to keep them in a file: they are only read in order.
 func streams(run budget.Run) bool {
-	least := int64(hugeRecords)
+	least := int64(1 << 25)
 	if run.Multilevel {
 		least = 1 << 23 // it needs more memory, and the move takes less of its time
 	}
