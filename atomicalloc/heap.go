@@ -108,8 +108,8 @@ func (h *Heap) Least(level, salt uint32, live func(Entry) bool) uint64 {
 	return least
 }
 
-// Clear empties the heap.
-func (h *Heap) Clear() {
+// Reset empties the heap, and gives it some stripes, at most as many as it was made with.
+func (h *Heap) Reset(stripes int) {
 	for i := range h.stripes {
 		l := &h.stripes[i]
 		clear(l.live)
@@ -121,4 +121,5 @@ func (h *Heap) Clear() {
 			}
 		}
 	}
+	h.stripes = h.stripes[:stripes]
 }

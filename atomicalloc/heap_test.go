@@ -77,7 +77,7 @@ func TestHeapAgreesWithAMap(t *testing.T) {
 		}
 		workers.Wait()
 		if salt%50 == 0 {
-			heap.Clear()
+			heap.Reset(len(heap.stripes))
 			for _, l := range stripes {
 				clear(l.live)
 			}

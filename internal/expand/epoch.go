@@ -22,6 +22,8 @@ type epoch struct {
 	// These give the locality: the free records when the epoch began, and the sum of the members' D_rest on joining.
 	free, volume int64
 
+	rounds, joiners int64 // so far
+
 	// The parts that have yet to start can take laterRoom records, and must get laterFloors.
 	laterRoom, laterFloors float64
 	usual                  float64 // the share of its room that the plan expects a part to fill
@@ -86,6 +88,7 @@ func (x *expansion) startEpoch() bool {
 	if e.volume > 0 {
 		x.boundary.score = scoreFor(x.locality())
 	}
+	x.restripe()
 	e.volume, e.free = 0, x.remaining
 	e.first += len(e.parts)
 	end := min(e.first+x.Width, x.Parts())
@@ -105,9 +108,9 @@ func (x *expansion) startEpoch() bool {
 	for part := e.first; part < end; part++ {
 		slot := part - e.first
 		if slot == len(e.heaps) {
-			e.heaps = append(e.heaps, atomicalloc.NewHeap(len(x.boundary.stripes)))
+			e.heaps = append(e.heaps, atomicalloc.NewHeap(cap(x.boundary.stripes)))
 		}
-		e.heaps[slot].Clear()
+		e.heaps[slot].Reset(len(x.boundary.stripes))
 		p := activePart{part: graph.Part(part), bit: 1 << (slot % atomicalloc.MaxWidth), heap: e.heaps[slot], limit: x.Max[part]}
 		load := x.Load[part]
 		share := x.roomOf(part) / max(room, 1)
@@ -123,6 +126,21 @@ func (x *expansion) startEpoch() bool {
 	e.logs, e.loaded = make([][]join, e.groups()), 0
 	e.group = e.parts[:min(len(e.parts), atomicalloc.MaxWidth)]
 	return !e.last || len(e.parts) > 1
+}
+
+// restripe suits the stripes to the rounds of the last epoch, as each costs something in every round.
+func (x *expansion) restripe() {
+	e := &x.epoch
+	if e.rounds == 0 {
+		return
+	}
+	perRound := float64(e.joiners) / float64(e.rounds) / float64(x.Comm.Size())
+	stripes := min(max(int(math.Sqrt(perRound)), 2), cap(x.boundary.stripes))
+	x.boundary.stripes = x.boundary.stripes[:stripes]
+	for i := range x.workers {
+		x.workers[i].buffers = x.workers[i].buffers[:stripes]
+	}
+	e.rounds, e.joiners = 0, 0
 }
 
 // enterGroup loads the members of a group, and reports whether any of its parts still grows.

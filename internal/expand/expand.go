@@ -49,9 +49,11 @@ type expansion struct {
 	remaining      int64      // records in no part
 
 	workers []worker
+	busy    []*worker // those that have buffered an update
 	joins   *comm.Queue[join]
 	joiners []join // of this round, each once, on every shard
 	deltas  *comm.Queue[delta]
+	buckets *comm.Queue[bucketCount]
 	counts  comm.Tally // by part of the group: twice its new records. The last cell sums the new members' D_rest.
 	rounds  int64
 	salt    uint32 // new in each round
@@ -65,6 +67,7 @@ type worker struct {
 	deltas   [chunkArcs]delta
 	batch    [listBatch]graph.Vertex
 	joiners  []join
+	buffered bool // in this round
 	_        [64]byte
 }
 
@@ -109,6 +112,8 @@ func (x *expansion) round(group int) {
 		x.dropJoiners()
 	}
 	x.updateBoundaries()
+	x.epoch.rounds++
+	x.epoch.joiners += int64(len(x.joiners))
 }
 
 func newExpansion(p *partition.State, settings Settings) *expansion {
@@ -118,6 +123,7 @@ func newExpansion(p *partition.State, settings Settings) *expansion {
 	x.members, x.fresh = atomicalloc.NewMembers(p.Vertices, group), atomicalloc.NewMembers(p.Vertices, group)
 	x.allocated = bitset.New(len(p.Entries))
 	x.joins, x.deltas, x.counts = comm.NewAllGather[join](p.Comm), comm.NewAllToAll[delta](p.Comm), p.Comm.NewTally(group+1)
+	x.buckets = comm.NewAllGather[bucketCount](p.Comm)
 	// Each heap has every stripe, and their empty buckets would add up.
 	stripes := min(len(x.workers), max(1<<14/x.Width, 1), p.Owned()>>12+2)
 	x.boundary = boundary{first: p.First, vertices: mem.Alloc[vertexState](p.Owned()), stripes: make([]stripe, stripes), score: firstScore, static: x.Paper, salt: uint32(p.Seed >> 32)}

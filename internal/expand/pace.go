@@ -45,7 +45,7 @@ func (x *expansion) surveyBoundaries() bool {
 	}
 	parts := x.epoch.parts
 	salt := uint32(mix.Of64(x.Seed + uint64(x.rounds+1)))
-	counts, least := comm.NewAllGather[bucketCount](x.Comm), make(comm.Max, len(parts))
+	counts, least := x.buckets, make(comm.Max, len(parts))
 	x.Pool.For(len(parts), 8, func(worker, lo, hi int) {
 		for i := lo; i < hi; i++ {
 			p := &parts[i]

@@ -165,7 +165,7 @@ func (x *expansion) forJoiners(visit func(worker int, vertices []graph.Vertex)) 
 func (x *expansion) countBatch(worker int, vertices []graph.Vertex) {
 	w := &x.workers[worker]
 	w.load(vertices)
-	w.filter.none = 0
+	w.filter.none, w.buffered = 0, true
 	var own [listBatch]graph.Vertex
 	for i, v := range vertices {
 		own[i] = v - x.First
@@ -224,22 +224,29 @@ func (x *expansion) updateBoundaries() {
 	stripes := len(x.boundary.stripes)
 	if stripes > 1 {
 		x.deltas.Drain(1<<12, func(worker, _ int, deltas []delta) {
+			x.workers[worker].buffered = true
 			for _, d := range deltas {
 				x.workers[worker].buffer(d)
 			}
 		})
 	}
+	x.busy = x.busy[:0]
+	for i := range x.workers {
+		if w := &x.workers[i]; w.buffered {
+			x.busy, w.buffered = append(x.busy, w), false
+		}
+	}
 	x.forStripes(len(x.joiners), func(_, stripe int) {
 		// New members come first, as joining resets what the deltas add to.
-		for i := range x.workers {
+		for _, w := range x.busy {
 			// An empty buffer is not written to, so that its cache line stays with its worker.
-			if buffer := &x.workers[i].buffers[stripe]; len(buffer.joins) > 0 {
+			if buffer := &w.buffers[stripe]; len(buffer.joins) > 0 {
 				x.boundary.applyJoins(stripe, buffer.joins, &x.epoch)
 				buffer.joins = buffer.joins[:0]
 			}
 		}
-		for i := range x.workers {
-			if buffer := &x.workers[i].buffers[stripe]; len(buffer.deltas) > 0 {
+		for _, w := range x.busy {
+			if buffer := &w.buffers[stripe]; len(buffer.deltas) > 0 {
 				x.boundary.applyDeltas(stripe, buffer.deltas)
 				buffer.deltas = buffer.deltas[:0]
 			}
