@@ -91,7 +91,7 @@ func (t *VertexTask) sumRecordWeights(g *Graph) {
 	scaled := func(record int) (uint32, bool) {
 		return uint32(min(math.Round(scale*float64(t.RecordWeights[record])), math.MaxUint32)), true
 	}
-	g.Scatter(scaled, func(arc graph.Arc, edge graph.Record, weight uint32) {
+	g.Scatter(nil, scaled, func(arc graph.Arc, edge graph.Record, weight uint32) {
 		for added := edge.U == edge.V; !added; {
 			old := atomic.LoadUint32(&sums[arc])
 			added = atomic.CompareAndSwapUint32(&sums[arc], old, old+min(weight, ^old))

@@ -13,6 +13,21 @@ import (
 // of this shard. Parallel edges in several parts go to one of those, and an edge that has none goes to the last part.
 func (p *State) Adopt(earlier func(record int) (graph.Part, bool)) {
 	p.AllocLabels()
+	if p.HasCounts() {
+		p.adoptParallel(earlier)
+	} else {
+		p.ScatterLabels(p.Labels, func(record int) graph.Part {
+			if part, found := earlier(record); found {
+				return part
+			}
+			return graph.Part(p.Parts() - 1)
+		})
+	}
+	p.Recount()
+}
+
+// adoptParallel has the records of an edge bid for its label.
+func (p *State) adoptParallel(earlier func(record int) (graph.Part, bool)) {
 	k := uint32(p.Parts())
 	// Each edge ranks the parts in an order of its own, so that none wins all ties.
 	turn := func(u, v graph.Vertex) uint32 {
@@ -32,7 +47,7 @@ func (p *State) Adopt(earlier func(record int) (graph.Part, bool)) {
 		}
 		return graph.Part((uint32(^cell) + k - turn(u, v)) % k)
 	}
-	p.Scatter(value, func(arc graph.Arc, edge graph.Record, part uint32) {
+	p.Scatter(p.Labels, value, func(arc graph.Arc, edge graph.Record, part uint32) {
 		priority := uint16((part + turn(edge.U, edge.V)) % k)
 		if p.Neighbor(p.Entries[arc]) == edge.V {
 			claims.Bid(uint64(arc), priority)
@@ -54,5 +69,4 @@ func (p *State) Adopt(earlier func(record int) (graph.Part, bool)) {
 		}
 	})
 	p.AnchorLoops()
-	p.Recount()
 }

@@ -6,6 +6,7 @@ import (
 
 	"cleave/internal/comm"
 	"cleave/internal/graph"
+	"cleave/internal/sys/bitset"
 	"cleave/internal/sys/mem"
 	"cleave/internal/sys/parallel"
 )
@@ -49,25 +50,70 @@ func (s *Shard) findEach(lookups []lookup, labels []graph.Part, visit func(l loo
 
 // Scatter brings a value from each record to the two arcs of its edge, and that of a self loop that is not listed to the
 // arc to its anchor. It leaves out the records for which value reports false. Visit is called from several workers.
-func (s *Shard) Scatter(value func(record int) (uint32, bool), visit func(arc graph.Arc, edge graph.Record, value uint32)) {
+// Labels, which may be nil, is prefetched for it.
+func (s *Shard) Scatter(labels []graph.Part, value func(record int) (uint32, bool), visit func(arc graph.Arc, edge graph.Record, value uint32)) {
+	s.scatter(labels, nil, value, visit)
+}
+
+// ScatterLabels is the inverse of Gather, for a graph without parallel edges. Each vertex first labels all its arcs
+// as any one of its records says, which leaves few that need a search.
+func (s *Shard) ScatterLabels(labels []graph.Part, partOf func(record int) graph.Part) {
+	type guess struct {
+		vertex graph.Vertex
+		part   graph.Part
+	}
+	guesses, seen, guessed := comm.NewAllToAll[guess](s.Comm), bitset.New(s.Vertices), mem.Alloc[graph.Part](s.Vertices)
+	defer mem.Free(seen)
+	defer mem.Free(guessed)
+	s.ForSource(func(worker, first int, records []graph.Record) {
+		for i, v := range mem.Cast[graph.Vertex](records) {
+			if seen.Word(uint64(v>>6))>>(v&63)&1 == 0 {
+				seen.Add(uint64(v))
+				guesses.Send(worker, s.Owner(v), guess{v, partOf(first + i/2)})
+			}
+		}
+	})
+	s.Comm.Exchange(guesses)
+	for _, some := range guesses.Received() {
+		for _, g := range some {
+			guessed[g.vertex] = g.part
+		}
+	}
+	comm.Replicate(s.Comm, guessed, s.Starts)
+	s.ForVertices(func(_ int, v graph.Vertex) {
+		for arc, end := s.Span(v); arc < end; arc++ {
+			labels[arc] = guessed[v]
+		}
+	})
+	value := func(record int) (uint32, bool) { return uint32(partOf(record)), true }
+	s.scatter(labels, guessed, value, func(arc graph.Arc, _ graph.Record, part uint32) { labels[arc] = graph.Part(part) })
+}
+
+// scatter leaves out the ends for which known, unless it is nil, has the value.
+func (s *Shard) scatter(labels, known []graph.Part, value func(record int) (uint32, bool), visit func(arc graph.Arc, edge graph.Record, value uint32)) {
 	lookups := comm.NewAllToAll[lookup](s.Comm)
 	for batch := range s.batches {
 		lo, hi := parallel.Share(len(s.source.Records), batch, s.batches)
 		s.source.each(s.Pool, lo, hi, func(worker, first int, records []graph.Record) {
+			if known != nil {
+				mem.Prefetch(known, mem.Cast[graph.Vertex](records))
+			}
 			for i, r := range records {
 				x, wanted := value(first + i)
 				if !wanted {
 					continue
 				}
-				lookups.Send(worker, s.Owner(r.U), lookup{r, x})
-				if r.U != r.V {
+				if known == nil || uint32(known[r.U]) != x {
+					lookups.Send(worker, s.Owner(r.U), lookup{r, x})
+				}
+				if r.U != r.V && (known == nil || uint32(known[r.V]) != x) {
 					lookups.Send(worker, s.Owner(r.V), lookup{graph.Record{U: r.V, V: r.U}, x})
 				}
 			}
 		})
 		s.Comm.Exchange(lookups)
 		Drain(s, lookups, 1<<10, lookup.vertex, func(_, _ int, some []lookup) {
-			s.findEach(some, nil, func(l lookup, arc graph.Arc) { visit(arc, l.Record, l.value) })
+			s.findEach(some, labels, func(l lookup, arc graph.Arc) { visit(arc, l.Record, l.value) })
 		})
 	}
 	s.Comm.Trim()
