@@ -30,15 +30,18 @@ type preset struct {
 	leastGain  float64
 
 	vertexSearch refine.Effort // under a bound on vertices
-	update       refine.Effort
+	// The edges of a retired part are many, and free to move, so it pays to anneal them.
+	update, retire refine.Effort
 
 	vertexEffort multilevel.Effort // of a vertex partition
 	// The halo is refined in haloSteps steps, and in as many more as read haloWork arcs.
 	haloSteps, haloWork int64
 }
 
-// searchImbalance is the least under which local search has room to work.
-const searchImbalance = 1.03
+const (
+	searchImbalance = 1.03 // the least under which local search has room to work
+	evenImbalance   = 1.1  // under which the efforts were chosen
+)
 
 // doubtfulCut is the share of the edges that a vertex partition must cut for expansion to be worth a try.
 // Expansion seldom wins below a half, but on a small graph the try costs little.
@@ -92,6 +95,8 @@ func defaultPreset() preset {
 
 		haloSteps: 8, haloWork: 1e8,
 	}
+	p.retire = p.update
+	p.retire.Passes, p.retire.ExtraWork, p.retire.Heat = 200, 1.2e8, 0.15
 	// The cut is what counts here, so a small graph gets V-cycles.
 	p.vertexEffort = p.multilevelEffort
 	p.vertexEffort.Cycles, p.vertexEffort.CycleArcs = 3, 5e6
@@ -104,6 +109,7 @@ func fastPreset() preset {
 	p.halvingWidth = 24
 	p.multilevel, p.search, p.searchExpanded = false, refine.Effort{}, refine.Effort{}
 	p.update.Passes = 2
+	p.retire = p.update
 	v := &p.vertexEffort
 	v.ClusterIterations, v.Attempts, v.Sweeps, v.ExtraWork, v.Cycles = 2, 1, 0.05, 2e6, 0
 	p.haloSteps, p.haloWork = 2, 0
@@ -120,6 +126,7 @@ func qualityPreset() preset {
 	p.anneal = refine.Effort{Passes: 200, Sweeps: 4, ExtraWork: 2e8, Steps: 8, MaxEdgesMoved: 32, MaxInteriorDegree: 8, Heat: 0.3, Shed: 0.3, Sleep: 3}
 	p.annealings, p.leastGain = 2, 0.01
 	p.update.Passes, p.update.Sweeps, p.update.ExtraWork = 200, 8, 2e8
+	p.retire.Passes, p.retire.Sweeps, p.retire.ExtraWork = 400, 8, 2e8
 	v := &p.vertexEffort
 	v.Restarts, v.Cycles, v.CycleArcs, v.Sweeps, v.Patience, v.Iterations = 4, 12, 1e8, 4, 16, 200
 	p.haloSteps, p.haloWork = 24, 5e8

@@ -38,6 +38,7 @@ func (p *pipeline) partition() {
 	p.loosen()
 	if p.preset.multilevel && p.Parts() > 1 {
 		p.startFromCommunities()
+		p.tryEvenStart()
 	} else {
 		p.expand()
 	}
@@ -69,14 +70,16 @@ func (p *pipeline) update(moves int64, retires bool) {
 	shares := append(p.opts.portions(p.Records, 1, false), 0)[:p.Parts()]
 	newShares := balance.NewShares(p.State, shares)
 	grown := slices.Max(newShares) > 0
+	effort := p.preset.update
 	switch {
 	case grown:
 		p.moveClusters(shares)
 	case retires:
 		p.moveClusters(p.Max)
+		effort = p.preset.retire
 	}
 	balance.Adapt(p.State, shares, newShares)
-	refine.Run(p.State, refine.Task{Effort: p.preset.update, Seed: p.nextSeed(), Home: home.Labels, Moves: moves, Trades: grown, Progress: p.input.report("refine")})
+	refine.Run(p.State, refine.Task{Effort: effort, Seed: p.nextSeed(), Home: home.Labels, Moves: moves, Trades: grown, Progress: p.input.report("refine")})
 	p.balanceVertices()
 }
 
@@ -121,6 +124,19 @@ func (p *pipeline) startFromCommunities() {
 	if cutShare > p.preset.doubtfulCut(p.Arcs) {
 		p.keepBetter(p.expand)
 	}
+}
+
+// tryEvenStart gives a small graph a second start under a loose bound, as uneven parts can be a worse place to search from.
+func (p *pipeline) tryEvenStart() {
+	if p.opts.Imbalance <= evenImbalance || p.Arcs > p.preset.smallArcs {
+		return
+	}
+	p.keepBetter(func() {
+		p.Bounds = p.opts.bounds(p.Records, evenImbalance, p.Parts())
+		p.startFromCommunities()
+		p.loosen()
+		p.search(p.preset.search)
+	})
 }
 
 func (p *pipeline) startMultilevel() (cutShare float64, made bool) {
