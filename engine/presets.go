@@ -16,6 +16,9 @@ type preset struct {
 	epochs int
 	// halvingWidth is the width at which a part takes about half of its steps.
 	halvingWidth float64
+	// Parts of loneArcs arcs, if that is not 0, grow alone where only a few would grow together. Their rounds are large
+	// anyway, and the table of members stays in the cache.
+	loneArcs int64
 
 	multilevel       bool // is the first choice of start
 	multilevelEffort multilevel.Effort
@@ -54,6 +57,15 @@ func (p *preset) constrainedEffort() multilevel.Effort {
 	e := p.vertexEffort
 	e.Sweeps, e.CycleArcs = e.Sweeps+1, 2*e.CycleArcs
 	return e
+}
+
+func (p *preset) width(parts int, arcs int64) int {
+	const few = 8
+	width := min((parts+p.epochs-1)/p.epochs, atomicalloc.MaxWidth)
+	if p.loneArcs > 0 && width <= few && arcs/int64(parts) >= p.loneArcs {
+		return 1
+	}
+	return width
 }
 
 // searchLonger adds effort from 32 parts up to 256, as more parts put more of the edges on a boundary.
@@ -106,7 +118,7 @@ func defaultPreset() preset {
 func fastPreset() preset {
 	p := defaultPreset()
 	p.expansion.Pace, p.epochs = &expand.Pace{Steps: 100, Lambda: 0.04, LeastQuota: 32, Patience: 8192}, 64
-	p.halvingWidth = 24
+	p.halvingWidth, p.loneArcs = 24, 3e5
 	p.multilevel, p.search, p.searchExpanded = false, refine.Effort{}, refine.Effort{}
 	p.update.Passes = 2
 	p.retire = p.update
@@ -133,8 +145,8 @@ func qualityPreset() preset {
 	return p
 }
 
-// preset returns the preset of the options, with what they override.
-func (o *Options) preset() preset {
+// preset returns the preset of the options for a graph, with what they override.
+func (o *Options) preset(arcs int64) preset {
 	var p preset
 	switch o.Preset {
 	case Fast:
@@ -145,7 +157,7 @@ func (o *Options) preset() preset {
 		p = defaultPreset()
 	}
 	x := &p.expansion
-	x.Width = cmp.Or(o.Width, min((o.Parts+p.epochs-1)/p.epochs, atomicalloc.MaxWidth))
+	x.Width = cmp.Or(o.Width, p.width(o.Parts, arcs))
 	// Parts that grow together gain less from small rounds.
 	x.Pace.Steps /= 1 + float64(min(x.Width, atomicalloc.MaxWidth)-1)/p.halvingWidth
 	p.searchLonger(o.Parts)

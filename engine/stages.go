@@ -238,7 +238,7 @@ func (j *job) runPipeline(parts int, earlier func(record int) (Part, bool), stag
 	var assignment []Part
 	err := j.run(func(*comm.Comm) { j.dropKeys() }, func(s *shard.Shard, input shardInput) {
 		built := time.Now()
-		p := &pipeline{opts: &j.opts, preset: j.opts.preset(), input: input}
+		p := &pipeline{opts: &j.opts, preset: j.opts.preset(s.Arcs), input: input}
 		p.State = partition.New(s, j.opts.bounds(s.Records, j.opts.Imbalance, parts), j.seed())
 		defer p.Free()
 		if earlier != nil {

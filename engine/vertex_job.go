@@ -134,7 +134,7 @@ func (j *vertexJob) constraints(s *shard.Shard) (constraints []constraint) {
 }
 
 func (j *vertexJob) task(s *shard.Shard, input shardInput, constraints []constraint) multilevel.VertexTask {
-	preset, k := j.opts.preset(), j.opts.Parts
+	preset, k := j.opts.preset(s.Arcs), j.opts.Parts
 	if j.updates {
 		// Vertices without a part wait in one more, whose bounds are 0.
 		k = min(k+1, graph.MaxParts)
