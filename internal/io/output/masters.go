@@ -5,7 +5,6 @@ package output
 
 import (
 	"context"
-	"encoding/binary"
 	"slices"
 
 	"cleave/internal/comm"
@@ -92,22 +91,25 @@ func takeRange(c *comm.Comm, share *graph.Graph, members [][]graph.Vertex) (*gra
 	return &graph.Graph{Keys: vertices.Own, Names: takeNames(c, share, vertices, numbers), Bipartite: share.Bipartite}, own
 }
 
-// takeNames returns the names in this host's range. Each travels after its number and its size.
+// takeNames returns the names in this host's range.
 func takeNames(c *comm.Comm, share *graph.Graph, vertices *comm.Directory[graph.Key], numbers []uint32) (joined graph.Names) {
 	plain, _ := slices.BinarySearch(vertices.Own, graph.Named)
 	names, first := make([]string, len(vertices.Own)-plain), uint32(vertices.Shares[c.Rank()])+uint32(plain)
 	numbers = numbers[len(numbers)-len(share.Names.Ends):]
 	comm.Stream(c, len(numbers), 1<<10, func(q *comm.Queue[byte], worker, lo, hi int) {
 		for i := lo; i < hi; i++ {
-			name, list := share.Names.At(i), &q.Outbox(worker)[vertices.Owner(int64(numbers[i]))]
-			*list = binary.LittleEndian.AppendUint32(*list, numbers[i])
-			*list = append(binary.LittleEndian.AppendUint32(*list, uint32(len(name))), name...)
+			message := (*comm.Writer)(&q.Outbox(worker)[vertices.Owner(int64(numbers[i]))])
+			message.Uint(uint64(numbers[i]))
+			message.Bytes(share.Names.At(i))
 		}
 	}, func(q *comm.Queue[byte]) {
 		for _, list := range q.Received() {
-			for len(list) > 0 {
-				end := 8 + binary.LittleEndian.Uint32(list[4:])
-				names[binary.LittleEndian.Uint32(list)-first], list = string(list[8:end]), list[end:]
+			for message := comm.Reader(list); message.More(); {
+				index := message.Uint() - uint64(first)
+				if index >= uint64(len(names)) {
+					parallel.Abort(comm.ErrMalformed)
+				}
+				names[index] = string(message.Bytes())
 			}
 		}
 	})

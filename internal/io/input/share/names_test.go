@@ -1,12 +1,14 @@
 package share
 
 import (
+	"errors"
 	"slices"
 	"sync"
 	"testing"
 
 	"cleave/internal/comm"
 	"cleave/internal/graph"
+	"cleave/internal/graph/ids"
 	"cleave/internal/sys/parallel"
 )
 
@@ -29,4 +31,37 @@ func TestSidesStayApartBetweenRanks(t *testing.T) {
 		})
 	}
 	running.Wait()
+}
+
+func FuzzNamesOfAnotherRank(f *testing.F) {
+	f.Add([]byte{0, 1, 'a', 1, 2, 'a', 'b', 2, 1, 'a'})
+	f.Add([]byte{0, 0})
+	f.Add([]byte{0, 9, 'a'})
+	f.Fuzz(func(t *testing.T, message []byte) {
+		dictionary := ids.NewDictionary(1)
+		defer dictionary.Close()
+		var codes []uint32
+		err := parallel.Catch(func() error {
+			codes = new(decoder).enter(dictionary, message)
+			return nil
+		})
+		if errors.Is(err, comm.ErrMalformed) {
+			return
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		seen := map[string]uint32{}
+		for r := comm.Reader(message); r.More(); codes = codes[1:] {
+			r.Uint()
+			name := string(r.Bytes())
+			if code, ok := seen[name]; ok && code != codes[0] {
+				t.Errorf("%q has the codes %d and %d", name, code, codes[0])
+			}
+			seen[name] = codes[0]
+		}
+		if dictionary.Len() != len(seen) {
+			t.Errorf("%d entries for %d names", dictionary.Len(), len(seen))
+		}
+	})
 }
