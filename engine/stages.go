@@ -79,7 +79,13 @@ func (p *pipeline) update(moves int64, retires bool) {
 		effort = p.preset.retire
 	}
 	balance.Adapt(p.State, shares, newShares)
-	refine.Run(p.State, refine.Task{Effort: effort, Seed: p.nextSeed(), Home: home.Labels, Moves: moves, Trades: grown, Progress: p.input.report("refine")})
+	task := refine.Task{Effort: effort, Seed: p.nextSeed(), Home: home.Labels, Trades: grown, Progress: p.input.report("refine")}
+	refine.Run(p.State, task)
+	// That search takes back the moves that were not forced after all, so the budget counts from its result.
+	if moves > 0 {
+		task.Seed, task.Moves = p.nextSeed(), moves
+		refine.Run(p.State, task)
+	}
 	p.balanceVertices()
 }
 

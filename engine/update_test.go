@@ -82,6 +82,20 @@ func TestUpdateKeepsItsBudget(t *testing.T) {
 	}
 }
 
+func TestABudgetComesOnTopOfTheMovesOfNone(t *testing.T) {
+	forTrials(t, 12, 1500, func(t *testing.T, r *rand.Rand, c trial) {
+		c.opts.Method = NE
+		previous, k := make([]int32, len(c.edges)), 1+r.IntN(2*c.opts.Parts)
+		for i := range previous {
+			previous[i] = int32(r.IntN(k))
+		}
+		forced, share := movedFrom(previous, c.update(t, previous, 0).Assignment), oneOf(r, 0.01, 0.05)
+		if moved := movedFrom(previous, c.update(t, previous, share).Assignment); moved > forced+int(share*float64(len(previous))) {
+			t.Errorf("%v: %d moved with %v, and %d with none", c, moved, share, forced)
+		}
+	})
+}
+
 func TestResizingMovesRegions(t *testing.T) {
 	c := trial{grid(80), Options{Parts: 8}}
 	previous := asPrevious(c.run(t).Assignment)

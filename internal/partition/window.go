@@ -76,6 +76,11 @@ func (w *Window[S]) Open(parts []graph.Part) {
 	comm.Replicate(w.Comm, w.Sets, w.Starts)
 }
 
+// PlaceOf returns the place of a part, if it is in the window.
+func (w *Window[S]) PlaceOf(part graph.Part) (Place, bool) {
+	return Place(w.places[part]), w.places[part] >= 0
+}
+
 func (w *Window[S]) setOf(labels []graph.Part) (s S) {
 	places := w.places
 	for _, part := range labels {

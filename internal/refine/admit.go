@@ -42,9 +42,9 @@ func priorityOf(cost int, records int64, random uint64) uint8 {
 	return uint8(cost*16) + uint8(min(bits.Len64(uint64(records)), 7)*2) + uint8(random&1)
 }
 
-// classOf ranks a plan by the records that it moves from home. One that saves no replica counts them eightfold.
+// classOf ranks a plan by the records that it moves from home. One that saves no replica counts them 64-fold.
 func classOf(cost int, records int64, random uint64) uint8 {
-	return uint8(min(bits.Len64(uint64(records-1))+3*cost, migrationRanks-1)<<4) | uint8(random>>4&15)
+	return uint8(min(bits.Len64(uint64(records-1))+6*cost, migrationRanks-1)<<4) | uint8(random>>4&15)
 }
 
 func (r *search[S]) startAdmission() {
@@ -70,10 +70,7 @@ func (r *search[S]) recount(pass int) {
 		}
 	}
 	if r.Home != nil {
-		r.stepsLeft = (r.Passes - pass) * r.Steps
-		if r.Trades {
-			r.stepsLeft = r.Steps // what goes back refills the budget
-		}
+		r.stepsLeft = r.Steps // a pass may spend the whole budget, since what goes back refills it
 		if r.migrates() || pass == 0 {
 			r.away = r.countAway()
 		}

@@ -124,7 +124,7 @@ func (r *search[S]) plan(worker int, g group) {
 	}
 	p := plan{vertex: v, source: g.source, leaves: true, lo: int32(len(s.moves))}
 	if cost > 0 {
-		p.joined = r.emptiest(choice, random)
+		p.joined = r.chooseTarget(choice, s.arcs[g.lo:g.hi], random)
 		p.joins = !partition.Has(own, p.joined)
 	}
 	for i, arc := range s.arcs[g.lo:g.hi] {
@@ -132,7 +132,7 @@ func (r *search[S]) plan(worker int, g group) {
 		if common := partition.Both(sets[i], own); partition.Empty(common) {
 			m.replicatesFar = !partition.Has(sets[i], p.joined)
 		} else {
-			m.target = r.emptiest(common, random)
+			m.target = r.chooseTarget(common, []graph.Arc{arc}, random)
 		}
 		s.moves = append(s.moves, m)
 	}
@@ -192,6 +192,18 @@ func (r *search[S]) shed(worker int, g group, own S, random uint64) {
 	if int(p.lo) < len(s.moves) {
 		r.propose(worker, p, cost, random)
 	}
+}
+
+// chooseTarget prefers the earlier part of one of the arcs, as a record that goes back frees a move.
+func (r *search[S]) chooseTarget(choice S, arcs []graph.Arc, random uint64) place {
+	if r.Home != nil {
+		for _, arc := range arcs {
+			if home, ok := r.PlaceOf(r.Home[arc]); ok && partition.Has(choice, home) {
+				return home
+			}
+		}
+	}
+	return r.emptiest(choice, random)
 }
 
 // emptiest picks from a set that is not empty. Some noise keeps all vertices from picking the same.

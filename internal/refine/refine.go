@@ -129,6 +129,7 @@ func (r *search[S]) free() {
 const (
 	coolsAt = 0.8 // of the search: the rest takes back what the heat has added
 	// A cold search ends after so many passes in a row that each saved less than one in gainDivisor of the extra replicas.
+	// Under a budget of moves every pass gains little, so there any gain counts.
 	patience    = 3
 	gainDivisor = 5000
 )
@@ -152,7 +153,7 @@ func (r *search[S]) searchWindow(parts []graph.Part, progress func(done float64)
 		r.saved = 0
 		r.pass(pass)
 		stalls++
-		if r.saved*gainDivisor > extra || r.uphill > 0 && extra > 0 || !partition.Empty(r.crowded) {
+		if r.saved*gainDivisor > extra || r.saved > 0 && r.Moves > 0 || r.uphill > 0 && extra > 0 || !partition.Empty(r.crowded) {
 			stalls = 0
 		}
 	}
