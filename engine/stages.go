@@ -86,6 +86,8 @@ func (p *pipeline) update(moves int64, retires bool) {
 		task.Seed, task.Moves = p.nextSeed(), moves
 		refine.Run(p.State, task)
 	}
+	// Adapt has raised the floors of the new parts, which may leave too few records for those of the others.
+	p.Bounds = p.opts.bounds(p.Records, p.opts.Imbalance, p.Parts())
 	p.balanceVertices()
 }
 

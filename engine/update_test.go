@@ -84,16 +84,32 @@ func TestUpdateKeepsItsBudget(t *testing.T) {
 
 func TestABudgetComesOnTopOfTheMovesOfNone(t *testing.T) {
 	forTrials(t, 12, 1500, func(t *testing.T, r *rand.Rand, c trial) {
-		c.opts.Method = NE
-		previous, k := make([]int32, len(c.edges)), 1+r.IntN(2*c.opts.Parts)
-		for i := range previous {
-			previous[i] = int32(r.IntN(k))
-		}
+		// Where the bounds split parallel edges, the moves that this forces depend on the search.
+		c.opts = Options{Parts: min(c.opts.Parts, max(len(c.edges)/heaviestPair(c.edges)/10, 1)), Preset: c.opts.Preset, Threads: 1}
+		previous := asPrevious(trial{c.edges, Options{Parts: 1 + r.IntN(2*c.opts.Parts), Method: DNE}}.run(t).Assignment)
 		forced, share := movedFrom(previous, c.update(t, previous, 0).Assignment), oneOf(r, 0.01, 0.05)
 		if moved := movedFrom(previous, c.update(t, previous, share).Assignment); moved > forced+int(share*float64(len(previous))) {
 			t.Errorf("%v: %d moved with %v, and %d with none", c, moved, share, forced)
 		}
 	})
+}
+
+// With few records a part, the floors leave none to spare.
+func TestUpdateEndsWhenNewPartsNeedEveryRecord(t *testing.T) {
+	for seed := range uint64(150) {
+		r := seeded(seed)
+		c := trial{powerLaw(r, 8+r.IntN(12)), Options{Imbalance: 1000, Threads: 1}}
+		c.edges = slices.Concat(c.edges, c.edges)
+		c.opts.Parts = len(c.edges) - r.IntN(len(c.edges)/3)
+		for range c.opts.Parts {
+			c.opts.Capacities = append(c.opts.Capacities, oneOf(r, 0.01, 1, 1, 50))
+		}
+		previous := make([]int32, len(c.edges))
+		for i := range previous {
+			previous[i] = int32(r.IntN(c.opts.Parts))
+		}
+		c.update(t, previous, 0)
+	}
 }
 
 func TestResizingMovesRegions(t *testing.T) {
